@@ -1,0 +1,1 @@
+//! Azimuthal harmonics of real and complex fields.

@@ -1,0 +1,1 @@
+//! Laser profiles and a ponderomotive guiding center envelope solver.

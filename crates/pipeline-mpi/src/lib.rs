@@ -1,0 +1,1 @@
+//! Overlapping steps of a streamed computation on threads or MPI ranks.

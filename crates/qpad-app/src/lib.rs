@@ -1,0 +1,1 @@
+//! A quasi-static plasma accelerator simulation, as a library and the qpad command.

@@ -1,0 +1,1 @@
+//! Native and QPAD input decks, read into one checked description of a run.

@@ -1,0 +1,1 @@
+//! Quasi-static wake fields of one slice from its sources.

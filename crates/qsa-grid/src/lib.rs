@@ -1,0 +1,1 @@
+//! The r-xi grid of a quasi-static code, with its radial operators and solvers.

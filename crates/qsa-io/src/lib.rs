@@ -1,0 +1,1 @@
+//! openPMD and QPAD output, imports, checkpoints and pictures.

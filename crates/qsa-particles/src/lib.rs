@@ -1,0 +1,1 @@
+//! Plasma and beam particles of a quasi-static code.
