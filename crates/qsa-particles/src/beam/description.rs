@@ -1,0 +1,202 @@
+//! What a beam is made of, where its particles come from and how they are pushed.
+
+use std::sync::Arc;
+
+use super::bunch::Bunch;
+use super::distribution::Distribution;
+use super::error::{BeamError, finite, not_negative, positive, require};
+use super::particles::Particles;
+
+/// Where the particles of a [`Beam`] come from. Each kind converts with `into`.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Source {
+    /// A density profile, on a lattice or at random.
+    Distribution(Box<Distribution>),
+    /// Charge, energy, emittance and size.
+    Bunch(Box<Bunch>),
+    /// Given one by one.
+    Particles(Arc<Particles>),
+}
+
+impl From<Distribution> for Source {
+    fn from(distribution: Distribution) -> Self {
+        Self::Distribution(Box::new(distribution))
+    }
+}
+
+impl From<Bunch> for Source {
+    fn from(bunch: Bunch) -> Self {
+        Self::Bunch(Box::new(bunch))
+    }
+}
+
+impl From<Particles> for Source {
+    fn from(particles: Particles) -> Self {
+        Self::Particles(Arc::new(particles))
+    }
+}
+
+/// The equation of motion of a beam, with κ = q/m and W = E⊥ + ẑ×B⊥.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Pusher {
+    /// The whole Lorentz force, du/ds = κ(E + v×B), by a Boris rotation. The rotation takes
+    /// the Lorentz factor of Higuera and Cary, with which a beam's own E and v×B cancel as they should.
+    #[default]
+    Boris,
+    /// The force at v = cẑ: du⊥/ds = κW and du_z/ds = κE_z.
+    Reduced,
+    /// No motion at all: the beam drives the same wake at every step.
+    Frozen,
+}
+
+/// Spin tracking by the Thomas–BMT equation,
+///
+/// ds/dt = κ s × [(a + 1/γ) B − a γ/(γ + 1) (v·B) v − (a + 1/(γ + 1)) v×E].
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Spin {
+    /// a = (g − 2)/2.
+    pub anomaly: f64,
+    /// The spin (s_x, s_y, s_z) of every particle that does not bring its own.
+    pub initial: [f64; 3],
+}
+
+impl Spin {
+    /// The anomaly of the electron and the positron.
+    pub const ELECTRON_ANOMALY: f64 = 1.159_652_18e-3;
+}
+
+/// A checked description of a particle beam.
+///
+/// ```
+/// use qsa_particles::beam::{Beam, Bunch, Current, Pusher, Width};
+///
+/// let bunch = Bunch::new(2.0, 400.0, Width::Rms([0.2; 2]), Current::FlatTop { length: 1.0 });
+/// let protons = Beam::new(1.0, 1836.15, bunch)?.with_pusher(Pusher::Reduced);
+/// assert!((protons.charge_to_mass() - 5.446e-4).abs() < 1e-7);
+/// # Ok::<(), qsa_particles::beam::BeamError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Beam {
+    charge: f64,
+    mass: f64,
+    source: Source,
+    pusher: Pusher,
+    spin: Option<Spin>,
+    seed: u64,
+    steps_per_period: f64,
+}
+
+impl Beam {
+    /// The default of [`Beam::with_steps_per_period`]. It keeps the betatron frequency within 0.3 %.
+    pub const DEFAULT_STEPS_PER_PERIOD: f64 = 24.0;
+
+    /// A beam of particles with `charge` in e and `mass` in electron masses.
+    pub fn new(charge: f64, mass: f64, source: impl Into<Source>) -> Result<Self, BeamError> {
+        require("particle charge", charge, charge != 0.0, "other than zero")?;
+        positive("mass", &[mass])?;
+        let source = source.into();
+        check_source(&source, charge)?;
+        Ok(Self {
+            charge,
+            mass,
+            source,
+            pusher: Pusher::default(),
+            spin: None,
+            seed: 0,
+            steps_per_period: Self::DEFAULT_STEPS_PER_PERIOD,
+        })
+    }
+
+    /// The same beam with its particles from elsewhere.
+    pub fn with_source(self, source: impl Into<Source>) -> Result<Self, BeamError> {
+        let source = source.into();
+        check_source(&source, self.charge)?;
+        Ok(Self { source, ..self })
+    }
+
+    /// Sets the equation of motion.
+    #[must_use]
+    pub fn with_pusher(self, pusher: Pusher) -> Self {
+        Self { pusher, ..self }
+    }
+
+    /// Turns spin tracking on.
+    pub fn with_spin(self, spin: Spin) -> Result<Self, BeamError> {
+        finite("anomaly", &[spin.anomaly])?;
+        finite("spin", &spin.initial)?;
+        Ok(Self {
+            spin: Some(spin),
+            ..self
+        })
+    }
+
+    /// Sets the seed of the random draws, 0 by default. Give each beam of a run its own.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// A particle takes sub-steps where its betatron period would get fewer steps than this.
+    /// 0 turns sub-stepping off.
+    pub fn with_steps_per_period(self, steps_per_period: f64) -> Result<Self, BeamError> {
+        not_negative("steps_per_period", &[steps_per_period])?;
+        Ok(Self {
+            steps_per_period,
+            ..self
+        })
+    }
+
+    /// The charge of one physical particle, in e.
+    pub fn charge(&self) -> f64 {
+        self.charge
+    }
+
+    /// The mass of one physical particle, in electron masses.
+    pub fn mass(&self) -> f64 {
+        self.mass
+    }
+
+    /// κ = q/m; −1 for electrons.
+    pub fn charge_to_mass(&self) -> f64 {
+        self.charge / self.mass
+    }
+
+    /// Where the particles come from.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// The equation of motion.
+    pub fn pusher(&self) -> Pusher {
+        self.pusher
+    }
+
+    /// Spin tracking, if it is on.
+    pub fn spin(&self) -> Option<Spin> {
+        self.spin
+    }
+
+    /// The seed of the random draws.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// See [`Beam::with_steps_per_period`].
+    pub fn steps_per_period(&self) -> f64 {
+        self.steps_per_period
+    }
+}
+
+fn check_source(source: &Source, charge: f64) -> Result<(), BeamError> {
+    match source {
+        Source::Distribution(distribution) => distribution.validate(),
+        Source::Bunch(bunch) => bunch.validate(),
+        Source::Particles(particles) => {
+            particles.validate()?;
+            let opposed = particles.charge.iter().position(|q| q * charge < 0.0);
+            opposed.map_or(Ok(()), |index| Err(BeamError::ChargeSign { index }))
+        }
+    }
+}

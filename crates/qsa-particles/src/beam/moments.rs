@@ -1,0 +1,155 @@
+//! Charge-weighted means and spreads of a beam, gathered bin by bin.
+
+use super::particles::Particles;
+
+/// The quantities averaged: x, y, ξ, u_x, u_y, γ.
+const QUANTITIES: usize = 6;
+const GAMMA: usize = 5;
+/// The covariances kept: each quantity with itself, then x–u_x, y–u_y and ξ–γ.
+const PAIRS: [(usize, usize); 9] = [
+    (0, 0),
+    (1, 1),
+    (2, 2),
+    (3, 3),
+    (4, 4),
+    (5, 5),
+    (0, 3),
+    (1, 4),
+    (2, 5),
+];
+
+/// Charge-weighted moments of a set of particles. Those of an empty set are all 0.
+///
+/// Sets [`merge`](Moments::merge) without the loss of digits that plain sums of squares suffer.
+///
+/// ```
+/// use qsa_particles::beam::{Moments, Particle, Particles};
+///
+/// let corners = [(0.1, 2.0), (0.1, -2.0), (-0.1, 2.0), (-0.1, -2.0)];
+/// let particles: Particles = (0..)
+///     .zip(corners)
+///     .map(|(id, (x, ux))| Particle::new(id, [x, 0.0, 3.0], [ux, 0.0, 500.0], -0.25))
+///     .collect();
+/// let moments = Moments::of(&particles);
+/// assert_eq!(moments.charge(), -1.0);
+/// assert!((moments.emittance()[0] - 0.2).abs() < 1e-12);
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Moments {
+    count: u64,
+    charge: f64,
+    mean: [f64; QUANTITIES],
+    covariance: [f64; PAIRS.len()],
+    spin: [f64; 3],
+}
+
+impl Moments {
+    /// The moments of `particles`.
+    pub fn of(particles: &Particles) -> Self {
+        let mut all = Self::default();
+        for particle in particles.iter() {
+            let ([x, y, xi], [ux, uy, _]) = (particle.position, particle.momentum);
+            all.merge(&Self {
+                count: 1,
+                charge: particle.charge,
+                mean: [x, y, xi, ux, uy, particle.gamma()],
+                covariance: Default::default(),
+                spin: particle.spin.unwrap_or_default(),
+            });
+        }
+        all
+    }
+
+    /// Becomes the moments of both sets together.
+    pub fn merge(&mut self, other: &Self) {
+        self.count += other.count;
+        if other.charge == 0.0 {
+            return;
+        }
+        self.charge += other.charge;
+        let share = other.charge / self.charge;
+        let apart: [f64; QUANTITIES] = std::array::from_fn(|k| other.mean[k] - self.mean[k]);
+        for (k, (a, b)) in PAIRS.into_iter().enumerate() {
+            let between = (1.0 - share) * apart[a] * apart[b];
+            self.covariance[k] += share * (other.covariance[k] - self.covariance[k] + between);
+        }
+        self.mean
+            .iter_mut()
+            .zip(apart)
+            .for_each(|(mean, apart)| *mean += share * apart);
+        self.spin
+            .iter_mut()
+            .zip(other.spin)
+            .for_each(|(mine, its)| *mine += share * (its - *mine));
+    }
+
+    /// The number of macro-particles.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The whole charge, with its sign, in e n₀ (c/ωp)³.
+    pub fn charge(&self) -> f64 {
+        self.charge
+    }
+
+    /// The mean of x, y and ξ.
+    pub fn centroid(&self) -> [f64; 3] {
+        [0, 1, 2].map(|k| self.mean[k])
+    }
+
+    /// The rms size in x, y and ξ, about the centroid.
+    pub fn size(&self) -> [f64; 3] {
+        [0, 1, 2].map(|k| self.rms(k))
+    }
+
+    /// The mean of u_x and u_y.
+    pub fn transverse_momentum(&self) -> [f64; 2] {
+        [self.mean[3], self.mean[4]]
+    }
+
+    /// The mean Lorentz factor.
+    pub fn gamma(&self) -> f64 {
+        self.mean[GAMMA]
+    }
+
+    /// The rms spread of the Lorentz factor.
+    pub fn gamma_spread(&self) -> f64 {
+        self.rms(GAMMA)
+    }
+
+    /// The slope dγ/dξ of the best straight line through the longitudinal phase space.
+    pub fn chirp(&self) -> f64 {
+        ratio(self.covariance[8], self.covariance[2])
+    }
+
+    /// The normalized emittance √(⟨x²⟩⟨u_x²⟩ − ⟨x u_x⟩²) in x and y, in c/ωp.
+    pub fn emittance(&self) -> [f64; 2] {
+        let c = &self.covariance;
+        [0, 1].map(|k| (c[k] * c[k + 3] - c[k + 6].powi(2)).max(0.0).sqrt())
+    }
+
+    /// Twiss α = −⟨x u_x⟩/ε_n in x and y; 0 without emittance.
+    pub fn alpha(&self) -> [f64; 2] {
+        let emittance = self.emittance();
+        [0, 1].map(|k| ratio(-self.covariance[k + 6], emittance[k]))
+    }
+
+    /// The mean spin; 0 when spin is not tracked.
+    pub fn polarization(&self) -> [f64; 3] {
+        self.spin
+    }
+
+    fn rms(&self, quantity: usize) -> f64 {
+        self.covariance[quantity].max(0.0).sqrt()
+    }
+}
+
+fn ratio(numerator: f64, denominator: f64) -> f64 {
+    if denominator > 0.0 {
+        numerator / denominator
+    } else {
+        0.0
+    }
+}

@@ -1,0 +1,40 @@
+//! What can be wrong with a gas.
+
+use super::element::Element;
+
+/// Why a gas cannot be described or ionized.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum GasError {
+    /// No ionization energies are held for this element.
+    #[error("no ionization energies are known for element {0}; there are {known}", known = Element::list())]
+    UnknownElement(String),
+    /// The charge states are out of order, or more than the atom has electrons.
+    #[error("{element} cannot be ionized from charge {from} to charge {to}; it has {electrons} electrons", electrons = element.atomic_number())]
+    Levels {
+        /// The gas.
+        element: Element,
+        /// The charge state that it starts in.
+        from: usize,
+        /// The highest that it may reach.
+        to: usize,
+    },
+    /// A parameter is not a positive number.
+    #[error("the {parameter} of a gas must be positive, but is {value}")]
+    Parameter {
+        /// The name of the argument.
+        parameter: &'static str,
+        /// What was given.
+        value: f64,
+    },
+    /// A field has other harmonics or nodes than the gas was loaded for.
+    #[error("a field given to the gas does not have the shape of its grid")]
+    Mismatch,
+}
+
+pub(super) fn positive(parameter: &'static str, value: f64) -> Result<f64, GasError> {
+    if value > 0.0 && value.is_finite() {
+        return Ok(value);
+    }
+    Err(GasError::Parameter { parameter, value })
+}
