@@ -1,1 +1,16 @@
-//! Azimuthal harmonics of real and complex fields.
+#![doc = include_str!("../README.md")]
+
+mod complex;
+mod error;
+mod field;
+mod phase;
+mod product;
+mod real;
+
+pub use complex::ComplexField;
+pub use error::Error;
+pub use field::{Field, Scalar};
+pub use ndarray;
+pub use num_complex::Complex64;
+pub use phase::phases;
+pub use real::RealField;

@@ -1,1 +1,18 @@
-//! The r-xi grid of a quasi-static code, with its radial operators and solvers.
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod geometry;
+mod locate;
+mod operators;
+mod partition;
+mod radial;
+mod solve;
+mod team;
+mod xi;
+
+pub use azimodal;
+pub use error::Error;
+pub use radial::RadialGrid;
+pub use solve::{Coupled, Helmholtz, Wall};
+pub use team::{Team, ThreadTeam};
+pub use xi::XiGrid;

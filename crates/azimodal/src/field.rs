@@ -1,0 +1,271 @@
+use std::fmt::Debug;
+use std::ops::{Add, AddAssign, Mul, Sub};
+
+use ndarray::{ArrayView2, ArrayViewMut2};
+use num_complex::Complex64;
+use pulp::bytemuck::{self, Pod};
+
+use crate::Error;
+
+/// What a [`Field`] holds: `f64` or [`Complex64`]. The trait is sealed.
+pub trait Scalar:
+    sealed::Sealed
+    + Pod
+    + Debug
+    + Default
+    + PartialEq
+    + Send
+    + Sync
+    + From<f64>
+    + Into<Complex64>
+    + Add<Output = Self>
+    + AddAssign
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Mul<f64, Output = Self>
+{
+    /// One over the number.
+    fn reciprocal(self) -> Self;
+}
+
+impl Scalar for f64 {
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        self.recip()
+    }
+}
+
+impl Scalar for Complex64 {
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        self.conj() * self.norm_sqr().recip()
+    }
+}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for f64 {}
+    impl Sealed for num_complex::Complex64 {}
+}
+
+/// 2M+1 rows of harmonics, each with a value a radial node.
+///
+/// Use it as [`RealField`](crate::RealField) or [`ComplexField`](crate::ComplexField), which say
+/// what the rows mean.
+#[derive(Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Field<T> {
+    max_mode: usize,
+    nodes: usize,
+    values: Vec<T>,
+}
+
+impl<T: Scalar> Field<T> {
+    /// The zero field with harmonics up to `max_mode` on `nodes` nodes.
+    pub fn zeros(max_mode: usize, nodes: usize) -> Self {
+        let values = vec![T::default(); (2 * max_mode + 1) * nodes];
+        Self {
+            max_mode,
+            nodes,
+            values,
+        }
+    }
+
+    /// A copy of an array of shape (2M+1, nodes).
+    ///
+    /// # Errors
+    /// If the number of rows is even.
+    pub fn from_view(rows: ArrayView2<'_, T>) -> Result<Self, Error> {
+        let (count, nodes) = rows.dim();
+        if count % 2 == 0 {
+            return Err(Error::EvenRows { rows: count });
+        }
+        let values = rows.iter().copied().collect();
+        Ok(Self {
+            max_mode: count / 2,
+            nodes,
+            values,
+        })
+    }
+
+    /// The highest harmonic, M.
+    pub fn max_mode(&self) -> usize {
+        self.max_mode
+    }
+
+    /// The number of radial nodes.
+    pub fn nodes(&self) -> usize {
+        self.nodes
+    }
+
+    /// The rows and the nodes: (2M+1, nodes).
+    pub fn shape(&self) -> (usize, usize) {
+        (2 * self.max_mode + 1, self.nodes)
+    }
+
+    /// Checks that the field has harmonics up to `max_mode` on `nodes` nodes.
+    ///
+    /// # Errors
+    /// If it does not.
+    #[inline]
+    pub fn expect_shape(&self, max_mode: usize, nodes: usize) -> Result<(), Error> {
+        if (self.max_mode, self.nodes) == (max_mode, nodes) {
+            return Ok(());
+        }
+        Err(Error::Shape {
+            expected: (2 * max_mode + 1, nodes),
+            found: self.shape(),
+        })
+    }
+
+    #[inline]
+    pub(crate) fn expect_like<U: Scalar>(&self, other: &Field<U>) -> Result<(), Error> {
+        other.expect_shape(self.max_mode, self.nodes)
+    }
+
+    /// The values as an array of shape (2M+1, nodes).
+    pub fn view(&self) -> ArrayView2<'_, T> {
+        ArrayView2::from_shape(self.shape(), &self.values).expect("a field keeps its shape")
+    }
+
+    /// The values as a mutable array of shape (2M+1, nodes).
+    pub fn view_mut(&mut self) -> ArrayViewMut2<'_, T> {
+        ArrayViewMut2::from_shape(self.shape(), &mut self.values).expect("a field keeps its shape")
+    }
+
+    /// The values, row after row.
+    #[inline]
+    pub fn as_slice(&self) -> &[T] {
+        &self.values
+    }
+
+    /// The values, row after row, to change.
+    #[inline]
+    pub fn as_mut_slice(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
+    /// The rows in order.
+    #[inline]
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, T> {
+        self.values.chunks_exact(self.nodes.max(1))
+    }
+
+    /// The rows in order, to change.
+    #[inline]
+    pub fn rows_mut(&mut self) -> std::slice::ChunksExactMut<'_, T> {
+        self.values.chunks_exact_mut(self.nodes.max(1))
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&self, index: usize) -> &[T] {
+        &self.values[index * self.nodes..][..self.nodes]
+    }
+
+    #[inline(always)]
+    pub(crate) fn row_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.values[index * self.nodes..][..self.nodes]
+    }
+
+    /// Sets every harmonic to zero.
+    pub fn clear(&mut self) {
+        self.values.fill(T::default());
+    }
+
+    /// Copies `other` into this field without allocating.
+    ///
+    /// # Errors
+    /// If the shapes differ.
+    pub fn assign(&mut self, other: &Self) -> Result<(), Error> {
+        self.expect_like(other)?;
+        self.values.copy_from_slice(&other.values);
+        Ok(())
+    }
+
+    /// f ← `factor` · f.
+    pub fn scale(&mut self, factor: impl Into<T>) {
+        let (factor, values) = (factor.into(), &mut self.values[..]);
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            move || values.iter_mut().for_each(|value| *value = *value * factor),
+        );
+    }
+
+    /// f ← f + `factor` · `other`.
+    ///
+    /// # Errors
+    /// If the shapes differ.
+    pub fn add_scaled(&mut self, factor: impl Into<T>, other: &Self) -> Result<(), Error> {
+        self.expect_like(other)?;
+        let (factor, sums, terms) = (factor.into(), &mut self.values[..], &other.values[..]);
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            move || {
+                sums.iter_mut()
+                    .zip(terms)
+                    .for_each(|(sum, &term)| *sum += term * factor)
+            },
+        );
+        Ok(())
+    }
+
+    /// The largest magnitude among all real and imaginary parts; NaN if any is NaN.
+    pub fn max_abs(&self) -> f64 {
+        // Without the sign, floats order as their bits, NaN on top, and integers vectorize.
+        let bits: &[i64] = bytemuck::cast_slice(&self.values);
+        let largest = pulp::Arch::new().dispatch(
+            #[inline(always)]
+            move || {
+                bits.iter()
+                    .fold(0, |largest, &value| largest.max(value & i64::MAX))
+            },
+        );
+        f64::from_bits(largest as u64)
+    }
+}
+
+impl<T: Clone> Clone for Field<T> {
+    fn clone(&self) -> Self {
+        Self {
+            values: self.values.clone(),
+            ..*self
+        }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        (self.max_mode, self.nodes) = (source.max_mode, source.nodes);
+        self.values.clone_from(&source.values);
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, T: serde::Deserialize<'de>> serde::Deserialize<'de> for Field<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(serde::Deserialize)]
+        #[serde(rename = "Field")]
+        struct Unchecked<T> {
+            max_mode: usize,
+            nodes: usize,
+            values: Vec<T>,
+        }
+        let Unchecked {
+            max_mode,
+            nodes,
+            values,
+        } = Unchecked::deserialize(deserializer)?;
+        let count = max_mode
+            .checked_mul(2)
+            .and_then(|twice| (twice + 1).checked_mul(nodes));
+        if count != Some(values.len()) {
+            return Err(serde::de::Error::invalid_length(
+                values.len(),
+                &"(2M+1) × nodes values",
+            ));
+        }
+        Ok(Self {
+            max_mode,
+            nodes,
+            values,
+        })
+    }
+}

@@ -1,0 +1,165 @@
+use std::ops::Mul;
+
+use azimodal::{Complex64, ComplexField, Field, RealField, Scalar};
+
+use super::interface::{Ends, neighbours};
+use super::radial_system::RadialSystem;
+use crate::error::require;
+use crate::{Error, RadialGrid};
+
+/// What a field does at the outer wall.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Wall {
+    /// Order 0 is zero there, and every other order n goes on as r^−|n|, as in open space.
+    #[default]
+    Open,
+    /// Every harmonic is zero there.
+    Zero,
+}
+
+/// Solves (∇⊥² + σ + χ) f = g for the harmonics of f, where the shift σ is a `T`.
+///
+/// [`factor`](Self::factor) takes σ and the round part χ⁰(r), after which each
+/// [`solve`](Self::solve) is a tridiagonal system a harmonic.
+/// [`solve_coupled`](Self::solve_coupled) takes all of χ. On a whole grid none of them allocates
+/// after its first call, short of the direct fallback.
+///
+/// ```
+/// use qsa_grid::{Helmholtz, RadialGrid, Wall, azimodal::ComplexField};
+///
+/// // Far from the wall, (∇² − 4) f = 1 has f = −1/4.
+/// let grid = RadialGrid::uniform(20.0, 100)?;
+/// let mut solver = Helmholtz::new(&grid, 0, 0, Wall::Zero);
+/// solver.factor(-4.0, None)?;
+/// let mut f = ComplexField::zeros(0, grid.nodes());
+/// f.round_mut().fill(1.0.into());
+/// solver.solve(&mut f)?;
+/// assert!((f.round()[0].re + 0.25).abs() < 1e-12);
+/// # Ok::<(), qsa_grid::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Helmholtz<T = f64> {
+    pub(super) grid: RadialGrid,
+    pub(super) max_mode: usize,
+    pub(super) spin: i32,
+    pub(super) wall: Wall,
+    /// One system for each |n|, from `lowest_order` up.
+    systems: Vec<RadialSystem<T>>,
+    lowest_order: usize,
+    pub(super) iterate: ComplexField,
+}
+
+impl<T: Scalar> Helmholtz<T> {
+    /// A solver for fields of the given `spin` with harmonics up to `max_mode`, at first for
+    /// σ = χ = 0.
+    pub fn new(grid: &RadialGrid, max_mode: usize, spin: i32, wall: Wall) -> Self {
+        let centre = spin.unsigned_abs() as usize;
+        let lowest_order = centre.saturating_sub(max_mode);
+        let system = |order| {
+            let mut system = RadialSystem::new(grid, order, wall);
+            system.factor(grid, T::default(), None);
+            system
+        };
+        let systems = (lowest_order..=centre + max_mode).map(system).collect();
+        let iterate = ComplexField::zeros(0, 0);
+        Self {
+            grid: grid.clone(),
+            max_mode,
+            spin,
+            wall,
+            systems,
+            lowest_order,
+            iterate,
+        }
+    }
+
+    /// Prepares later solves for the shift σ and, if given, χ⁰ at each node.
+    ///
+    /// There is no pivoting, which is safe when σ + χ⁰ is not positive or σ is not real.
+    ///
+    /// # Errors
+    /// If χ⁰ does not fit the grid.
+    pub fn factor(&mut self, shift: T, round_chi: Option<&[f64]>) -> Result<(), Error> {
+        let (nodes, given) = (self.grid.nodes(), round_chi.map(<[f64]>::len));
+        if let Some(length) = given.filter(|&length| length != nodes) {
+            return Err(azimodal::Error::Shape {
+                expected: (1, nodes),
+                found: (1, length),
+            }
+            .into());
+        }
+        self.systems
+            .iter_mut()
+            .for_each(|system| system.factor(&self.grid, shift, round_chi));
+        Ok(())
+    }
+
+    /// Replaces g by the f that has (∇⊥² + σ + χ⁰) f = g.
+    ///
+    /// # Errors
+    /// If the field does not fit the solver.
+    pub fn solve(&self, field: &mut ComplexField) -> Result<(), Error>
+    where
+        Complex64: Mul<T, Output = Complex64>,
+    {
+        self.solve_rows(field, |row| self.order_of(row))
+    }
+
+    /// |n| of a row of a complex field.
+    pub(super) fn order_of(&self, row: usize) -> usize {
+        (row as isize - self.max_mode as isize + self.spin as isize).unsigned_abs()
+    }
+
+    fn solve_rows<V: Scalar + Mul<T, Output = V>>(
+        &self,
+        field: &mut Field<V>,
+        order_of: impl Fn(usize) -> usize,
+    ) -> Result<(), Error> {
+        field.expect_shape(self.max_mode, self.grid.nodes())?;
+        let count = field.shape().0;
+        let systems = || (0..count).map(|row| &self.systems[order_of(row) - self.lowest_order]);
+        systems()
+            .zip(field.rows_mut())
+            .for_each(|(system, row)| system.solve_alone(row));
+
+        let Some(team) = self.grid.team() else {
+            return Ok(());
+        };
+        let ends = systems()
+            .zip(field.rows())
+            .flat_map(|(system, row)| system.ends(row));
+        let all = self
+            .grid
+            .all_gather(|| ends.flatten().collect())
+            .unwrap_or_default();
+        let all: &[Ends<V>] = all.as_chunks::<3>().0.as_chunks::<2>().0;
+        for (index, (system, row)) in systems().zip(field.rows_mut()).enumerate() {
+            let segments: Vec<_> = all[index..].iter().step_by(count).copied().collect();
+            system.attach(&self.grid, neighbours(&segments, team.rank()), row);
+        }
+        Ok(())
+    }
+}
+
+impl Helmholtz<f64> {
+    /// A solver for ∇⊥² f = g with an open wall.
+    pub fn poisson(grid: &RadialGrid, max_mode: usize, spin: i32) -> Self {
+        Self::new(grid, max_mode, spin, Wall::Open)
+    }
+
+    /// [`solve`](Self::solve) for a real scalar.
+    ///
+    /// # Errors
+    /// If the field does not fit the solver, or the solver's spin is not 0.
+    pub fn solve_real(&self, field: &mut RealField) -> Result<(), Error> {
+        require(
+            self.spin == 0,
+            "the spin of a real field",
+            "0",
+            self.spin.into(),
+        )?;
+        self.solve_rows(field, |row| row.div_ceil(2))
+    }
+}

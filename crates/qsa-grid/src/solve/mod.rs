@@ -1,0 +1,11 @@
+//! Radial systems: tridiagonal for one harmonic, block-tridiagonal when χ couples them.
+
+mod block;
+mod coupled;
+mod helmholtz;
+mod interface;
+mod radial_system;
+mod tridiagonal;
+
+pub use coupled::Coupled;
+pub use helmholtz::{Helmholtz, Wall};

@@ -1,0 +1,125 @@
+//! Δₙ + shift + χ⁰ for one order n, with its axis and wall conditions, on one piece of the grid.
+
+use std::ops::{Mul, Range};
+
+use azimodal::Scalar;
+use itertools::izip;
+
+use super::interface::Ends;
+use super::tridiagonal::Tridiagonal;
+use crate::{RadialGrid, Wall};
+
+#[derive(Clone, Debug)]
+pub(crate) struct RadialSystem<T> {
+    /// The nodes solved for here: owned, and not held at zero by the axis or the wall.
+    pub unknowns: Range<usize>,
+    /// The diagonal of Δₙ on the unknowns.
+    pub laplacian: Vec<f64>,
+    diagonal: Vec<T>,
+    factors: Tridiagonal<T>,
+    /// On a split grid, the response to a unit value on the inner guard and on the outer.
+    spikes: [Vec<T>; 2],
+}
+
+impl<T: Scalar> RadialSystem<T> {
+    pub fn new(grid: &RadialGrid, order: usize, wall: Wall) -> Self {
+        let open = wall == Wall::Open && order != 0;
+        let start = grid.owned().start + usize::from(grid.has_axis() && order != 0);
+        let unknowns = start..grid.owned().end - usize::from(grid.has_wall() && !open);
+        let (geometry, order) = (&grid.geometry, order as f64);
+        let diagonal_at = |node: usize| {
+            // f ∝ r⁻ⁿ carries the flux r ∂r f = −n f through the wall.
+            let leak = if node == grid.cells() {
+                order / geometry.volumes[node]
+            } else {
+                0.0
+            };
+            geometry.laplacian.centre[node] - order * order * geometry.centrifugal[node] - leak
+        };
+        Self {
+            laplacian: unknowns
+                .clone()
+                .map(|node| diagonal_at(node + grid.offset()))
+                .collect(),
+            diagonal: vec![T::default(); unknowns.len()],
+            factors: Tridiagonal::default(),
+            spikes: Default::default(),
+            unknowns,
+        }
+    }
+
+    pub fn factor(&mut self, grid: &RadialGrid, shift: T, chi: Option<&[f64]>) {
+        let rows = self.diagonal.iter_mut().zip(&self.laplacian);
+        match chi {
+            Some(chi) => rows
+                .zip(&chi[self.unknowns.clone()])
+                .for_each(|((entry, laplacian), chi)| *entry = shift + T::from(laplacian + chi)),
+            None => rows.for_each(|(entry, &laplacian)| *entry = shift + T::from(laplacian)),
+        }
+        let (start, last) = (grid.offset() + self.unknowns.start, self.unknowns.len() - 1);
+        let stencil = &grid.geometry.laplacian;
+        let (below, above) = (&stencil.below[start..], &stencil.above[start..]);
+        self.factors.factor(below, &self.diagonal, above);
+        if grid.team().is_some() {
+            let ends = [
+                (0, below[0], grid.has_axis()),
+                (last, above[last], grid.has_wall()),
+            ];
+            for (spike, (row, link, is_boundary)) in self.spikes.iter_mut().zip(ends) {
+                spike.clear();
+                spike.resize(last + 1, T::default());
+                if !is_boundary {
+                    spike[row] = T::from(-link);
+                    self.factors.solve(spike);
+                    flush_tail(spike);
+                }
+            }
+        }
+    }
+
+    /// Solves as if both guards were zero.
+    pub fn solve_alone<V: Scalar + Mul<T, Output = V>>(&self, row: &mut [V]) {
+        row[..self.unknowns.start].fill(V::default());
+        row[self.unknowns.end..].fill(V::default());
+        self.factors.solve(&mut row[self.unknowns.clone()]);
+    }
+
+    /// The first and last unknowns of a row solved alone, as functions of the guards.
+    pub fn ends<V: Scalar + Mul<T, Output = V>>(&self, row: &[V]) -> Ends<V> {
+        let (one, [inner, outer]) = (V::from(1.0), &self.spikes);
+        [0, self.unknowns.len() - 1].map(|end| {
+            [
+                row[self.unknowns.start + end],
+                one * inner[end],
+                one * outer[end],
+            ]
+        })
+    }
+
+    /// Corrects a row solved alone for the true values of its guards, and stores them.
+    pub fn attach<V>(&self, grid: &RadialGrid, [inner, outer]: [V; 2], row: &mut [V])
+    where
+        V: Scalar + Mul<T, Output = V>,
+    {
+        for (value, &a, &b) in izip!(
+            &mut row[self.unknowns.clone()],
+            &self.spikes[0],
+            &self.spikes[1]
+        ) {
+            *value += inner * a + outer * b;
+        }
+        if !grid.has_axis() {
+            row[0] = inner;
+        }
+        if !grid.has_wall() {
+            row[grid.nodes() - 1] = outer;
+        }
+    }
+}
+
+/// A screened spike dies off exponentially, and denormal numbers are slow on some processors.
+fn flush_tail<T: Scalar>(spike: &mut [T]) {
+    for part in bytemuck::cast_slice_mut::<T, f64>(spike) {
+        *part = if part.abs() < 1e-100 { 0.0 } else { *part };
+    }
+}
