@@ -2,3 +2,7 @@
 
 pub mod beam;
 pub mod ionization;
+mod mesh;
+mod simd;
+
+pub use mesh::{Forces, Ponderomotive};

@@ -1,0 +1,246 @@
+//! The fields that act on particles, on the grid and at the particles.
+
+use azimodal::{ComplexField, RealField};
+use pulp::Arch;
+use qsa_grid::{Error, RadialGrid};
+
+use super::{NodeTable, Place};
+use crate::simd::{Isa, Kernel, LANES, Lanes, Line, dispatch};
+
+/// A laser as particles feel it: |a|² for linear polarization, and its transverse gradient.
+#[derive(Clone, Debug)]
+pub struct Ponderomotive {
+    grid: RadialGrid,
+    intensity: RealField,
+    gradient: ComplexField,
+    scratch: ComplexField,
+}
+
+impl Ponderomotive {
+    /// No laser yet, with harmonics up to `max_mode`.
+    pub fn new(grid: &RadialGrid, max_mode: usize) -> Self {
+        let gradient = ComplexField::zeros(max_mode, grid.nodes());
+        let intensity = RealField::zeros(max_mode, grid.nodes());
+        Self {
+            grid: grid.clone(),
+            intensity,
+            scratch: gradient.clone(),
+            gradient,
+        }
+    }
+
+    /// Takes a new |a|² and works out its gradient.
+    ///
+    /// # Errors
+    /// If the field has other harmonics or nodes.
+    pub fn set(&mut self, intensity: &RealField) -> Result<(), Error> {
+        self.intensity.assign(intensity)?;
+        self.scratch.assign_real(intensity)?;
+        self.gradient.clear();
+        self.grid
+            .add_gradient(1.0, &self.scratch, 0, &mut self.gradient)
+    }
+
+    /// |a|².
+    pub fn intensity(&self) -> &RealField {
+        &self.intensity
+    }
+
+    /// ∇⊥|a|², as V_r + iV_φ.
+    pub fn gradient(&self) -> &ComplexField {
+        &self.gradient
+    }
+}
+
+/// The fields on one slice, in plasma units. Vectors are V_r + iV_φ.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Forces<'a> {
+    /// W = E⊥ + ẑ×B⊥, the transverse force on a unit charge that moves at c.
+    pub wake: &'a ComplexField,
+    /// B⊥.
+    pub b_perp: &'a ComplexField,
+    /// E_z.
+    pub e_z: &'a RealField,
+    /// B_z.
+    pub b_z: &'a RealField,
+    /// The laser, where there is one.
+    pub laser: Option<&'a Ponderomotive>,
+}
+
+impl<'a> Forces<'a> {
+    /// Fields with no laser.
+    pub fn new(
+        wake: &'a ComplexField,
+        b_perp: &'a ComplexField,
+        e_z: &'a RealField,
+        b_z: &'a RealField,
+    ) -> Self {
+        Self {
+            wake,
+            b_perp,
+            e_z,
+            b_z,
+            laser: None,
+        }
+    }
+
+    /// The same fields with a laser, or without.
+    #[must_use]
+    pub fn with_laser(self, laser: Option<&'a Ponderomotive>) -> Self {
+        Self { laser, ..self }
+    }
+}
+
+/// The fields at eight particles. Vectors are [x, y].
+#[derive(Clone, Copy)]
+pub(crate) struct LocalForces<S: Isa> {
+    pub wake: [Lanes<S>; 2],
+    pub b_perp: [Lanes<S>; 2],
+    pub e_z: Lanes<S>,
+    pub b_z: Lanes<S>,
+    /// ∇⊥|a|².
+    pub laser_gradient: [Lanes<S>; 2],
+}
+
+/// [`Forces`] laid out for gathering.
+#[derive(Clone, Debug)]
+pub(crate) struct ForceTable {
+    table: NodeTable,
+    /// The r and φ parts of the three vectors.
+    vectors: [[RealField; 2]; 3],
+}
+
+impl ForceTable {
+    pub fn new(max_mode: usize, nodes: usize) -> Self {
+        let vectors = [(); 3].map(|()| [(); 2].map(|()| RealField::zeros(max_mode, nodes)));
+        Self {
+            table: NodeTable::new(nodes, 2 * max_mode + 1),
+            vectors,
+        }
+    }
+
+    pub fn fill(&mut self, arch: Arch, forces: &Forces) -> Result<(), azimodal::Error> {
+        let [[wake_r, wake_phi], [b_r, b_phi], [laser_r, laser_phi]] = &mut self.vectors;
+        forces.e_z.expect_shape(wake_r.max_mode(), wake_r.nodes())?;
+        forces.b_z.expect_shape(wake_r.max_mode(), wake_r.nodes())?;
+        forces.wake.split_into(wake_r, wake_phi)?;
+        forces.b_perp.split_into(b_r, b_phi)?;
+        match forces.laser {
+            Some(laser) => laser.gradient().split_into(laser_r, laser_phi)?,
+            None => [&mut *laser_r, &mut *laser_phi]
+                .into_iter()
+                .for_each(RealField::clear),
+        }
+        let fields = [
+            &*wake_r, wake_phi, b_r, b_phi, forces.e_z, forces.b_z, laser_r, laser_phi,
+        ];
+        for part in 0..wake_r.shape().0 {
+            let rows = fields.map(|field| field.rows().nth(part).unwrap_or_default());
+            let scales = [series_weight(part); LANES];
+            dispatch(
+                arch,
+                Interleave {
+                    table: &mut self.table,
+                    column: part,
+                    rows,
+                    scales,
+                },
+            );
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn gather<S: Isa, const PLANAR: bool>(
+        &self,
+        place: &Place<S>,
+        phases: &[Line],
+    ) -> LocalForces<S> {
+        let [wake_r, wake_phi, b_r, b_phi, e_z, b_z, laser_r, laser_phi] =
+            self.table.gather(place, 0, phases);
+        LocalForces {
+            wake: place.cartesian::<PLANAR>(wake_r, wake_phi),
+            b_perp: place.cartesian::<PLANAR>(b_r, b_phi),
+            e_z,
+            b_z,
+            laser_gradient: place.cartesian::<PLANAR>(laser_r, laser_phi),
+        }
+    }
+}
+
+/// One real field laid out for gathering, with its parts side by side in a line.
+#[derive(Clone, Debug)]
+pub(crate) struct ScalarTable {
+    table: NodeTable,
+    max_mode: usize,
+    nodes: usize,
+}
+
+impl ScalarTable {
+    pub fn new(max_mode: usize, nodes: usize) -> Self {
+        Self {
+            table: NodeTable::new(nodes, (2 * max_mode + 1).div_ceil(LANES)),
+            max_mode,
+            nodes,
+        }
+    }
+
+    pub fn fill(&mut self, arch: Arch, field: &RealField) -> Result<(), azimodal::Error> {
+        field.expect_shape(self.max_mode, self.nodes)?;
+        let mut parts = field.rows();
+        for column in 0..field.shape().0.div_ceil(LANES) {
+            let rows = std::array::from_fn(|_| parts.next().unwrap_or_default());
+            let scales = std::array::from_fn(|lane| series_weight(column * LANES + lane));
+            dispatch(
+                arch,
+                Interleave {
+                    table: &mut self.table,
+                    column,
+                    rows,
+                    scales,
+                },
+            );
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn gather<S: Isa>(&self, place: &Place<S>, phases: &[Line]) -> Lanes<S> {
+        let isa = place.radius.isa();
+        let first = self.table.gather(place, 0, &[]);
+        let (early, late) = phases.split_at(phases.len().min(LANES - 1));
+        let mut sum = first[0];
+        for (part, phase) in first[1..].iter().zip(early) {
+            sum = part.mul_add(Lanes::load(isa, &phase.0), sum);
+        }
+        for (index, phases) in late.chunks(LANES).enumerate() {
+            for (part, phase) in self.table.gather(place, index + 1, &[]).iter().zip(phases) {
+                sum = part.mul_add(Lanes::load(isa, &phase.0), sum);
+            }
+        }
+        sum
+    }
+}
+
+/// Harmonic m > 0 stands for −m too.
+fn series_weight(part: usize) -> f64 {
+    if part == 0 { 1.0 } else { 2.0 }
+}
+
+struct Interleave<'a> {
+    table: &'a mut NodeTable,
+    column: usize,
+    rows: [&'a [f64]; LANES],
+    scales: [f64; LANES],
+}
+
+impl Kernel for Interleave<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        self.table
+            .interleave(isa, self.column, self.rows, self.scales);
+    }
+}

@@ -1,0 +1,10 @@
+//! Between particles and nodes: the one gather and the one scatter that every species uses.
+
+mod forces;
+mod place;
+mod table;
+
+pub(crate) use forces::{ForceTable, LocalForces, ScalarTable};
+pub use forces::{Forces, Ponderomotive};
+pub(crate) use place::{Phases, Place};
+pub(crate) use table::NodeTable;

@@ -1,0 +1,237 @@
+//! Eight numbers at a time, with the usual operators.
+
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+use bytemuck::{Pod, Zeroable, cast};
+
+use super::Isa;
+
+pub(crate) const LANES: usize = 8;
+
+/// Eight numbers in memory: one cache line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Line(pub [f64; LANES]);
+
+/// Eight numbers in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Lanes<S: Isa> {
+    isa: S,
+    registers: S::Registers,
+}
+
+/// The outcome of a comparison in each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Mask<S: Isa> {
+    isa: S,
+    masks: S::Masks,
+}
+
+/// Applies one of `pulp`'s operations register by register, storing into `$result.$field`.
+macro_rules! each {
+    ($result:ident . $field:ident = $operation:ident($($operand:expr),*)) => {{
+        for index in 0..$result.$field.as_ref().len() {
+            $result.$field.as_mut()[index] = $result.isa.$operation($($operand.as_ref()[index]),*);
+        }
+        $result
+    }};
+}
+
+macro_rules! comparisons {
+    ($($name:ident = $operation:ident),*) => {$(
+        /// False where either side is NaN.
+        #[inline(always)]
+        pub fn $name(self, other: impl Operand<S>) -> Mask<S> {
+            let (other, isa) = (other.widen(self.isa), self.isa);
+            let mut mask = Mask { isa, masks: S::Masks::zeroed() };
+            each!(mask.masks = $operation(self.registers, other.registers))
+        }
+    )*};
+}
+
+/// Lanes, or a number that goes to every lane.
+pub(crate) trait Operand<S: Isa>: Copy {
+    fn widen(self, isa: S) -> Lanes<S>;
+}
+
+impl<S: Isa> Operand<S> for Lanes<S> {
+    #[inline(always)]
+    fn widen(self, _: S) -> Self {
+        self
+    }
+}
+
+impl<S: Isa> Operand<S> for f64 {
+    #[inline(always)]
+    fn widen(self, isa: S) -> Lanes<S> {
+        Lanes::splat(isa, self)
+    }
+}
+
+impl<S: Isa> Lanes<S> {
+    #[inline(always)]
+    pub fn splat(isa: S, value: f64) -> Self {
+        let mut registers = S::Registers::zeroed();
+        for register in registers.as_mut() {
+            *register = isa.splat_f64s(value);
+        }
+        Self { isa, registers }
+    }
+
+    #[inline(always)]
+    pub fn load(isa: S, values: &[f64; LANES]) -> Self {
+        Self {
+            isa,
+            registers: cast(*values),
+        }
+    }
+
+    #[inline(always)]
+    pub fn to_array(self) -> [f64; LANES] {
+        cast(self.registers)
+    }
+
+    #[inline(always)]
+    pub fn to_line(self) -> Line {
+        Line(self.to_array())
+    }
+
+    #[inline(always)]
+    pub fn isa(self) -> S {
+        self.isa
+    }
+
+    /// self · `factor` + `term`, fused where the processor can.
+    #[inline(always)]
+    pub fn mul_add(mut self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
+        let (factor, term) = (factor.widen(self.isa), term.widen(self.isa));
+        each!(self.registers = mul_add_e_f64s(self.registers, factor.registers, term.registers))
+    }
+
+    #[inline(always)]
+    pub fn sqrt(mut self) -> Self {
+        each!(self.registers = sqrt_f64s(self.registers))
+    }
+
+    #[inline(always)]
+    pub fn abs(mut self) -> Self {
+        each!(self.registers = abs_f64s(self.registers))
+    }
+
+    #[inline(always)]
+    pub fn recip(self) -> Self {
+        Self::splat(self.isa, 1.0) / self
+    }
+
+    #[inline(always)]
+    pub fn max(mut self, other: impl Operand<S>) -> Self {
+        let other = other.widen(self.isa);
+        each!(self.registers = max_f64s(self.registers, other.registers))
+    }
+
+    #[inline(always)]
+    pub fn min(mut self, other: impl Operand<S>) -> Self {
+        let other = other.widen(self.isa);
+        each!(self.registers = min_f64s(self.registers, other.registers))
+    }
+
+    comparisons!(lt = less_than_f64s, gt = greater_than_f64s);
+
+    /// Lane j of row i becomes lane i of row j.
+    #[inline(always)]
+    pub fn transpose(mut rows: [Self; LANES]) -> [Self; LANES] {
+        let mut registers = [rows[0].registers; LANES];
+        for index in 0..LANES {
+            registers[index] = rows[index].registers;
+        }
+        registers = rows[0].isa.transpose(registers);
+        for index in 0..LANES {
+            rows[index].registers = registers[index];
+        }
+        rows
+    }
+}
+
+macro_rules! operators {
+    ($($trait:ident::$method:ident = $operation:ident),*) => {$(
+        impl<S: Isa, Other: Operand<S>> $trait<Other> for Lanes<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(mut self, other: Other) -> Self {
+                let other = other.widen(self.isa);
+                each!(self.registers = $operation(self.registers, other.registers))
+            }
+        }
+    )*};
+}
+
+operators!(
+    Add::add = add_f64s,
+    Sub::sub = sub_f64s,
+    Mul::mul = mul_f64s,
+    Div::div = div_f64s
+);
+
+impl<S: Isa> Neg for Lanes<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(mut self) -> Self {
+        each!(self.registers = neg_f64s(self.registers))
+    }
+}
+
+impl<S: Isa> Mask<S> {
+    /// A bit a lane, lane 0 lowest.
+    #[inline(always)]
+    pub fn bits(self) -> u8 {
+        self.isa.bits(self.masks)
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.bits() != 0
+    }
+
+    /// The lanes that are set, in order.
+    #[inline(always)]
+    pub fn lanes(self) -> impl Iterator<Item = usize> {
+        let bits = self.bits();
+        (0..LANES).filter(move |lane| bits >> lane & 1 == 1)
+    }
+
+    /// `set` in the lanes that are set, and `clear` in the others.
+    #[inline(always)]
+    pub fn select(self, set: impl Operand<S>, clear: impl Operand<S>) -> Lanes<S> {
+        let (mut set, clear) = (set.widen(self.isa), clear.widen(self.isa));
+        each!(set.registers = select_f64s(self.masks, set.registers, clear.registers))
+    }
+}
+
+impl<S: Isa> BitAnd for Mask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(mut self, other: Self) -> Self {
+        each!(self.masks = and_m64s(self.masks, other.masks))
+    }
+}
+
+impl<S: Isa> BitOr for Mask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(mut self, other: Self) -> Self {
+        each!(self.masks = or_m64s(self.masks, other.masks))
+    }
+}
+
+impl<S: Isa> Not for Mask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(mut self) -> Self {
+        each!(self.masks = not_m64s(self.masks))
+    }
+}
