@@ -1,0 +1,6 @@
+//! The pipeline's promises, held against a plain loop.
+
+mod model;
+#[cfg(feature = "mpi")]
+mod ranks;
+mod threads;
