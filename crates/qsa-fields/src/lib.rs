@@ -1,1 +1,10 @@
-//! Quasi-static wake fields of one slice from its sources.
+#![doc = include_str!("../README.md")]
+
+mod fields;
+mod potential;
+mod solver;
+
+pub use fields::SliceFields;
+pub use potential::VectorPotential;
+pub use qsa_grid::{self, Error};
+pub use solver::WakeSolver;

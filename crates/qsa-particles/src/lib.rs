@@ -3,6 +3,7 @@
 pub mod beam;
 pub mod ionization;
 mod mesh;
+pub mod plasma;
 mod simd;
 
 pub use mesh::{Forces, Ponderomotive};

@@ -151,6 +151,14 @@ impl ForceTable {
         Ok(())
     }
 
+    /// Whether the `forces` just filled in have a W_φ, B_r or B_z.
+    pub fn turns_rings(&self, forces: &Forces) -> bool {
+        let [[_, wake_phi], [b_r, _], _] = &self.vectors;
+        [wake_phi, b_r, forces.b_z]
+            .iter()
+            .any(|field| field.max_abs() > 0.0)
+    }
+
     #[inline(always)]
     pub fn gather<S: Isa, const PLANAR: bool>(
         &self,

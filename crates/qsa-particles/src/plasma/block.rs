@@ -1,0 +1,140 @@
+//! How plasma particles are stored: eight to a block, a cache line a coordinate.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::simd::{LANES, Line};
+
+/// Declares what one particle, or one block of them, carries.
+macro_rules! coordinates {
+    ($name:ident of $number:ty) => {
+        #[derive(Clone, Copy, Debug, Pod, Zeroable)]
+        #[repr(C)]
+        pub(super) struct $name {
+            /// On the slice.
+            pub x: $number,
+            /// The flux Q; zero in an empty slot.
+            pub flux: $number,
+            /// |a|² at the particle, left by the deposit for the push.
+            pub intensity: $number,
+            /// u_x, h and u_y half a slice behind.
+            pub behind: [$number; 3],
+            /// u_x, h and u_y as predicted on the slice.
+            pub predicted: [$number; 3],
+            pub y: $number,
+        }
+    };
+}
+
+coordinates!(Particle of f64);
+coordinates!(Block of Line);
+
+pub(super) const COORDINATES: usize = size_of::<Particle>() / size_of::<f64>();
+
+impl Particle {
+    pub fn new([x, y]: [f64; 2], flux: f64, momentum: [f64; 3]) -> Self {
+        Self {
+            x,
+            y,
+            flux,
+            intensity: 0.0,
+            behind: momentum,
+            predicted: momentum,
+        }
+    }
+
+    pub fn at_rest(position: [f64; 2], flux: f64) -> Self {
+        Self::new(position, flux, [0.0, 1.0, 0.0])
+    }
+
+    pub fn radius(&self) -> f64 {
+        self.x.mul_add(self.x, self.y * self.y).sqrt()
+    }
+
+    pub fn report(&self, kappa: f64) -> PlasmaParticle {
+        let [u_x, h, u_y] = self.predicted;
+        let mass_squared = 1.0 + u_x * u_x + u_y * u_y + 0.5 * kappa * kappa * self.intensity;
+        let u_z = 0.5 * (mass_squared / h - h);
+        PlasmaParticle {
+            position: [self.x, self.y],
+            momentum: [u_x, u_y, u_z],
+            h,
+            flux: self.flux,
+        }
+    }
+}
+
+/// A plasma particle on the current slice.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct PlasmaParticle {
+    /// x and y. A whole ring is one particle on the x axis.
+    pub position: [f64; 2],
+    /// u = p/mc along x, y and z, averaged over the laser's cycle.
+    pub momentum: [f64; 3],
+    /// γ − u_z.
+    pub h: f64,
+    /// Q: its share of ∫ (ρ − J_z) dx dy.
+    pub flux: f64,
+}
+
+/// Blocks of particles, with their empty slots.
+///
+/// An empty slot holds a particle of no charge, which the kernels push like any other.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Store {
+    pub blocks: Vec<Block>,
+    vacant: Vec<usize>,
+}
+
+impl Store {
+    pub fn clear(&mut self) {
+        self.blocks.clear();
+        self.vacant.clear();
+    }
+
+    pub fn get(&self, slot: usize) -> Particle {
+        let lines: &[Line; COORDINATES] = bytemuck::cast_ref(&self.blocks[slot / LANES]);
+        bytemuck::cast(lines.each_ref().map(|line| line.0[slot % LANES]))
+    }
+
+    pub fn set(&mut self, slot: usize, particle: Particle) {
+        let lines: &mut [Line; COORDINATES] = bytemuck::cast_mut(&mut self.blocks[slot / LANES]);
+        for (line, value) in lines
+            .iter_mut()
+            .zip(bytemuck::cast::<_, [f64; COORDINATES]>(particle))
+        {
+            line.0[slot % LANES] = value;
+        }
+    }
+
+    pub fn insert(&mut self, particle: Particle) {
+        let slot = self.vacant.pop().unwrap_or_else(|| {
+            let first = self.blocks.len() * LANES;
+            let empty: [f64; COORDINATES] =
+                bytemuck::cast(Particle::at_rest([particle.x, particle.y], 0.0));
+            self.blocks
+                .push(bytemuck::cast(empty.map(|value| Line([value; LANES]))));
+            self.vacant.extend((first + 1..first + LANES).rev());
+            first
+        });
+        self.set(slot, particle);
+    }
+
+    /// Empties a slot, leaving its stand-in at `radius`; `None` if it was empty already.
+    pub fn take(&mut self, slot: usize, radius: f64) -> Option<Particle> {
+        let particle = self.get(slot);
+        self.set(slot, Particle::at_rest([radius, 0.0], 0.0));
+        (particle.flux != 0.0).then(|| {
+            self.vacant.push(slot);
+            particle
+        })
+    }
+
+    pub fn particles(&self) -> impl Iterator<Item = Particle> {
+        let slots = 0..self.blocks.len() * LANES;
+        slots
+            .map(|slot| self.get(slot))
+            .filter(|particle| particle.flux != 0.0)
+    }
+}

@@ -1,0 +1,49 @@
+//! Particles that leave a piece of the grid: for a neighbour, through the wall, or by being too fast.
+
+use qsa_grid::RadialGrid;
+
+use super::block::{COORDINATES, Particle};
+use super::population::Population;
+
+/// The flux Σ|Q| of the particles that a plasma has lost since it was loaded.
+///
+/// Q is a charge a unit length, so a step of Δs loses Δs times as much charge.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Removed {
+    /// Those that crossed the wall.
+    pub through_wall: f64,
+    /// Those whose γ/h passed [the limit](super::Species::with_max_weighting).
+    pub too_fast: f64,
+}
+
+impl Population {
+    pub(super) fn hand_over(&mut self, grid: &RadialGrid) {
+        let mut outgoing = vec![Vec::new(); grid.team().map_or(0, |team| team.size())];
+        // The outermost cell is the quietest place for an empty slot's stand-in.
+        let parking = grid.radii()[grid.nodes() - 2].midpoint(grid.span().end);
+        for (slot, too_fast) in self.chunks.leavers() {
+            let Some(particle) = self.store.take(slot, parking) else {
+                continue;
+            };
+            let radius = particle.radius();
+            match outgoing.get_mut(grid.owner(radius)) {
+                _ if too_fast => self.removed.too_fast += particle.flux.abs(),
+                Some(parcel) if radius < grid.radius() => {
+                    parcel.extend(bytemuck::cast::<_, [f64; COORDINATES]>(particle));
+                }
+                _ => self.removed.through_wall += particle.flux.abs(),
+            }
+        }
+        for parcel in grid
+            .team()
+            .map(|team| team.exchange(&outgoing))
+            .unwrap_or_default()
+        {
+            for &particle in bytemuck::cast_slice::<_, Particle>(&parcel) {
+                self.store.insert(particle);
+            }
+        }
+    }
+}

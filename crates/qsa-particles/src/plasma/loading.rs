@@ -1,0 +1,216 @@
+//! Putting particles into a plasma: on the lattice at the front of the window, or one by one.
+
+use azimodal::phases;
+use rand::{Rng, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg64Mcg;
+
+use super::block::Particle;
+use super::error::require;
+use super::moments::Moment;
+use super::population::Setting;
+use super::{Plasma, PlasmaError, Removed, Ring, Species};
+use crate::simd::LANES;
+
+impl Plasma {
+    /// Replaces a species' particles by a fresh lattice with the number density `density(x, y)`,
+    /// in n₀. Sites where it is zero get no particle. Random draws depend on `seed` and the site
+    /// only, not on how the grid is split.
+    ///
+    /// The background, if any, is minus this lattice's own deposit, so a quiet plasma stays quiet.
+    ///
+    /// # Errors
+    /// If there is no such species, or a density is negative or not finite.
+    pub fn load(
+        &mut self,
+        species: usize,
+        seed: u64,
+        density: impl Fn(f64, f64) -> f64,
+    ) -> Result<(), PlasmaError> {
+        self.load_with(species, seed, false, &density)
+    }
+
+    /// [`load`](Self::load) for a `density(r)` that does not depend on the angle, which is quicker.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn load_round(
+        &mut self,
+        species: usize,
+        seed: u64,
+        density: impl Fn(f64) -> f64,
+    ) -> Result<(), PlasmaError> {
+        self.load_with(species, seed, true, &|r, _| density(r))
+    }
+
+    fn load_with(
+        &mut self,
+        index: usize,
+        seed: u64,
+        round: bool,
+        density: &dyn Fn(f64, f64) -> f64,
+    ) -> Result<(), PlasmaError> {
+        let population = self
+            .populations
+            .get_mut(index)
+            .ok_or(PlasmaError::NoSuchSpecies(index))?;
+        let (setting, species) = (&self.setting, population.species);
+        let sampler = Sampler::new(setting, &species, seed, round, density);
+        let mut rings: Vec<Ring> = species.lattice().rings(&setting.grid).collect();
+        if setting.planar {
+            spread_over_lanes(&mut rings);
+        }
+        population.store.clear();
+        population.background.clear();
+        population.removed = Removed::default();
+        for ring in rings {
+            sampler.fill(ring, |particle| {
+                if particle.flux != 0.0 {
+                    population.store.insert(particle);
+                }
+            })?;
+        }
+        if species.has_background() {
+            population.scatter(setting, None, &mut self.scratch);
+            population
+                .background
+                .add_scaled(-1.0, &self.scratch[Moment::Flux])?;
+        }
+        Ok(())
+    }
+
+    /// Adds a particle at rest with the flux Q = `flux`, and, if the species has a background,
+    /// the opposite fixed charge. Call it between a slice's deposit and its push.
+    ///
+    /// # Errors
+    /// If there is no such species, the flux is not finite, or the place is outside this piece of
+    /// the grid.
+    pub fn inject(&mut self, species: usize, x: f64, y: f64, flux: f64) -> Result<(), PlasmaError> {
+        let population = self
+            .populations
+            .get_mut(species)
+            .ok_or(PlasmaError::NoSuchSpecies(species))?;
+        let (grid, mut particle) = (&self.setting.grid, Particle::at_rest([x, y], flux));
+        let radius = particle.radius();
+        require(flux.is_finite(), "a new particle's flux", "finite", flux)?;
+        require(
+            grid.span().contains(&radius),
+            "a new particle's radius",
+            "on the grid",
+            radius,
+        )?;
+        if flux == 0.0 {
+            return Ok(());
+        }
+        if self.setting.planar {
+            (particle.x, particle.y) = (radius, 0.0);
+        }
+        population.store.insert(particle);
+        if population.species.has_background() {
+            let ([node], [fraction]) = grid.locate_clamped([radius]);
+            let inner = flux * (1.0 - fraction) * self.scratch.weight(node);
+            let outer = flux * fraction * self.scratch.weight(node + 1);
+            let harmonics = std::iter::once_with(|| phases(-y.atan2(x))).flatten();
+            let parts =
+                std::iter::once(1.0).chain(harmonics.flat_map(|phase| [phase.re, phase.im]));
+            for (row, part) in population.background.rows_mut().zip(parts) {
+                row[node] -= inner * part;
+                row[node + 1] -= outer * part;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Neighbouring rings add to the same nodes, and each addition would wait for the one before.
+/// Dealing them to successive blocks lets the processor overlap a block's eight.
+fn spread_over_lanes(rings: &mut [Ring]) {
+    for tile in rings.as_chunks_mut::<{ LANES * LANES }>().0 {
+        let ordered = *tile;
+        *tile = std::array::from_fn(|slot| ordered[slot % LANES * LANES + slot / LANES]);
+    }
+}
+
+/// Makes the particles of one species, ring by ring.
+struct Sampler<'a> {
+    species: &'a Species,
+    planar: bool,
+    seed: u64,
+    round: bool,
+    density: &'a dyn Fn(f64, f64) -> f64,
+    /// The sine and cosine at the centre of each arc.
+    directions: Vec<(f64, f64)>,
+}
+
+impl<'a> Sampler<'a> {
+    fn new(
+        setting: &Setting,
+        species: &'a Species,
+        seed: u64,
+        round: bool,
+        density: &'a dyn Fn(f64, f64) -> f64,
+    ) -> Self {
+        let lattice = species.lattice();
+        let directions = (0..lattice.angles())
+            .map(|arc| lattice.angle(arc, 0.5).sin_cos())
+            .collect();
+        Self {
+            species,
+            planar: setting.planar,
+            seed,
+            round,
+            density,
+            directions,
+        }
+    }
+
+    fn density_at(&self, x: f64, y: f64) -> Result<f64, PlasmaError> {
+        let density = (self.density)(x, y);
+        if density.is_finite() && density >= 0.0 {
+            Ok(density)
+        } else {
+            Err(PlasmaError::Density { x, y, density })
+        }
+    }
+
+    fn fill(&self, ring: Ring, mut add: impl FnMut(Particle)) -> Result<(), PlasmaError> {
+        let (lattice, charge) = (self.species.lattice(), self.species.charge() * ring.area);
+        let around = self
+            .round
+            .then(|| self.density_at(ring.radius, 0.0))
+            .transpose()?;
+        if let (true, Some(density)) = (self.planar, around) {
+            add(Particle::at_rest([ring.radius, 0.0], charge * density));
+            return Ok(());
+        }
+        let key = self.seed ^ (ring.index as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let (mut random, mut total) = (Pcg64Mcg::seed_from_u64(key), 0.0);
+        for (arc, &centre) in self.directions.iter().enumerate() {
+            let (sin, cos) = match lattice.has_random_angles() {
+                true => lattice.angle(arc, random.random()).sin_cos(),
+                false => centre,
+            };
+            let [x, y] = [ring.radius * cos, ring.radius * sin];
+            let density = around.map_or_else(|| self.density_at(x, y), Ok)?;
+            let share = charge * density / lattice.angles() as f64;
+            total += share;
+            if !self.species.is_cold() {
+                let widths = self.species.thermal_momentum();
+                let [u_x, u_y, u_z] =
+                    widths.map(|width| width * random.sample::<f64, _>(StandardNormal));
+                let gamma = (1.0 + u_x * u_x + u_y * u_y + u_z * u_z).sqrt();
+                add(Particle::new(
+                    [x, y],
+                    share * (1.0 - u_z / gamma),
+                    [u_x, gamma - u_z, u_y],
+                ));
+            } else if !self.planar {
+                add(Particle::at_rest([x, y], share));
+            }
+        }
+        if self.planar {
+            add(Particle::at_rest([ring.radius, 0.0], total));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,209 @@
+//! The sums over particles that the fields are built from, as real fields.
+
+use std::f64::consts::TAU;
+use std::ops::{Index, IndexMut};
+
+use azimodal::RealField;
+use pulp::Arch;
+use qsa_grid::{Error, RadialGrid};
+
+use crate::mesh::NodeTable;
+use crate::simd::{Isa, Kernel, LANES, dispatch};
+
+/// Σ S × the stated quantity, with R = κQ/h. A ring has the first eight only.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Moment {
+    /// Q
+    Flux,
+    /// Q v_r
+    CurrentR,
+    /// Q (γ/h − 1)
+    CurrentZ,
+    /// Q (v_r² − v_φ²)
+    StressAligned,
+    /// −R
+    Chi,
+    /// κR/h
+    LaserResponse,
+    /// R v_r
+    DriftR,
+    /// R (γ/h − v²/2); for rings, whose W is along v, R (γ/h − v²) with no shear
+    WakeResponse,
+    /// Q v_φ
+    CurrentPhi,
+    /// 2Q v_r v_φ
+    StressCrossed,
+    /// Q v²
+    StressTrace,
+    /// R v_φ
+    DriftPhi,
+    /// R (v_r² − v_φ²)
+    ShearAligned,
+    /// 2R v_r v_φ
+    ShearCrossed,
+}
+
+impl Moment {
+    const ALL: [Self; 14] = {
+        use Moment::*;
+        [
+            Flux,
+            CurrentR,
+            CurrentZ,
+            StressAligned,
+            Chi,
+            LaserResponse,
+            DriftR,
+            WakeResponse,
+            CurrentPhi,
+            StressCrossed,
+            StressTrace,
+            DriftPhi,
+            ShearAligned,
+            ShearCrossed,
+        ]
+    };
+
+    /// The one harmonic that is not zero on the axis.
+    fn spin(self) -> usize {
+        use Moment::*;
+        match self {
+            CurrentR | CurrentPhi | DriftR | DriftPhi => 1,
+            StressAligned | StressCrossed | ShearAligned | ShearCrossed => 2,
+            Flux | CurrentZ | Chi | LaserResponse | WakeResponse | StressTrace => 0,
+        }
+    }
+
+    /// Sources are differenced, and keep the stencil's volume on the axis. The rest multiply a
+    /// field, and must read true there.
+    fn is_source(self) -> bool {
+        use Moment::*;
+        matches!(
+            self,
+            Flux | CurrentR | CurrentPhi | CurrentZ | StressAligned | StressCrossed | StressTrace
+        )
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Moments {
+    fields: Vec<RealField>,
+    /// How many of the fields are deposited. The others stay zero.
+    used: usize,
+    /// 1/2πV at each node.
+    weights: Vec<f64>,
+}
+
+impl Moments {
+    pub fn new(grid: &RadialGrid, max_mode: usize, planar: bool) -> Self {
+        Self {
+            fields: vec![RealField::zeros(max_mode, grid.nodes()); Moment::ALL.len()],
+            used: if planar { LANES } else { Moment::ALL.len() },
+            weights: grid
+                .volumes()
+                .iter()
+                .map(|volume| (TAU * volume).recip())
+                .collect(),
+        }
+    }
+
+    /// The lines that a node of the sums needs.
+    pub fn width(&self) -> usize {
+        self.used.div_ceil(LANES) * self[Moment::Flux].shape().0
+    }
+
+    pub fn weight(&self, node: usize) -> f64 {
+        self.weights[node]
+    }
+
+    /// Takes the sums of this piece's particles, as densities.
+    pub fn read(&mut self, arch: Arch, sums: &NodeTable) {
+        let parts = self[Moment::Flux].shape().0;
+        for (group, fields) in self.fields[..self.used].chunks_mut(LANES).enumerate() {
+            for part in 0..parts {
+                let mut rows = fields
+                    .iter_mut()
+                    .filter_map(|field| field.rows_mut().nth(part));
+                let rows = std::array::from_fn(|_| rows.next().unwrap_or_default());
+                let column = group * parts + part;
+                dispatch(
+                    arch,
+                    Deinterleave {
+                        sums,
+                        column,
+                        weights: &self.weights,
+                        rows,
+                    },
+                );
+            }
+        }
+    }
+
+    /// Joins the pieces, mends the axis and smooths. `axis_factors` scale the sources and the rest.
+    pub fn finish(
+        &mut self,
+        grid: &RadialGrid,
+        axis_factors: [f64; 2],
+        smoothing: usize,
+    ) -> Result<(), Error> {
+        if grid.team().is_some() {
+            grid.collect_deposits(&mut self.fields[..self.used].iter_mut().collect::<Vec<_>>())?;
+        }
+        if self.used == LANES {
+            // A ring has no v_φ, so its trace is its aligned stress, but as a scalar.
+            let (deposited, derived) = self.fields.split_at_mut(Moment::StressTrace as usize);
+            derived[0].assign(&deposited[Moment::StressAligned as usize])?;
+        }
+        for (moment, field) in Moment::ALL.into_iter().zip(&mut self.fields) {
+            let order = |row: usize| row.div_ceil(2) as isize - moment.spin() as isize;
+            if grid.has_axis() {
+                let factor = axis_factors[usize::from(!moment.is_source())];
+                for (index, row) in field.rows_mut().enumerate() {
+                    row[0] = if order(index) == 0 {
+                        row[0] * factor
+                    } else {
+                        0.0
+                    };
+                }
+            }
+            (0..smoothing).try_for_each(|_| grid.smooth(field, order))?;
+        }
+        Ok(())
+    }
+
+    pub fn add(&mut self, other: &Self) -> Result<(), azimodal::Error> {
+        let mut pairs = self.fields.iter_mut().zip(&other.fields);
+        pairs.try_for_each(|(sum, term)| sum.add_scaled(1.0, term))
+    }
+}
+
+impl Index<Moment> for Moments {
+    type Output = RealField;
+
+    fn index(&self, moment: Moment) -> &RealField {
+        &self.fields[moment as usize]
+    }
+}
+
+impl IndexMut<Moment> for Moments {
+    fn index_mut(&mut self, moment: Moment) -> &mut RealField {
+        &mut self.fields[moment as usize]
+    }
+}
+
+struct Deinterleave<'a> {
+    sums: &'a NodeTable,
+    column: usize,
+    weights: &'a [f64],
+    rows: [&'a mut [f64]; LANES],
+}
+
+impl Kernel for Deinterleave<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        self.sums
+            .deinterleave(isa, self.column, self.weights, self.rows);
+    }
+}

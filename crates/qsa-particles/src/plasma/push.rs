@@ -1,0 +1,119 @@
+//! The kernel that kicks and drifts plasma particles, or only corrects their prediction.
+
+use qsa_grid::RadialGrid;
+
+use super::Species;
+use super::block::Block;
+use super::chunks::Workspace;
+use super::motion::{Momentum, Surroundings, quiver_mass};
+use crate::mesh::{ForceTable, Place};
+use crate::simd::{Isa, Kernel, LANES, Lanes};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Stage {
+    /// Predicts the momenta on this slice again, from this slice's own fields.
+    Correct,
+    /// Goes on to the next slice.
+    Advance,
+}
+
+pub(super) struct Push<'a, const PLANAR: bool> {
+    pub grid: &'a RadialGrid,
+    pub species: &'a Species,
+    pub forces: &'a ForceTable,
+    pub spacing: f64,
+    pub stage: Stage,
+    pub blocks: &'a mut [Block],
+    pub workspace: &'a mut Workspace,
+}
+
+impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let Self {
+            grid,
+            species,
+            forces,
+            spacing,
+            stage,
+            blocks,
+            workspace,
+        } = self;
+        let (kappa, span) = (species.charge_to_mass(), grid.span());
+        let (inner, outer) = (span.start * span.start, span.end * span.end);
+        let (whole, half) = (Lanes::splat(isa, spacing), Lanes::splat(isa, 0.5 * spacing));
+        let speed_limit = 2.0 * species.max_weighting() - 1.0;
+        for (index, block) in blocks.iter_mut().enumerate() {
+            let mut x = Lanes::load(isa, &block.x.0);
+            let mut y = if PLANAR {
+                x
+            } else {
+                Lanes::load(isa, &block.y.0)
+            };
+            let place = Place::new::<PLANAR>(grid, x, y);
+            let phases = if PLANAR {
+                &[]
+            } else {
+                workspace.phases.at(&place)
+            };
+            let around = Surroundings {
+                forces: forces.gather::<S, PLANAR>(&place, phases),
+                quiver_mass: quiver_mass(kappa, Lanes::load(isa, &block.intensity.0)),
+                kappa,
+            };
+
+            let behind = Momentum::<S, PLANAR>::load(isa, &block.behind);
+            let rates = around.rates(behind, Momentum::load(isa, &block.predicted), whole);
+            let mut ahead = if stage == Stage::Advance {
+                behind.advanced(whole, rates)
+            } else {
+                behind
+            };
+            let mut predicted = ahead.advanced(half, rates);
+            let stiff = around.is_stiff(behind, rates, spacing);
+            if stiff.any() {
+                std::hint::cold_path();
+                if stage == Stage::Advance {
+                    ahead = Momentum::select(
+                        stiff,
+                        around.sub_step(behind, stiff.select(whole, 0.0)),
+                        ahead,
+                    );
+                }
+                predicted = Momentum::select(
+                    stiff,
+                    around.sub_step(ahead, stiff.select(half, 0.0)),
+                    predicted,
+                );
+            }
+            predicted.store(&mut block.predicted);
+
+            if stage == Stage::Advance {
+                ahead.store(&mut block.behind);
+                let drift = whole / ahead.h;
+                x = ahead.x.mul_add(drift, x);
+                block.x = x.to_line();
+                if !PLANAR {
+                    y = ahead.y.mul_add(drift, y);
+                    block.y = y.to_line();
+                }
+            }
+
+            // Written so that NaN fails.
+            let squared = if PLANAR { x * x } else { x.mul_add(x, y * y) };
+            let allowed = predicted.h * predicted.h.abs() * speed_limit;
+            let slow = predicted.squared_plus(around.quiver_mass).lt(allowed);
+            let leaves = !(slow & squared.lt(outer)) | squared.lt(inner);
+            if leaves.any() {
+                std::hint::cold_path();
+                let too_fast = (!slow).bits();
+                let leavers = leaves
+                    .lanes()
+                    .map(|lane| (index * LANES + lane, too_fast >> lane & 1 == 1));
+                workspace.leavers.extend(leavers);
+            }
+        }
+    }
+}

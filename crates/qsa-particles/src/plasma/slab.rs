@@ -1,0 +1,187 @@
+use azimodal::ComplexField;
+use pulp::Arch;
+use qsa_grid::RadialGrid;
+
+use super::error::require;
+use super::moments::Moments;
+use super::population::{Population, Setting};
+use super::push::Stage;
+use super::{PlasmaError, PlasmaParticle, Removed, Species};
+use crate::Forces;
+use crate::mesh::{ForceTable, ScalarTable};
+
+/// All the plasma species on one slice of the window.
+///
+/// [`load`](Self::load) it at the front. Then on each slice [`deposit`](Self::deposit), solve the
+/// fields with the help of [`current_rate`](Self::current_rate), [`correct`](Self::correct) and
+/// repeat if need be, and [`push`](Self::push).
+///
+/// Called inside a `rayon` pool it shares its particles among the pool's threads, and on a split
+/// grid it hands them to the team member that owns their radius.
+///
+/// ```
+/// use qsa_particles::plasma::{Lattice, Plasma, Species};
+///
+/// let grid = qsa_grid::RadialGrid::uniform(4.0, 40)?;
+/// let mut plasma = Plasma::new(&grid, 0, 0.02, &[Species::electrons(Lattice::new(2, 8)?)])?;
+/// plasma.load_round(0, 1, |_r| 1.0)?;
+/// let deposits = plasma.deposit(None)?;
+/// assert!((deposits.chi.round()[0] + 1.0).abs() < 1e-12);
+/// assert_eq!(deposits.flux.max_abs(), 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Plasma {
+    pub(super) setting: Setting,
+    pub(super) populations: Vec<Population>,
+    pub(super) moments: Moments,
+    pub(super) scratch: Moments,
+    pub(super) current: ComplexField,
+    pub(super) products: [ComplexField; 2],
+    pub(super) intensity: ScalarTable,
+    forces: ForceTable,
+}
+
+impl Plasma {
+    /// An empty plasma with harmonics up to `max_mode`, for slices `spacing` apart.
+    ///
+    /// # Errors
+    /// Unless the spacing is finite and positive.
+    pub fn new(
+        grid: &RadialGrid,
+        max_mode: usize,
+        spacing: f64,
+        species: &[Species],
+    ) -> Result<Self, PlasmaError> {
+        let valid = spacing.is_normal() && spacing > 0.0;
+        require(
+            valid,
+            "the spacing of slices",
+            "finite and positive",
+            spacing,
+        )?;
+        let setting = Setting {
+            grid: grid.clone(),
+            max_mode,
+            spacing,
+            planar: false,
+            arch: Arch::new(),
+        };
+        Ok(Self::with_setting(setting, species.iter().copied()))
+    }
+
+    /// An empty plasma that has one particle a ring, if M = 0 and every species is cold.
+    ///
+    /// All the particles of a ring then do the same thing, so the result is the same to round-off.
+    /// Self-consistent fields have no W_φ, B_r or B_z in that case, and others are refused.
+    #[must_use]
+    pub fn using_rings(self) -> Self {
+        let species = self.populations.iter().map(|population| population.species);
+        let planar = self.setting.max_mode == 0 && species.clone().all(|species| species.is_cold());
+        Self::with_setting(
+            Setting {
+                planar,
+                ..self.setting.clone()
+            },
+            species,
+        )
+    }
+
+    fn with_setting(setting: Setting, species: impl Iterator<Item = Species>) -> Self {
+        let (max_mode, nodes) = (setting.max_mode, setting.grid.nodes());
+        let moments = Moments::new(&setting.grid, max_mode, setting.planar);
+        let current = ComplexField::zeros(max_mode, nodes);
+        Self {
+            populations: species
+                .map(|kind| Population::new(&setting, kind, moments.width()))
+                .collect(),
+            scratch: moments.clone(),
+            products: [current.clone(), current.clone()],
+            intensity: ScalarTable::new(max_mode, nodes),
+            forces: ForceTable::new(max_mode, nodes),
+            moments,
+            current,
+            setting,
+        }
+    }
+
+    /// Whether a particle is a whole ring. See [`using_rings`](Self::using_rings).
+    pub fn has_rings(&self) -> bool {
+        self.setting.planar
+    }
+
+    /// Predicts the momenta on this slice again, from this slice's own fields.
+    ///
+    /// # Errors
+    /// As for [`push`](Self::push).
+    pub fn correct(&mut self, forces: &Forces) -> Result<(), PlasmaError> {
+        self.kick(forces, Stage::Correct)
+    }
+
+    /// Takes the particles to the next slice by a Boris push, and predicts their momenta there.
+    ///
+    /// A particle whose h or u would change by over a fifth is sub-stepped. One that crosses the
+    /// wall or is nearly trapped is [removed](Self::removed). |a|² is that of the last deposit.
+    ///
+    /// # Errors
+    /// If a field has other harmonics or nodes, or would turn a ring.
+    pub fn push(&mut self, forces: &Forces) -> Result<(), PlasmaError> {
+        self.kick(forces, Stage::Advance)
+    }
+
+    fn kick(&mut self, forces: &Forces, stage: Stage) -> Result<(), PlasmaError> {
+        self.forces.fill(self.setting.arch, forces)?;
+        if self.setting.planar && self.forces.turns_rings(forces) {
+            return Err(PlasmaError::AzimuthalForce);
+        }
+        for population in &mut self.populations {
+            population.push(&self.setting, &self.forces, stage);
+        }
+        Ok(())
+    }
+
+    pub(super) fn population(&self, species: usize) -> Result<&Population, PlasmaError> {
+        self.populations
+            .get(species)
+            .ok_or(PlasmaError::NoSuchSpecies(species))
+    }
+
+    /// One species' particles on the whole radius. Every member of a team must call it.
+    ///
+    /// # Errors
+    /// If there is no such species.
+    pub fn particles(&self, species: usize) -> Result<Vec<PlasmaParticle>, PlasmaError> {
+        let population = self.population(species)?;
+        let mut particles: Vec<_> = population.store.particles().collect();
+        if let Some(team) = self.setting.grid.team() {
+            let all = team.exchange(&vec![
+                bytemuck::cast_slice(&particles).to_vec();
+                team.size()
+            ]);
+            particles = bytemuck::cast_slice(&all.concat()).to_vec();
+        }
+        let kappa = population.species.charge_to_mass();
+        Ok(particles
+            .iter()
+            .map(|particle| particle.report(kappa))
+            .collect())
+    }
+
+    /// What all species have lost since they were loaded. Every member of a team must call it.
+    pub fn removed(&self) -> Removed {
+        let mut sums = self
+            .populations
+            .iter()
+            .fold([0.0; 2], |[wall, fast], population| {
+                [
+                    wall + population.removed.through_wall,
+                    fast + population.removed.too_fast,
+                ]
+            });
+        self.setting.grid.sum(&mut sums);
+        Removed {
+            through_wall: sums[0],
+            too_fast: sums[1],
+        }
+    }
+}

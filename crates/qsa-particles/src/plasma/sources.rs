@@ -1,0 +1,143 @@
+//! What the plasma gives the field solver and the diagnostics.
+
+use azimodal::{ComplexField, RealField};
+
+use super::moments::Moment::*;
+use super::moments::Moments;
+use super::{Plasma, PlasmaError};
+use crate::Ponderomotive;
+
+/// The sources of one slice, summed over species. Vectors are V_r + iV_φ.
+///
+/// On the axis they are divided by the volume that the field stencil has, so a uniform lattice
+/// reads high there. χ is corrected for that, and so are [`Densities`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Deposits<'a> {
+    /// ρ − J_z = Σ Q S, with the backgrounds.
+    pub flux: &'a RealField,
+    /// J⊥ = Σ Q v S.
+    pub current: &'a ComplexField,
+    /// J_z = Σ Q (γ/h − 1) S.
+    pub current_z: &'a RealField,
+    /// χ = −Σ κ Q S / h.
+    pub chi: &'a RealField,
+}
+
+/// One species' densities on the current slice, to be shown to people.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Densities {
+    /// ρ of the particles.
+    pub charge: RealField,
+    /// ρ of the fixed background.
+    pub background: RealField,
+    /// J⊥, as J_r + iJ_φ.
+    pub current: ComplexField,
+    /// J_z.
+    pub current_z: RealField,
+}
+
+impl Plasma {
+    /// Deposits every species with its predicted momenta, in the given laser.
+    ///
+    /// # Errors
+    /// If the laser has other harmonics or nodes.
+    pub fn deposit(&mut self, laser: Option<&Ponderomotive>) -> Result<Deposits<'_>, PlasmaError> {
+        if let Some(laser) = laser {
+            self.intensity.fill(self.setting.arch, laser.intensity())?;
+        }
+        let intensity = laser.map(|_| &self.intensity);
+        if let Some((first, others)) = self.populations.split_first_mut() {
+            first.deposit(&self.setting, intensity, &mut self.moments)?;
+            for population in others {
+                population.deposit(&self.setting, intensity, &mut self.scratch)?;
+                self.moments.add(&self.scratch)?;
+            }
+        }
+        self.current
+            .assign_parts(&self.moments[CurrentR], &self.moments[CurrentPhi])?;
+        self.setting.grid.regularize_axis(&mut self.current, 1);
+        Ok(self.deposits())
+    }
+
+    /// What the last [`deposit`](Self::deposit) gave.
+    pub fn deposits(&self) -> Deposits<'_> {
+        let moments = &self.moments;
+        Deposits {
+            flux: &moments[Flux],
+            current: &self.current,
+            current_z: &moments[CurrentZ],
+            chi: &moments[Chi],
+        }
+    }
+
+    /// Writes the part of ∂ξ J⊥ that does not depend on B⊥ into `rate`:
+    ///
+    /// G = Σ Q S (F − v dh/dξ)/h − ∇⊥·Σ Q S v v, where F is du⊥/dξ without B⊥.
+    ///
+    /// It is built on the grid from the moments of the last deposit, so no particle is visited.
+    ///
+    /// # Errors
+    /// If a field has other harmonics or nodes.
+    pub fn current_rate(
+        &mut self,
+        wake: &ComplexField,
+        e_z: &RealField,
+        b_z: &RealField,
+        laser: Option<&Ponderomotive>,
+        rate: &mut ComplexField,
+    ) -> Result<(), PlasmaError> {
+        let (grid, planar, moments) = (&self.setting.grid, self.setting.planar, &self.moments);
+        let [moment, longitudinal] = &mut self.products;
+        let pair = |re, im, spin, field: &mut ComplexField| {
+            field
+                .assign_parts(&moments[re], &moments[im])
+                .map(|()| grid.regularize_axis(field, spin))
+        };
+        rate.clear();
+
+        rate.add_real_product(1.0, &moments[WakeResponse], wake)?;
+        if !planar {
+            pair(ShearAligned, ShearCrossed, 2, moment)?;
+            rate.add_conjugate_product(-0.5, moment, wake)?;
+        }
+        pair(DriftR, DriftPhi, 1, moment)?;
+        longitudinal.assign_parts(e_z, b_z)?;
+        rate.add_conjugate_product(1.0, moment, longitudinal)?;
+        if let Some(laser) = laser {
+            rate.add_real_product(-0.25, &moments[LaserResponse], laser.gradient())?;
+        }
+
+        // v v is half its trace, plus a traceless part of spin 2.
+        pair(StressAligned, StressCrossed, 2, moment)?;
+        grid.add_divergence(-0.5, moment, 2, rate)?;
+        moment.assign_real(&moments[StressTrace])?;
+        Ok(grid.add_gradient(-0.5, moment, 0, rate)?)
+    }
+
+    /// One species' densities at the last deposit. Every member of a team must call it.
+    ///
+    /// # Errors
+    /// If there is no such species.
+    pub fn densities(&self, species: usize) -> Result<Densities, PlasmaError> {
+        let (setting, population) = (&self.setting, self.population(species)?);
+        let mut moments = Moments::new(&setting.grid, setting.max_mode, setting.planar);
+        moments.read(setting.arch, population.chunks.total());
+        // χ's place is free here, and the background needs the same finish.
+        moments[Chi].assign(&population.background)?;
+        let axis_factors = [population.species.lattice().axis_excess().recip(); 2];
+        moments.finish(&setting.grid, axis_factors, population.species.smoothing())?;
+
+        let (mut charge, mut current) = (moments[Flux].clone(), self.current.clone());
+        charge.add_scaled(1.0, &moments[CurrentZ])?;
+        current.assign_parts(&moments[CurrentR], &moments[CurrentPhi])?;
+        setting.grid.regularize_axis(&mut current, 1);
+        Ok(Densities {
+            charge,
+            background: moments[Chi].clone(),
+            current,
+            current_z: moments[CurrentZ].clone(),
+        })
+    }
+}
