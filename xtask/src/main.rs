@@ -1,6 +1,9 @@
 //! The project's own commands, run as `cargo xtask NAME`. This crate builds with nothing but Rust.
 
+mod bench_deck;
 mod packages;
+mod race;
+mod scaling;
 mod shell;
 mod suite;
 
@@ -15,12 +18,18 @@ enum Task {
     Demo,
     /// Run every check: format, lints, docs, tests, examples, MPI and the Python readers
     Test,
+    /// Time qpad beside QPAD or Wake-T, on one core each
+    Race(race::Args),
+    /// Run the strong and weak scaling tests, and predict the efficiency of up to 1024 ranks
+    Scaling(scaling::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Demo => suite::demo(),
         Task::Test => suite::test(),
+        Task::Race(args) => race::execute(args),
+        Task::Scaling(args) => scaling::execute(args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

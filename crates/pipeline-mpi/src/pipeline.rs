@@ -76,10 +76,10 @@ impl Pipeline {
     ///
     /// ```
     /// let pipeline = pipeline_mpi::Pipeline::new(0..5000, 8192);
-    /// assert_eq!((pipeline.batch(2), pipeline.batch(1024)), (32, 2));
+    /// assert_eq!((pipeline.batch(2), pipeline.batch(1024)), (32, 1));
     /// ```
     pub fn batch(&self, workers: usize) -> usize {
-        (self.length / workers.max(1) / 4).clamp(1, LARGEST_BATCH)
+        (self.length / workers.max(1) / 8).clamp(1, LARGEST_BATCH)
     }
 
     pub(crate) fn plan(&self, workers: usize) -> Plan {
