@@ -1,1 +1,28 @@
-//! Laser profiles and a ponderomotive guiding center envelope solver.
+#![doc = include_str!("../README.md")]
+
+mod derivative;
+mod envelope;
+mod error;
+mod meter;
+mod options;
+mod overlap;
+mod profile;
+mod slice;
+mod solver;
+mod spectrum;
+mod superposition;
+
+pub use envelope::Envelope;
+pub use error::Error;
+pub use meter::{Measures, Meter};
+pub use options::{
+    Carrier, ChiTiming, Iteration, Polarization, Scheme, XiDerivative, iteration_ratio,
+};
+pub use profile::{
+    Astrl, Content, Longitudinal, Normalization, Pulse, Pulselets, SplineEnds, Transverse,
+};
+pub use slice::EnvelopeSlice;
+pub use solver::EnvelopeSolver;
+pub use spectrum::{Spectrum, SpectrumWarning};
+pub use superposition::Superposition;
+pub use {azimodal, qsa_grid};

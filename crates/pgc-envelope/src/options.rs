@@ -1,0 +1,185 @@
+//! The choices that a solver offers.
+
+use azimodal::RealField;
+
+use crate::error::{Error, positive};
+
+/// How the product χa at the new step is found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Iteration {
+    /// Solve the implicit step fully. The round part of χ sits on the diagonal, the rest is
+    /// iterated to convergence, and a direct solve takes over where that fails.
+    #[default]
+    Converged,
+    /// The scheme of Li et al.: all of χa on the right side, this many times, starting from the
+    /// old envelope. It converges where [`iteration_ratio`] is below 1.
+    Fixed(usize),
+}
+
+/// How ∂a/∂ξ is differenced. Both are second order and use only slices in front.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum XiDerivative {
+    /// Take the local phase, weighted by intensity over the whole slice, out of the envelope
+    /// before differencing. This follows a red shift until the phase turns by nearly π a slice.
+    #[default]
+    PhaseTracking,
+    /// The scheme of Li et al.: (3aⱼ − 4aⱼ₋₁ + aⱼ₋₂)/2Δξ. It damps light that has left k₀.
+    Backward,
+}
+
+/// The numerical scheme of an [`EnvelopeSolver`](crate::EnvelopeSolver).
+///
+/// The default is converged and follows pump depletion.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Scheme {
+    /// How χa is found.
+    pub iteration: Iteration,
+    /// How ∂a/∂ξ is differenced.
+    pub derivative: XiDerivative,
+}
+
+impl Scheme {
+    /// Any pairing of the two choices.
+    pub const fn new(iteration: Iteration, derivative: XiDerivative) -> Self {
+        Self {
+            iteration,
+            derivative,
+        }
+    }
+
+    /// The scheme of Li et al. and of QPAD: a fixed count of iterations and the backward
+    /// difference.
+    pub const fn paper(iterations: usize) -> Self {
+        Self::new(Iteration::Fixed(iterations), XiDerivative::Backward)
+    }
+}
+
+/// The factor by which one [`Iteration::Fixed`] pass shrinks the error, at worst, in a uniform χ:
+///
+/// |χ| Δs Δξ / 4 √(k₀²Δξ² + 9/4)
+///
+/// The iteration converges when this is below 1. For a χ that varies, pass its largest magnitude.
+///
+/// ```
+/// // k₀ = 34, Δξ = 0.015 and Δs = 10 in a plasma of the reference density.
+/// let ratio = pgc_envelope::iteration_ratio(34.0, 0.015, 10.0, -1.0);
+/// assert!((ratio - 0.02367).abs() < 1e-5);
+/// ```
+pub fn iteration_ratio(k0: f64, dxi: f64, ds: f64, chi: f64) -> f64 {
+    (chi * ds * dxi).abs() / (4.0 * (k0 * dxi).hypot(1.5))
+}
+
+/// The polarization of a laser.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Polarization {
+    /// The vector potential is Re(a e^{ik₀ξ}) x̂.
+    #[default]
+    Linear,
+    /// The vector potential is Re(a e^{ik₀ξ} (x̂ − iŷ)): its magnitude is |a| at all times.
+    Circular,
+}
+
+impl Polarization {
+    /// Intensity and energy relative to a linearly polarized laser of the same envelope: 1 or 2.
+    pub const fn intensity_factor(self) -> f64 {
+        match self {
+            Self::Linear => 1.0,
+            Self::Circular => 2.0,
+        }
+    }
+}
+
+/// The wave under an envelope: its wave number k₀ and its polarization.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Carrier {
+    k0: f64,
+    polarization: Polarization,
+}
+
+impl Carrier {
+    /// A carrier of wave number `k0`, in units of ωp/c.
+    ///
+    /// # Errors
+    /// If `k0` is not positive.
+    pub fn new(k0: f64, polarization: Polarization) -> Result<Self, Error> {
+        Ok(Self {
+            k0: positive("the wave number k0", k0)?,
+            polarization,
+        })
+    }
+
+    pub(crate) fn with_polarization(self, polarization: Polarization) -> Self {
+        Self {
+            polarization,
+            ..self
+        }
+    }
+
+    /// k₀.
+    pub fn k0(self) -> f64 {
+        self.k0
+    }
+
+    /// The polarization.
+    pub fn polarization(self) -> Polarization {
+        self.polarization
+    }
+}
+
+/// Where in a step χ is taken.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum ChiTiming {
+    /// Extrapolated to the middle of the step: second order in Δs.
+    #[default]
+    Centred,
+    /// At the start of the step, as in QPAD: first order in Δs.
+    Lagged,
+}
+
+impl ChiTiming {
+    /// Turns χⁿ, from the start of a step of length `ds`, into the χ to advance with.
+    ///
+    /// `previous` is χⁿ⁻¹ and `previous_ds` the length of the step that followed it. The centred
+    /// χ is χⁿ + (χⁿ − χⁿ⁻¹) `ds` / 2 `previous_ds`, which for equal steps is 1.5 χⁿ − 0.5 χⁿ⁻¹.
+    /// It overshoots where the density jumps between the two: use χⁿ there.
+    ///
+    /// ```
+    /// use pgc_envelope::{ChiTiming, azimodal::RealField};
+    ///
+    /// let (mut chi, previous) = (RealField::zeros(0, 1), RealField::zeros(0, 1));
+    /// chi.round_mut()[0] = -0.2;
+    /// ChiTiming::Centred.apply(&mut chi, 5.0, &previous, 10.0)?;
+    /// assert_eq!(chi.round()[0], -0.25);
+    /// # Ok::<(), pgc_envelope::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a step is not positive or the fields differ in shape.
+    pub fn apply(
+        self,
+        chi: &mut RealField,
+        ds: f64,
+        previous: &RealField,
+        previous_ds: f64,
+    ) -> Result<(), Error> {
+        let reach = positive("the step", ds)? / (2.0 * positive("the last step", previous_ds)?);
+        previous.expect_shape(chi.max_mode(), chi.nodes())?;
+        if self == Self::Centred {
+            let pairs = chi.as_mut_slice().iter_mut().zip(previous.as_slice());
+            pulp::Arch::new().dispatch(
+                #[inline(always)]
+                move || pairs.for_each(|(chi, previous)| *chi += reach * (*chi - previous)),
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,242 @@
+//! The Crank–Nicolson step, slice by slice.
+//!
+//! With ā the mean of the old and new envelopes and D = ik₀ + ∂ξ, a step is
+//! D (ā − a) = (Δs/4)(∇⊥² + χ) ā. Solving for ā needs no Laplacian of the old envelope.
+
+use azimodal::{ComplexField, RealField};
+use num_complex::Complex64;
+use qsa_grid::{Helmholtz, RadialGrid, Wall, XiGrid};
+
+use crate::derivative::Derivative;
+use crate::error::{Error, positive, require};
+use crate::slice::{FLOOR, flush, impose_boundaries};
+use crate::{Carrier, EnvelopeSlice, Iteration, Scheme};
+
+/// A slice goes dark below this share of the largest value in front of it.
+const DARK_SHARE: f64 = 1e-12;
+/// The change, as a share of a slice's largest value, at which the coupled harmonics have converged.
+const TOLERANCE: f64 = 1e-10;
+/// Added to each right side, so that elimination through an empty stretch of the radius does not
+/// decay into denormal numbers. It is flushed from the result.
+const BIAS: f64 = 1e-100;
+
+/// Advances an envelope by one step in s, a slice at a time from the front of the window.
+///
+/// It solves 2 ∂s (ik₀ + ∂ξ) a = (∇⊥² + χ) a with a = 0 at the wall, and with no light entering
+/// through the front of the window. The grid may be stretched or a piece of a split grid.
+///
+/// Tails are cut in two ways. A real or imaginary part below 10⁻³⁰ is stored as zero. A slice whose
+/// values, before and after the step, are all below 10⁻¹² of the largest in front of it goes
+/// [dark](EnvelopeSlice::DARK).
+///
+/// ```
+/// use pgc_envelope::qsa_grid::{RadialGrid, XiGrid};
+/// use pgc_envelope::{EnvelopeSolver, Longitudinal, Pulse, Scheme, Transverse};
+///
+/// let (grid, window) = (RadialGrid::uniform(12.0, 120)?, XiGrid::new(-3.0, 3.0, 60)?);
+/// let beam = Transverse::gaussian(1.0, 2.0, 0.0)?;
+/// let pulse = Pulse::new(50.0, beam, Longitudinal::sin2(2.0, 0.0, 2.0)?)?;
+/// let mut solver = EnvelopeSolver::new(pulse.carrier(), &grid, window, 0, Scheme::default())?;
+///
+/// solver.begin_step(20.0)?; // a fifth of the Rayleigh length
+/// for j in 0..window.slices() {
+///     let mut slice = pulse.sample(&grid, 0, window.position(j))?;
+///     solver.advance(&mut slice, None)?;
+///     if j == 30 {
+///         let on_axis = slice.field().unwrap().round()[0].norm();
+///         assert!((on_axis - 1.0 / 1.04_f64.sqrt()).abs() < 2e-3);
+///     }
+/// }
+/// # Ok::<(), pgc_envelope::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct EnvelopeSolver {
+    grid: RadialGrid,
+    iteration: Iteration,
+    derivative: Derivative,
+    helmholtz: Helmholtz<Complex64>,
+    /// The shift for which `helmholtz` is factored, if it is without χ.
+    factored: Option<Complex64>,
+    source: ComplexField,
+    mean: ComplexField,
+    scratch: ComplexField,
+    ds: f64,
+    /// The largest value so far in this step.
+    peak: f64,
+    /// How many dark slices lie directly in front. After two, nothing is carried.
+    dark_slices: usize,
+}
+
+impl EnvelopeSolver {
+    /// A solver for harmonics up to `max_mode` on slices spaced as in `window`.
+    ///
+    /// # Errors
+    /// If the scheme asks for no iterations.
+    pub fn new(
+        carrier: Carrier,
+        grid: &RadialGrid,
+        window: XiGrid,
+        max_mode: usize,
+        scheme: Scheme,
+    ) -> Result<Self, Error> {
+        let Scheme {
+            iteration,
+            derivative,
+        } = scheme;
+        require(
+            iteration != Iteration::Fixed(0),
+            "the count of iterations",
+            "at least 1",
+            0.0,
+        )?;
+        let zeros = || ComplexField::zeros(max_mode, grid.nodes());
+        Ok(Self {
+            grid: grid.clone(),
+            iteration,
+            derivative: Derivative::new(derivative, carrier.k0(), grid, window.spacing(), max_mode),
+            helmholtz: Helmholtz::new(grid, max_mode, 0, Wall::Zero),
+            factored: None,
+            source: zeros(),
+            mean: zeros(),
+            scratch: zeros(),
+            ds: 0.0,
+            peak: 0.0,
+            dark_slices: 2,
+        })
+    }
+
+    /// Returns to the front of the window for a step of length `ds`. Nothing of the last step is
+    /// kept, so the length may change freely.
+    ///
+    /// # Errors
+    /// If `ds` is not positive.
+    pub fn begin_step(&mut self, ds: f64) -> Result<(), Error> {
+        self.ds = positive("the step", ds)?;
+        (self.peak, self.dark_slices) = (0.0, 2);
+        self.derivative.reset();
+        Ok(())
+    }
+
+    /// Whether [`advance`](Self::advance) would leave this slice dark without reading χ.
+    pub fn skips(&self, slice: &EnvelopeSlice) -> bool {
+        slice.is_dark() && self.dark_slices >= 2
+    }
+
+    /// Advances the next slice in place. `chi` is χ in the middle of the step, or `None` in vacuum.
+    ///
+    /// It allocates only when light slips into a dark slice.
+    ///
+    /// # Errors
+    /// If no step was begun, a field does not fit, or the result is not finite.
+    pub fn advance(
+        &mut self,
+        slice: &mut EnvelopeSlice,
+        chi: Option<&RealField>,
+    ) -> Result<(), Error> {
+        require(
+            self.ds > 0.0,
+            "the step",
+            "set by `begin_step` first",
+            self.ds,
+        )?;
+        if self.skips(slice) {
+            return Ok(());
+        }
+        let (max_mode, nodes) = (self.mean.max_mode(), self.mean.nodes());
+        slice.fitting(&self.grid, max_mode)?;
+        chi.map(|chi| chi.expect_shape(max_mode, nodes))
+            .transpose()?;
+        let envelope = slice
+            .0
+            .get_or_insert_with(|| ComplexField::zeros(max_mode, nodes));
+        impose_boundaries(&self.grid, envelope);
+
+        self.derivative.enter(&self.grid, envelope);
+        self.solve_mean(envelope, chi)?;
+        let mut size = [extrapolate(envelope, &mut self.mean)];
+        self.derivative.leave(&self.mean);
+
+        self.grid.max(&mut size);
+        let [size] = size;
+        if !size.is_finite() {
+            return Err(Error::NotFinite);
+        }
+        self.peak = self.peak.max(size);
+        if size < (DARK_SHARE * self.peak).max(FLOOR) {
+            *slice = EnvelopeSlice::DARK;
+            self.dark_slices += 1;
+            if self.dark_slices >= 2 {
+                self.derivative.reset();
+            }
+        } else {
+            self.dark_slices = 0;
+        }
+        Ok(())
+    }
+
+    /// Leaves ā in `self.mean`.
+    fn solve_mean(&mut self, old: &ComplexField, chi: Option<&RealField>) -> Result<(), Error> {
+        let rate = 4.0 / self.ds;
+        let shift = -rate * self.derivative.diagonal();
+        self.derivative
+            .combine(shift, old, rate, BIAS, &mut self.source);
+        match (chi, self.iteration) {
+            (None, _) => {
+                self.factor_without_chi(shift)?;
+                std::mem::swap(&mut self.mean, &mut self.source);
+                self.helmholtz.solve(&mut self.mean)?;
+            }
+            (Some(chi), Iteration::Converged) => {
+                self.factored = None;
+                self.mean.assign(old)?;
+                self.helmholtz.solve_coupled(
+                    shift,
+                    chi,
+                    &self.source,
+                    TOLERANCE,
+                    &mut self.mean,
+                )?;
+            }
+            (Some(chi), Iteration::Fixed(count)) => {
+                self.factor_without_chi(shift)?;
+                for pass in 0..count {
+                    self.scratch.assign(&self.source)?;
+                    let guess = if pass == 0 { old } else { &self.mean };
+                    self.scratch.add_real_product(-1.0, chi, guess)?;
+                    self.helmholtz.solve(&mut self.scratch)?;
+                    std::mem::swap(&mut self.mean, &mut self.scratch);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn factor_without_chi(&mut self, shift: Complex64) -> Result<(), Error> {
+        if self.factored != Some(shift) {
+            self.helmholtz.factor(shift, None)?;
+            self.factored = Some(shift);
+        }
+        Ok(())
+    }
+}
+
+/// Turns (a, ā) into (2ā − a, ā − a), and gives a bound on the parts of the old and new a, or NaN.
+fn extrapolate(envelope: &mut ComplexField, mean: &mut ComplexField) -> f64 {
+    let envelope: &mut [f64] = bytemuck::cast_slice_mut(envelope.as_mut_slice());
+    let mean: &mut [f64] = bytemuck::cast_slice_mut(mean.as_mut_slice());
+    let largest = pulp::Arch::new().dispatch(
+        #[inline(always)]
+        move || {
+            // Magnitudes order as their bits, NaN on top, and an integer maximum vectorizes.
+            envelope
+                .iter_mut()
+                .zip(mean)
+                .fold(0, |largest: i64, (a, mean)| {
+                    *mean = flush(*mean - *a);
+                    *a = flush(*a + 2.0 * *mean);
+                    largest.max((a.abs() + 2.0 * mean.abs()).to_bits() as i64 & i64::MAX)
+                })
+        },
+    );
+    f64::from_bits(largest as u64)
+}
