@@ -53,7 +53,6 @@ mod sealed {
 /// Use it as [`RealField`](crate::RealField) or [`ComplexField`](crate::ComplexField), which say
 /// what the rows mean.
 #[derive(Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Field<T> {
     max_mode: usize,
     nodes: usize,
@@ -211,17 +210,21 @@ impl<T: Scalar> Field<T> {
 
     /// The largest magnitude among all real and imaginary parts; NaN if any is NaN.
     pub fn max_abs(&self) -> f64 {
-        // Without the sign, floats order as their bits, NaN on top, and integers vectorize.
-        let bits: &[i64] = bytemuck::cast_slice(&self.values);
-        let largest = pulp::Arch::new().dispatch(
-            #[inline(always)]
-            move || {
-                bits.iter()
-                    .fold(0, |largest, &value| largest.max(value & i64::MAX))
-            },
-        );
-        f64::from_bits(largest as u64)
+        max_abs(bytemuck::cast_slice(&self.values))
     }
+}
+
+pub(crate) fn max_abs(values: &[f64]) -> f64 {
+    // Without the sign, floats order as their bits, NaN on top, and integers vectorize.
+    let bits: &[i64] = bytemuck::cast_slice(values);
+    let largest = pulp::Arch::new().dispatch(
+        #[inline(always)]
+        move || {
+            bits.iter()
+                .fold(0, |largest, &value| largest.max(value & i64::MAX))
+        },
+    );
+    f64::from_bits(largest as u64)
 }
 
 impl<T: Clone> Clone for Field<T> {
@@ -235,37 +238,5 @@ impl<T: Clone> Clone for Field<T> {
     fn clone_from(&mut self, source: &Self) {
         (self.max_mode, self.nodes) = (source.max_mode, source.nodes);
         self.values.clone_from(&source.values);
-    }
-}
-
-#[cfg(feature = "serde")]
-impl<'de, T: serde::Deserialize<'de>> serde::Deserialize<'de> for Field<T> {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        #[derive(serde::Deserialize)]
-        #[serde(rename = "Field")]
-        struct Unchecked<T> {
-            max_mode: usize,
-            nodes: usize,
-            values: Vec<T>,
-        }
-        let Unchecked {
-            max_mode,
-            nodes,
-            values,
-        } = Unchecked::deserialize(deserializer)?;
-        let count = max_mode
-            .checked_mul(2)
-            .and_then(|twice| (twice + 1).checked_mul(nodes));
-        if count != Some(values.len()) {
-            return Err(serde::de::Error::invalid_length(
-                values.len(),
-                &"(2M+1) × nodes values",
-            ));
-        }
-        Ok(Self {
-            max_mode,
-            nodes,
-            values,
-        })
     }
 }

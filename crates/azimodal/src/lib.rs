@@ -6,6 +6,8 @@ mod field;
 mod phase;
 mod product;
 mod real;
+#[cfg(feature = "serde")]
+mod serialize;
 
 pub use complex::ComplexField;
 pub use error::Error;

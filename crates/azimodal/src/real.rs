@@ -78,6 +78,13 @@ impl RealField {
         }
     }
 
+    /// The largest magnitude among the real and imaginary parts of harmonic `m`; zero past M.
+    pub fn max_abs_of(&self, m: usize) -> f64 {
+        let rows =
+            (2 * m.min(self.max_mode() + 1)).saturating_sub(1)..2 * m.min(self.max_mode()) + 1;
+        crate::field::max_abs(&self.as_slice()[rows.start * self.nodes()..rows.end * self.nodes()])
+    }
+
     /// f at a node and the angle `phi`; `None` past the last node.
     pub fn evaluate(&self, node: usize, phi: f64) -> Option<f64> {
         let round = *self.round().get(node)?;

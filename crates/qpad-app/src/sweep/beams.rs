@@ -1,0 +1,148 @@
+//! The beams of a sweep: their charge density, and their step through the wake.
+
+use azimodal::RealField;
+use qsa_deck::Run;
+use qsa_grid::RadialGrid;
+use qsa_particles::Ponderomotive;
+use qsa_particles::beam::{Bin, BinFields, Density, Moments, Tracker};
+
+use super::error::Fault;
+use super::wake::{Wake, forces};
+use super::{BeamSummary, DriverSlice, Observer, Step, Wants, Warning, team};
+
+#[derive(Debug)]
+pub(super) struct Beams {
+    grid: RadialGrid,
+    beams: Vec<Beam>,
+    /// The sum of the beams on this piece of the grid, unless there is none on the slice.
+    total: RealField,
+    is_present: bool,
+    fields: BinFields,
+    whole_laser: Ponderomotive,
+}
+
+#[derive(Debug)]
+struct Beam {
+    deposit: Density,
+    /// Of the whole team's particles, on the whole radius.
+    density: RealField,
+    tracker: Tracker,
+    summary: BeamSummary,
+}
+
+impl Beams {
+    pub fn new(run: &Run, grid: &RadialGrid) -> Self {
+        Self {
+            grid: grid.clone(),
+            beams: Vec::new(),
+            total: RealField::zeros(run.max_mode, grid.nodes()),
+            is_present: false,
+            fields: BinFields::new(&run.grid, run.max_mode),
+            whole_laser: Ponderomotive::new(&run.grid, run.max_mode),
+        }
+    }
+
+    pub fn begin(&mut self, run: &Run) {
+        let beams = run.beams.iter().map(|named| Beam {
+            deposit: Density::new(&run.grid, run.xi, run.max_mode),
+            density: RealField::zeros(run.max_mode, run.grid.nodes()),
+            tracker: Tracker::new(&named.beam, run.xi),
+            summary: BeamSummary::default(),
+        });
+        self.beams = beams.collect();
+    }
+
+    /// Completes ρ_b on the slice in front of these bins.
+    pub fn deposit(&mut self, bins: &[Bin]) -> Result<(), Fault> {
+        self.total.clear();
+        self.is_present = false;
+        for (beam, bin) in self.beams.iter_mut().zip(bins) {
+            beam.density.assign(beam.deposit.deposit(bin)?)?;
+            if anywhere(&self.grid, !beam.deposit.is_zero()) {
+                self.grid.sum(beam.density.as_mut_slice());
+                self.total.add_scaled(1.0, &self.grid.restrict(&beam.density)?)?;
+                self.is_present = true;
+            }
+        }
+        Ok(())
+    }
+
+    /// ρ_b of all beams, or `None` where there are none.
+    pub fn density(&self) -> Option<&RealField> {
+        self.is_present.then_some(&self.total)
+    }
+
+    /// Each beam's ρ on the whole radius.
+    pub fn shown_densities(&self) -> Vec<RealField> {
+        self.beams.iter().map(|beam| beam.density.clone()).collect()
+    }
+
+    /// Keeps this slice's fields, if the bins on either side of it will need them.
+    pub fn feel(
+        &mut self,
+        behind: &DriverSlice,
+        in_front: Option<&DriverSlice>,
+        wake: &Wake,
+        mut laser: Option<&Ponderomotive>,
+    ) -> Result<(), Fault> {
+        let mut bins = in_front.into_iter().chain([behind]).flat_map(|slice| self.beams.iter().zip(&slice.beams));
+        if self.beams.is_empty() || !anywhere(&self.grid, bins.any(|(beam, bin)| beam.tracker.needs_fields(bin))) {
+            return Ok(());
+        }
+        if let (Some(part), Some(_)) = (laser, self.grid.team()) {
+            self.whole_laser.set(&self.grid.assemble(part.intensity())?)?;
+            laser = Some(&self.whole_laser);
+        }
+        Ok(self.fields.shift(&forces(&*wake.whole_fields()?, laser))?)
+    }
+
+    pub fn feel_past_end(&mut self) {
+        self.fields.shift_past_end();
+    }
+
+    /// Measures and shows the bins at this step, and takes them to the next.
+    pub fn push(&mut self, bins: &mut [Bin], step: &Step, wants: Wants, observer: &mut dyn Observer) -> Result<(), Fault> {
+        for (index, (beam, bin)) in self.beams.iter_mut().zip(bins).enumerate() {
+            let mut report = |bin: &Bin| {
+                beam.summary.moments.merge(&Moments::of(bin.particles()));
+                beam.summary.losses += bin.losses();
+                if wants.contains(Wants::BEAM_PARTICLES) {
+                    let whole = team::joined(&self.grid, bin)?;
+                    observer.beam_particles(index, whole.particles()).map_err(Fault::Observer)?;
+                }
+                Ok::<_, Fault>(())
+            };
+            if step.has_wake {
+                beam.tracker.push(bin, &self.fields, step.length, report)??;
+            } else {
+                report(bin)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn summaries(&self) -> Result<Vec<BeamSummary>, Fault> {
+        let of_team = |beam: &Beam| {
+            let mut whole = BeamSummary::default();
+            for part in team::gather(&self.grid, &beam.summary)? {
+                whole.moments.merge(&part.moments);
+                whole.losses += part.losses;
+            }
+            Ok(whole)
+        };
+        self.beams.iter().map(of_team).collect()
+    }
+
+    pub fn warnings(&self, run: &Run) -> Result<Vec<Warning>, Fault> {
+        let beams = self.beams.iter().zip(&run.beams);
+        let unresolved = beams.filter(|(beam, _)| anywhere(&self.grid, beam.tracker.has_unresolved_motion()));
+        Ok(unresolved.map(|(_, named)| Warning::Betatron { beam: named.name.clone() }).collect())
+    }
+}
+
+/// Whether something holds on any member of the team.
+fn anywhere(grid: &RadialGrid, here: bool) -> bool {
+    let mut flag = [f64::from(u8::from(here))];
+    grid.max(&mut flag);
+    flag[0] > 0.0
+}

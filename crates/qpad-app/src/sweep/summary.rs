@@ -1,0 +1,152 @@
+//! A step in a few numbers, and what it warns of.
+
+use std::fmt;
+
+use pgc_envelope::Measures;
+use qsa_particles::beam::{Losses, Moments};
+use qsa_particles::plasma::Removed;
+use serde::{Deserialize, Serialize};
+
+use super::Step;
+
+/// The highest harmonic is too large for the series to be trusted past this share of the wake.
+const LARGE_HARMONIC: f64 = 0.1;
+
+/// One step in a few numbers, in plasma units, at the s where it starts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StepSummary {
+    /// The step's number.
+    pub step: usize,
+    /// The distance travelled.
+    pub s: f64,
+    /// Each laser.
+    pub lasers: Vec<Measures>,
+    /// Each beam.
+    pub beams: Vec<BeamSummary>,
+    /// The wake, if the step computed it.
+    pub wake: Option<WakeSummary>,
+    /// Reasons to doubt this step.
+    pub warnings: Vec<Warning>,
+}
+
+impl StepSummary {
+    pub(super) fn new(step: &Step, lasers: Vec<Measures>, beams: Vec<BeamSummary>) -> Self {
+        Self { step: step.index, s: step.s, lasers, beams, wake: None, warnings: Vec::new() }
+    }
+}
+
+/// A beam in a few numbers.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BeamSummary {
+    /// The particles in the box.
+    pub moments: Moments,
+    /// The charge that has left it since the start.
+    pub losses: Losses,
+}
+
+/// A wake in a few numbers.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WakeSummary {
+    /// The largest |E_z| averaged around the axis, at any radius.
+    pub peak_e_z: f64,
+    /// The largest |ψᴹ| over the largest |ψ⁰|; zero if M = 0.
+    pub highest_harmonic: f64,
+    /// The plasma that was removed in this step.
+    pub removed: Removed,
+    /// The mean number of deposits and solves a slice. Slices ahead of all drivers take none.
+    pub mean_passes: f64,
+    /// The most in one slice.
+    pub max_passes: usize,
+    /// The slices on which the corrector ran out of passes.
+    pub unconverged_slices: usize,
+}
+
+impl WakeSummary {
+    pub(super) fn warnings(&self) -> impl Iterator<Item = Warning> {
+        let (share, flux, slices) = (self.highest_harmonic, self.removed.too_fast, self.unconverged_slices);
+        [
+            (share > LARGE_HARMONIC).then_some(Warning::HighestHarmonic { share }),
+            (flux > 0.0).then_some(Warning::Trapping { flux }),
+            (slices > 0).then_some(Warning::Corrector { slices }),
+        ]
+        .into_iter()
+        .flatten()
+    }
+}
+
+/// A reason to doubt a step. `Display` says what happened and what to do.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The last harmonic that is kept has grown large.
+    #[non_exhaustive]
+    HighestHarmonic {
+        /// See [`WakeSummary::highest_harmonic`].
+        share: f64,
+    },
+    /// Plasma particles came near to being trapped, and were removed.
+    #[non_exhaustive]
+    Trapping {
+        /// Their Σ|Q|, in e n₀ (c/ωp)².
+        flux: f64,
+    },
+    /// The corrector ran out of passes.
+    #[non_exhaustive]
+    Corrector {
+        /// On how many slices.
+        slices: usize,
+    },
+    /// A laser's spectrum has outrun the grid or the envelope model.
+    #[non_exhaustive]
+    Spectrum {
+        /// The laser's name.
+        laser: String,
+        /// How.
+        problem: pgc_envelope::SpectrumWarning,
+    },
+    /// Part of a beam is inside a laser.
+    #[non_exhaustive]
+    BeamInLaser {
+        /// The beam's name.
+        beam: String,
+    },
+    /// Sub-steps could not resolve the betatron motion of some of a beam's particles.
+    #[non_exhaustive]
+    Betatron {
+        /// The beam's name.
+        beam: String,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::HighestHarmonic { share } => write!(
+                out,
+                "the highest harmonic of the wake is {:.0} % of its round part; raise max_mode",
+                100.0 * share
+            ),
+            Self::Trapping { flux } => write!(
+                out,
+                "plasma particles came near to being trapped, which the quasi-static model cannot follow; \
+                 {flux:.2e} e n0 (c/wp)^2 of them were removed"
+            ),
+            Self::Corrector { slices } => write!(
+                out,
+                "the corrector ran out of passes on {slices} slices, as where a bubble closes; \
+                 finer slices help if the fields there matter"
+            ),
+            Self::Spectrum { laser, problem } => write!(out, "laser {laser}: {problem}"),
+            Self::BeamInLaser { beam } => write!(
+                out,
+                "beam {beam} is inside a laser; it feels the averaged force, which is doubtful for fast particles"
+            ),
+            Self::Betatron { beam } => {
+                write!(out, "beam {beam} has particles too slow even for sub-steps; shorten the step")
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! The plasma and its fields on one slice.
+
+use std::borrow::Cow;
+
+use azimodal::{ComplexField, RealField};
+use qsa_deck::Run;
+use qsa_fields::{SliceFields, WakeSolver};
+use qsa_grid::RadialGrid;
+use qsa_particles::plasma::Plasma;
+use qsa_particles::{Forces, Ponderomotive};
+
+use super::corrector::Corrector;
+use super::error::Fault;
+use super::{Step, WakeSummary};
+
+#[derive(Debug)]
+pub(super) struct Wake {
+    grid: RadialGrid,
+    plasma: Plasma,
+    has_plasma: bool,
+    solver: WakeSolver,
+    current_rate: ComplexField,
+    corrector: Corrector,
+    motion: Motion,
+    /// The largest |E_z⁰|, |ψ⁰| and |ψᴹ| in this sweep.
+    peaks: [f64; 3],
+}
+
+/// A cold, neutral plasma that no driver has reached stays exactly as it is, at no cost.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Motion {
+    JustLoaded,
+    AtRest,
+    Moving,
+}
+
+impl Wake {
+    pub fn new(run: &Run, grid: &RadialGrid) -> Result<Self, Fault> {
+        let electrons = run.gases.iter().map(|gas| &gas.electrons);
+        let species: Vec<_> = run.species.iter().chain(electrons).map(|species| species.kind).collect();
+        Ok(Self {
+            grid: grid.clone(),
+            plasma: Plasma::new(grid, run.max_mode, run.xi.spacing(), &species)?.using_rings(),
+            has_plasma: !species.is_empty(),
+            solver: WakeSolver::new(grid, run.max_mode),
+            current_rate: ComplexField::zeros(run.max_mode, grid.nodes()),
+            corrector: Corrector::new(run, grid),
+            motion: Motion::Moving,
+            peaks: [0.0; 3],
+        })
+    }
+
+    /// Loads the plasma that meets the front of the window at this step.
+    pub fn begin(&mut self, run: &Run, step: &Step) -> Result<(), Fault> {
+        for (index, species) in run.species.iter().enumerate() {
+            let seed = run.seed.wrapping_mul(0x2545_f491_4f6c_dd1d) ^ (step.index as u64) << 16 ^ index as u64;
+            let density = |x, y| {
+                let density = species.density.at(x, y, step.s);
+                if density < species.min_density { 0.0 } else { density }
+            };
+            if species.density.is_round() {
+                self.plasma.load_round(index, seed, |r| density(r, 0.0))?;
+            } else {
+                self.plasma.load(index, seed, density)?;
+            }
+        }
+        for gas in 0..run.gases.len() {
+            self.plasma.load_round(run.species.len() + gas, 0, |_| 0.0)?;
+        }
+        self.solver.reset();
+        self.corrector.reset();
+        let is_cold = run.species.iter().all(|species| species.kind.is_cold());
+        (self.motion, self.peaks) = (if is_cold { Motion::JustLoaded } else { Motion::Moving }, [0.0; 3]);
+        Ok(())
+    }
+
+    /// Solves for this slice's fields. The plasma's momenta on it are predicted already.
+    pub fn solve(&mut self, laser: Option<&Ponderomotive>, beams: Option<&RealField>) -> Result<(), Fault> {
+        let is_driven = laser.is_some() || beams.is_some();
+        if self.motion == Motion::AtRest && !is_driven {
+            return Ok(());
+        }
+        self.solver.solve_beams(beams)?;
+        loop {
+            let deposits = self.plasma.deposit(laser)?;
+            let SliceFields { wake, e_z, b_z, .. } = self.solver.solve_wake(deposits.flux, deposits.current)?;
+            self.plasma.current_rate(wake, e_z, b_z, laser, &mut self.current_rate)?;
+            let deposits = self.plasma.deposits();
+            self.solver.solve_magnetic(&self.current_rate, deposits.current_z, deposits.chi)?;
+            if self.corrector.accepts(self.solver.fields())? {
+                break;
+            }
+            self.plasma.correct(&forces(self.solver.fields(), laser))?;
+        }
+        self.note_peaks();
+        let is_quiet = self.motion == Motion::JustLoaded && !is_driven && self.whole_peaks() == [0.0; 3];
+        self.motion = if is_quiet { Motion::AtRest } else { Motion::Moving };
+        Ok(())
+    }
+
+    /// Takes the plasma to the next slice.
+    pub fn push(&mut self, laser: Option<&Ponderomotive>) -> Result<(), Fault> {
+        if self.motion == Motion::Moving && self.has_plasma {
+            self.plasma.push(&forces(self.solver.fields(), laser))?;
+        }
+        Ok(())
+    }
+
+    /// This slice's χ, or `None` in vacuum.
+    pub fn chi(&self) -> Option<&RealField> {
+        self.has_plasma.then(|| self.plasma.deposits().chi)
+    }
+
+    pub fn fields(&self) -> &SliceFields {
+        self.solver.fields()
+    }
+
+    /// The fields on the whole radius. Every member of a team must call it.
+    pub fn whole_fields(&self) -> Result<Cow<'_, SliceFields>, Fault> {
+        Ok(match self.grid.team() {
+            Some(_) => Cow::Owned(self.fields().assemble(&self.grid)?),
+            None => Cow::Borrowed(self.fields()),
+        })
+    }
+
+    pub fn plasma(&self) -> &Plasma {
+        &self.plasma
+    }
+
+    pub fn plasma_mut(&mut self) -> &mut Plasma {
+        &mut self.plasma
+    }
+
+    fn note_peaks(&mut self) {
+        let SliceFields { psi, e_z, .. } = self.solver.fields();
+        let peaks = [e_z.max_abs_of(0), psi.max_abs_of(0), psi.max_abs_of(psi.max_mode())];
+        self.peaks = std::array::from_fn(|index| self.peaks[index].max(peaks[index]));
+    }
+
+    fn whole_peaks(&self) -> [f64; 3] {
+        let mut peaks = self.peaks;
+        self.grid.max(&mut peaks);
+        peaks
+    }
+
+    pub fn summary(&self) -> WakeSummary {
+        let [peak_e_z, round, highest] = self.whole_peaks();
+        let has_harmonics = self.current_rate.max_mode() > 0 && round > 0.0;
+        WakeSummary {
+            peak_e_z,
+            highest_harmonic: if has_harmonics { highest / round } else { 0.0 },
+            removed: self.plasma.removed(),
+            ..self.corrector.summary()
+        }
+    }
+}
+
+pub(super) fn forces<'a>(fields: &'a SliceFields, laser: Option<&'a Ponderomotive>) -> Forces<'a> {
+    Forces::new(&fields.wake, &fields.b_perp, &fields.e_z, &fields.b_z).with_laser(laser)
+}
