@@ -1,0 +1,232 @@
+//! `history.csv`: a row a step, in lab units that the column names state.
+
+use std::fs::{File, OpenOptions};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{At, Result};
+use crate::folder::HISTORY;
+use crate::scales::{Dimension, Scales};
+use crate::table::{Table, csv_line};
+
+/// Something measured once a step. Its column is `OWNER_NAME`, or `NAME` for the run as a whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Measure {
+    /// The distance travelled.
+    Distance,
+    /// A laser's peak |a|.
+    A0,
+    /// A laser's spot size.
+    Spot,
+    /// A laser's energy.
+    LaserEnergy,
+    /// A laser's mean frequency over its carrier's.
+    Frequency,
+    /// The peak |E_z|.
+    PeakEz,
+    /// A beam's charge.
+    Charge,
+    /// A beam's mean energy a particle, γmc².
+    Energy,
+    /// A beam's rms energy spread over its mean energy.
+    Spread,
+    /// A beam's rms size in x.
+    SizeX,
+    /// A beam's rms size in y.
+    SizeY,
+    /// A beam's rms length.
+    SizeXi,
+    /// A beam's normalized emittance in x.
+    EmittanceX,
+    /// A beam's normalized emittance in y.
+    EmittanceY,
+    /// A beam's mean x.
+    CentroidX,
+    /// A beam's mean y.
+    CentroidY,
+    /// A beam's mean ξ.
+    CentroidXi,
+    /// The charge that a beam has lost so far.
+    LostCharge,
+    /// The plasma charge removed in this step.
+    RemovedCharge,
+    /// The mean corrector passes a slice.
+    Passes,
+    /// The most corrector passes in one slice.
+    MostPasses,
+}
+
+impl Measure {
+    /// The column's name, what it measures, and how many of its unit make one SI unit.
+    pub(crate) fn column(self) -> (&'static str, Dimension, f64) {
+        use Dimension::{Charge, ElectricField, FieldEnergy, Length, One, ParticleEnergy};
+        match self {
+            Self::Distance => ("distance_mm", Length, 1e3),
+            Self::A0 => ("a0", One, 1.0),
+            Self::Spot => ("spot_um", Length, 1e6),
+            Self::LaserEnergy => ("energy_J", FieldEnergy, 1.0),
+            Self::Frequency => ("frequency_ratio", One, 1.0),
+            Self::PeakEz => ("peak_ez_GV_per_m", ElectricField, 1e-9),
+            Self::Charge => ("charge_pC", Charge, 1e12),
+            Self::Energy => ("energy_MeV", ParticleEnergy, 1e-6),
+            Self::Spread => ("spread_percent", One, 100.0),
+            Self::SizeX => ("size_x_um", Length, 1e6),
+            Self::SizeY => ("size_y_um", Length, 1e6),
+            Self::SizeXi => ("size_xi_um", Length, 1e6),
+            Self::EmittanceX => ("emittance_x_um", Length, 1e6),
+            Self::EmittanceY => ("emittance_y_um", Length, 1e6),
+            Self::CentroidX => ("centroid_x_um", Length, 1e6),
+            Self::CentroidY => ("centroid_y_um", Length, 1e6),
+            Self::CentroidXi => ("centroid_xi_um", Length, 1e6),
+            Self::LostCharge => ("lost_pC", Charge, 1e12),
+            Self::RemovedCharge => ("plasma_removed_pC", Charge, 1e12),
+            Self::Passes => ("mean_passes", One, 1.0),
+            Self::MostPasses => ("most_passes", One, 1.0),
+        }
+    }
+
+    /// The column's value for one plasma unit.
+    pub(crate) fn factor(self, scales: Scales) -> f64 {
+        let (_, dimension, per_si) = self.column();
+        scales.si(dimension) * per_si
+    }
+
+    /// Each owner's values in `table`, in plasma units.
+    pub(crate) fn series(self, table: &Table, scales: Scales) -> Vec<(String, Vec<f64>)> {
+        let of_column = |column: &String| {
+            let owner = column.strip_suffix(self.column().0)?;
+            let owner = if owner.is_empty() {
+                owner
+            } else {
+                owner.strip_suffix('_')?
+            };
+            Some((
+                owner.to_owned(),
+                table
+                    .column(column)?
+                    .iter()
+                    .map(|value| value / self.factor(scales))
+                    .collect(),
+            ))
+        };
+        table.columns().iter().filter_map(of_column).collect()
+    }
+}
+
+/// One row of the history.
+///
+/// ```
+/// use qsa_io::{HistoryRow, Measure, Scales};
+/// let scales = Scales::new(1e24)?;
+/// let mut row = HistoryRow::new(3, 30.0, scales);
+/// row.add("witness", Measure::Energy, 2000.0, scales);
+/// let (name, value) = &row.cells()[3];
+/// assert_eq!((name.as_str(), value.round()), ("witness_energy_MeV", 1022.0));
+/// # Ok::<(), qsa_io::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HistoryRow {
+    cells: Vec<(String, f64)>,
+}
+
+impl HistoryRow {
+    /// A row with the columns `step`, `s` (in c/ωp) and `distance_mm`.
+    pub fn new(step: usize, s: f64, scales: Scales) -> Self {
+        let mut row = Self {
+            cells: vec![("step".into(), step as f64), ("s".into(), s)],
+        };
+        row.add("", Measure::Distance, s, scales);
+        row
+    }
+
+    /// Adds `value`, given in plasma units; NaN stands for "not measured". `owner` names a laser
+    /// or a beam, and is empty for the run as a whole.
+    pub fn add(&mut self, owner: &str, measure: Measure, value: f64, scales: Scales) {
+        let name = measure.column().0;
+        let name = if owner.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{owner}_{name}")
+        };
+        self.cells.push((name, value * measure.factor(scales)));
+    }
+
+    /// The columns' names and values.
+    pub fn cells(&self) -> &[(String, f64)] {
+        &self.cells
+    }
+}
+
+/// The history file of a run. It holds nothing open, so processes may take turns to append.
+#[derive(Clone, Debug)]
+pub struct History {
+    path: PathBuf,
+}
+
+impl History {
+    /// The history of the run in `dir`. Touches no file.
+    pub fn of_run(dir: impl AsRef<Path>) -> Self {
+        Self {
+            path: dir.as_ref().join(HISTORY),
+        }
+    }
+
+    /// The rows so far; none if there is no file yet.
+    pub fn read(&self) -> Result<Table> {
+        if self.path.exists() {
+            Table::read(&self.path)
+        } else {
+            Ok(Table::default())
+        }
+    }
+
+    /// Drops the rows from `step` on, and any half-written line, so that a run can resume there.
+    pub fn truncate(&self, step: usize) -> Result<()> {
+        if !self.path.exists() {
+            return Ok(());
+        }
+        let mut table = if step == 0 {
+            Table::default()
+        } else {
+            self.read()?
+        };
+        table.retain(|row| row[0] < step as f64);
+        if table.rows().is_empty() {
+            std::fs::remove_file(&self.path).writing(&self.path)
+        } else {
+            table.write(&self.path)
+        }
+    }
+
+    /// Adds a row, and the header before the first. A failed write leaves the file as it was.
+    pub fn append(&self, row: &HistoryRow) -> Result<()> {
+        let values: Vec<f64> = row.cells.iter().map(|cell| cell.1).collect();
+        if !self.path.exists() {
+            let mut table = Table::new(row.cells.iter().map(|cell| &cell.0));
+            table.push(values)?;
+            return table.write(&self.path);
+        }
+        let mut file = OpenOptions::new()
+            .append(true)
+            .open(&self.path)
+            .writing(&self.path)?;
+        let length = file.metadata().writing(&self.path)?.len();
+        file.write_all(csv_line(&values).as_bytes())
+            .inspect_err(|_| drop(file.set_len(length)))
+            .writing(&self.path)
+    }
+
+    /// Forces the rows to disk, as a checkpoint that relies on them should first.
+    pub fn sync(&self) -> Result<()> {
+        if self.path.exists() {
+            File::open(&self.path)
+                .and_then(|file| file.sync_data())
+                .writing(&self.path)
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! The files of one step, while they are being written.
+
+use std::path::PathBuf;
+
+use azimodal::{ComplexField, RealField};
+
+use super::mesh::{MeshWriter, Sink};
+use super::openpmd::{self, Iteration, Species};
+use super::particles::ParticleWriter;
+use super::qpad::{GridFile, RawFile};
+use super::{Carrier, Layout, Output, Population, Stamp};
+use crate::error::{At, Error, Result};
+use crate::quantity::{Particle, Quantity, Source};
+
+/// A real field in the [`Dump`] that gave it out.
+#[derive(Clone, Copy, Debug)]
+pub struct FieldId(usize);
+
+/// A laser envelope in the [`Dump`] that gave it out.
+#[derive(Clone, Copy, Debug)]
+pub struct EnvelopeId(usize);
+
+/// A set of particles in the [`Dump`] that gave it out.
+#[derive(Clone, Copy, Debug)]
+pub struct ParticlesId(usize);
+
+#[derive(Debug)]
+enum ParticleHome {
+    Raw(RawFile),
+    Species(Species),
+}
+
+/// The files of one step. Add what they are to hold, push every slice from front to back, and
+/// [`finish`](Self::finish). No file appears before that, and dropping the dump leaves none.
+#[derive(Debug)]
+pub struct Dump<'a> {
+    output: &'a Output,
+    stamp: Stamp,
+    meshes: Vec<MeshWriter>,
+    particles: Vec<(ParticleWriter, ParticleHome)>,
+    /// The one file of the openPMD layout, once something is in it.
+    iteration: Option<Iteration>,
+    iteration_path: PathBuf,
+    envelope_parts: [RealField; 2],
+}
+
+impl<'a> Dump<'a> {
+    pub(super) fn new(output: &'a Output, stamp: Stamp) -> Self {
+        Self {
+            output,
+            stamp,
+            meshes: Vec::new(),
+            particles: Vec::new(),
+            iteration: None,
+            iteration_path: openpmd::path(output, stamp),
+            envelope_parts: [(); 2]
+                .map(|()| RealField::zeros(output.max_mode, output.grid.nodes())),
+        }
+    }
+
+    fn iteration(&mut self) -> Result<&Iteration> {
+        let iteration = self
+            .iteration
+            .take()
+            .map_or_else(|| Iteration::create(self.output, self.stamp), Ok)?;
+        Ok(self.iteration.insert(iteration))
+    }
+
+    fn add_mesh(&mut self, sink: Sink, parts: usize) -> usize {
+        self.meshes.push(MeshWriter::new(
+            sink,
+            parts * (2 * self.output.max_mode + 1),
+            &self.output.window,
+        ));
+        self.meshes.len() - 1
+    }
+
+    /// Adds a real field.
+    pub fn add_field(&mut self, quantity: &Quantity) -> Result<FieldId> {
+        let (output, stamp) = (self.output, self.stamp);
+        let sink = match output.layout {
+            Layout::Qpad => Sink::Qpad(GridFile::of_field(output, stamp, quantity)?),
+            Layout::OpenPmd => self
+                .iteration()?
+                .add_field(output, stamp, quantity)
+                .writing(&self.iteration_path)?,
+        };
+        Ok(FieldId(self.add_mesh(sink, 1)))
+    }
+
+    /// Adds a field that is zero everywhere and needs no slices, as in QPAD's dump 0.
+    pub fn add_zero_field(&mut self, quantity: &Quantity) -> Result<()> {
+        let id = self.add_field(quantity)?;
+        let (slices, zero) = (
+            self.output.xi.slices(),
+            RealField::zeros(self.output.max_mode, self.output.grid.nodes()),
+        );
+        match self.output.layout {
+            Layout::Qpad => self.meshes[id.0].seen = slices,
+            Layout::OpenPmd => (0..slices).try_for_each(|_| self.push_field(id, &zero))?,
+        }
+        Ok(())
+    }
+
+    /// Adds a laser's envelope.
+    pub fn add_envelope(&mut self, laser: &Source, carrier: &Carrier) -> Result<EnvelopeId> {
+        let (output, stamp) = (self.output, self.stamp);
+        let sink = match output.layout {
+            Layout::Qpad => Sink::Qpad(GridFile::of_envelope(output, stamp, laser, carrier)?),
+            Layout::OpenPmd => self
+                .iteration()?
+                .add_envelope(output, stamp, laser, carrier)
+                .writing(&self.iteration_path)?,
+        };
+        Ok(EnvelopeId(self.add_mesh(sink, 2)))
+    }
+
+    /// Adds the particles of a beam, a species or a gas.
+    pub fn add_particles(
+        &mut self,
+        source: &Source,
+        population: &Population,
+    ) -> Result<ParticlesId> {
+        if population.sample == 0 || population.charge == 0.0 {
+            return Err(Error::Argument(format!(
+                "the particles of {} need a charge and a sampling of at least 1",
+                source.name
+            )));
+        }
+        let output = self.output;
+        let entry = match output.layout {
+            Layout::Qpad => {
+                let (file, writer) = RawFile::create(output, self.stamp, source, population)?;
+                (writer, ParticleHome::Raw(file))
+            }
+            Layout::OpenPmd => {
+                let (species, writer) = self
+                    .iteration()?
+                    .add_species(output, source, population)
+                    .writing(&self.iteration_path)?;
+                (writer, ParticleHome::Species(species))
+            }
+        };
+        self.particles.push(entry);
+        Ok(ParticlesId(self.particles.len() - 1))
+    }
+
+    /// Takes a field's next slice.
+    pub fn push_field(&mut self, id: FieldId, field: &RealField) -> Result<()> {
+        field
+            .expect_shape(self.output.max_mode, self.output.grid.nodes())
+            .map_err(misfit)?;
+        self.meshes.get_mut(id.0).ok_or_else(foreign)?.push(
+            &[field],
+            &self.output.window,
+            &self.iteration_path,
+        )
+    }
+
+    /// Takes an envelope's next slice.
+    pub fn push_envelope(&mut self, id: EnvelopeId, envelope: &ComplexField) -> Result<()> {
+        let [real, imaginary] = &mut self.envelope_parts;
+        envelope.split_into(real, imaginary).map_err(misfit)?;
+        self.meshes.get_mut(id.0).ok_or_else(foreign)?.push(
+            &[real, imaginary],
+            &self.output.window,
+            &self.iteration_path,
+        )
+    }
+
+    /// Takes more particles.
+    pub fn push_particles(
+        &mut self,
+        id: ParticlesId,
+        particles: impl IntoIterator<Item = Particle>,
+    ) -> Result<()> {
+        let (writer, home) = self.particles.get_mut(id.0).ok_or_else(foreign)?;
+        writer
+            .push(particles, &self.output.window)
+            .writing(match home {
+                ParticleHome::Raw(file) => file.draft.path(),
+                ParticleHome::Species(_) => &self.iteration_path,
+            })
+    }
+
+    /// Completes every file, and only then gives them their names.
+    pub fn finish(self) -> Result<()> {
+        let mut drafts = Vec::new();
+        for mesh in self.meshes {
+            let slices = self.output.xi.slices();
+            if mesh.seen != slices {
+                return Err(Error::Argument(format!(
+                    "a field was given {} slices, and the grid has {slices}",
+                    mesh.seen
+                )));
+            }
+            if let Sink::Qpad(files) = mesh.sink {
+                drafts.extend(files.into_iter().map(|file| file.draft));
+            }
+        }
+        for (writer, home) in self.particles {
+            match home {
+                ParticleHome::Raw(file) => drafts.push(file.finish(writer)?),
+                ParticleHome::Species(species) => species
+                    .finish(self.output, self.stamp, writer)
+                    .writing(&self.iteration_path)?,
+            }
+        }
+        drafts.extend(self.iteration.map(Iteration::finish).transpose()?);
+        drafts.into_iter().try_for_each(|draft| draft.publish())
+    }
+}
+
+fn misfit(error: azimodal::Error) -> Error {
+    Error::Argument(format!("a slice does not fit the output's grid: {error}"))
+}
+
+fn foreign() -> Error {
+    Error::Argument("the id belongs to another dump".into())
+}

@@ -1,0 +1,339 @@
+//! openPMD 1.1 in `thetaMode`, with the LaserEnvelope extension.
+//!
+//! Values are in plasma units with a `unitSI`. Grids are in metres, since LASY ignores `gridUnitSI`.
+
+use hdf5::dataset::FillTime;
+use hdf5::{Dataset, File, Group, H5Type, Location};
+use ndarray::{Array3, ArrayView3, s};
+use num_complex::Complex64;
+
+use super::mesh::{Sink, block_slices};
+use super::particles::{Column, ParticleWriter, Value};
+use super::{Carrier, Output, Population, Stamp};
+use crate::FORMAT_VERSION;
+use crate::error::{At, Attempt, Result};
+use crate::folder::{OPENPMD, file_name};
+use crate::h5::{self, Attributes};
+use crate::quantity::{Quantity, Source};
+use crate::scales::{Dimension, ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED};
+use crate::whole::Draft;
+
+/// Root attributes beyond the standard's.
+pub(crate) const VERSION_ATTRIBUTE: &str = "formatVersion";
+pub(crate) const DENSITY_ATTRIBUTE: &str = "referenceDensity";
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+const MASS: [f64; 7] = [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+const MOMENTUM: [f64; 7] = [1.0, 1.0, -1.0, 0.0, 0.0, 0.0, 0.0];
+
+/// openPMD stores the coefficients of 1, cos φ, sin φ, …: these times our rows Re0, Re1, Im1, …
+pub(crate) fn mode_factor(row: usize) -> f64 {
+    match row {
+        0 => 1.0,
+        _ if row % 2 == 1 => 2.0,
+        _ => -2.0,
+    }
+}
+
+/// The file of one iteration.
+#[derive(Debug)]
+pub(super) struct Iteration {
+    group: Group,
+    file: File,
+    pub draft: Draft,
+}
+
+pub(super) fn path(output: &Output, stamp: Stamp) -> std::path::PathBuf {
+    output
+        .dir
+        .join(OPENPMD)
+        .join(file_name("data", stamp.number, "h5"))
+}
+
+impl Iteration {
+    pub fn create(output: &Output, stamp: Stamp) -> Result<Self> {
+        let draft = Draft::new(&path(output, stamp))?;
+        let file = h5::create(&draft)?;
+        let group = describe_file(&file, output, stamp).writing(draft.path())?;
+        Ok(Self { group, file, draft })
+    }
+
+    pub fn finish(self) -> Result<Draft> {
+        let Self { group, file, draft } = self;
+        drop(group);
+        h5::close(file).writing(draft.path())?;
+        Ok(draft)
+    }
+
+    /// The group of meshes or of particles. Its path is declared only if it exists.
+    fn section(&self, name: &str) -> Attempt<Group> {
+        if !self.group.link_exists(name) {
+            self.file
+                .set_text(&format!("{name}Path"), &format!("{name}/"))?;
+        }
+        h5::group(&self.group, name)
+    }
+
+    pub fn add_field(&self, output: &Output, stamp: Stamp, quantity: &Quantity) -> Attempt<Sink> {
+        let (meshes, dimension) = (self.section("meshes")?, quantity.dimension());
+        let unit = output.scales.si(dimension);
+        Ok(Sink::Real(match quantity.record() {
+            (name, Some(component)) => {
+                let record = h5::group(&meshes, &name)?;
+                if record.is_empty() {
+                    describe_mesh(&record, output, stamp, dimension)?;
+                }
+                mesh_dataset::<f64>(&record, component, output, unit)?
+            }
+            (name, None) => {
+                let dataset = mesh_dataset::<f64>(&meshes, &name, output, unit)?;
+                describe_mesh(&dataset, output, stamp, dimension)?;
+                dataset
+            }
+        }))
+    }
+
+    pub fn add_envelope(
+        &self,
+        output: &Output,
+        stamp: Stamp,
+        laser: &Source,
+        carrier: &Carrier,
+    ) -> Attempt<Sink> {
+        let dataset = mesh_dataset::<Complex64>(
+            &self.section("meshes")?,
+            &laser.envelope_record(),
+            output,
+            1.0,
+        )?;
+        describe_mesh(&dataset, output, stamp, Dimension::One)?;
+        let norm = carrier.polarization[0]
+            .norm()
+            .hypot(carrier.polarization[1].norm());
+        dataset.set_text("envelopeField", "normalized_vector_potential")?;
+        dataset.set(
+            "angularFrequency",
+            carrier.wavenumber * output.scales.frequency(),
+        )?;
+        dataset.set_list(
+            "polarization",
+            &carrier.polarization.map(|part| part.conj() / norm),
+        )?;
+        Ok(Sink::Envelope(dataset, norm))
+    }
+
+    pub fn add_species(
+        &self,
+        output: &Output,
+        source: &Source,
+        population: &Population,
+    ) -> Attempt<(Species, ParticleWriter)> {
+        let group = h5::group(&self.section("particles")?, &source.name)?;
+        let per_charge =
+            output.scales.si(Dimension::Charge) / (population.charge * ELEMENTARY_CHARGE);
+        let factor = per_charge * population.sample as f64;
+        let mut columns = vec![Column {
+            group: group.clone(),
+            name: "weighting",
+            value: Value::Charge,
+            factor,
+        }];
+        let mut add_vector =
+            |name, value: fn(usize) -> Value, factors: [f64; 3], powers, weighting_power| {
+                let record = h5::group(&group, name)?;
+                describe_record(&record, powers, weighting_power)?;
+                let column = |axis: usize| Column {
+                    group: record.clone(),
+                    name: AXES[axis],
+                    value: value(axis),
+                    factor: factors[axis],
+                };
+                columns.extend((0..3).map(column));
+                Attempt::Ok(())
+            };
+        // z = s − ξ: the position is −ξ, and s is its offset.
+        add_vector(
+            "position",
+            Value::Position,
+            [1.0, 1.0, -1.0],
+            Dimension::Length.powers(),
+            0.0,
+        )?;
+        add_vector("momentum", Value::Momentum, [1.0; 3], MOMENTUM, 1.0)?;
+        if population.spin {
+            add_vector("spin", Value::Spin, [1.0; 3], Dimension::One.powers(), 0.0)?;
+        }
+        Ok((
+            Species {
+                group,
+                population: *population,
+            },
+            ParticleWriter::new(columns, population.sample),
+        ))
+    }
+}
+
+fn describe_file(file: &File, output: &Output, stamp: Stamp) -> Attempt<Group> {
+    for (name, value) in [
+        ("openPMD", "1.1.0"),
+        ("basePath", "/data/%T/"),
+        ("iterationEncoding", "fileBased"),
+        ("iterationFormat", "data_%08T"),
+        ("software", "qpad (qsa-io)"),
+        ("softwareVersion", env!("CARGO_PKG_VERSION")),
+    ] {
+        file.set_text(name, value)?;
+    }
+    file.set("openPMDextension", 0_u32)?;
+    file.set(VERSION_ATTRIBUTE, FORMAT_VERSION)?;
+    file.set(DENSITY_ATTRIBUTE, output.scales.density())?;
+    let iteration = h5::group(&h5::group(file, "data")?, &stamp.number.to_string())?;
+    iteration.set("time", stamp.s)?;
+    iteration.set("dt", stamp.step)?;
+    iteration.set("timeUnitSI", 1.0 / output.scales.frequency())?;
+    Ok(iteration)
+}
+
+fn describe_mesh(
+    record: &Location,
+    output: &Output,
+    stamp: Stamp,
+    dimension: Dimension,
+) -> Attempt<()> {
+    let (window, metres) = (&output.window, output.scales.si(Dimension::Length));
+    let last_xi = window.front + window.xi_spacing * (window.slices - 1) as f64;
+    record.set_text("geometry", "thetaMode")?;
+    record.set_text(
+        "geometryParameters",
+        &format!("m={};imag=+", output.max_mode + 1),
+    )?;
+    record.set_text("dataOrder", "C")?;
+    record.set_texts("axisLabels", &["r", "z"])?;
+    record.set_list(
+        "gridSpacing",
+        &[window.r_spacing * metres, window.xi_spacing * metres],
+    )?;
+    record.set_list("gridGlobalOffset", &[0.0, (stamp.s - last_xi) * metres])?;
+    record.set("gridUnitSI", 1.0)?;
+    record.set_list("unitDimension", &dimension.powers())?;
+    record.set("timeOffset", 0.0)
+}
+
+fn mesh_dataset<T: H5Type>(
+    parent: &Group,
+    name: &str,
+    output: &Output,
+    unit: f64,
+) -> Attempt<Dataset> {
+    let window = &output.window;
+    let builder = parent
+        .new_dataset::<T>()
+        .obj_track_times(false)
+        .fill_time(FillTime::Never);
+    let builder = builder.chunk((1, window.radii(), block_slices(window)));
+    let dataset = builder
+        .shape((2 * output.max_mode + 1, window.radii(), window.slices))
+        .create(name)?;
+    dataset.set("unitSI", unit)?;
+    dataset.set_list("position", &[0.0, 0.0])?;
+    Ok(dataset)
+}
+
+/// Writes a block of (row, slice, radius) at `z_start` in a dataset of (row, radius, z).
+fn write_turned<T: H5Type>(
+    dataset: &Dataset,
+    z_start: usize,
+    (rows, slices, radii): (usize, usize, usize),
+    value: impl Fn(usize, usize, usize) -> T,
+) -> Attempt<()> {
+    let turned = Array3::from_shape_fn((rows, radii, slices), |(row, radius, z)| {
+        value(row, slices - 1 - z, radius)
+    });
+    Ok(dataset.write_slice(&turned, s![.., .., z_start..z_start + slices])?)
+}
+
+pub(super) fn write_real(dataset: &Dataset, z_start: usize, block: ArrayView3<f64>) -> Attempt<()> {
+    write_turned(dataset, z_start, block.dim(), |row, slice, radius| {
+        mode_factor(row) * block[[row, slice, radius]]
+    })
+}
+
+/// The extension's carrier is e^{−ik₀ξ}, so its envelope is the conjugate of ours.
+pub(super) fn write_envelope(
+    dataset: &Dataset,
+    z_start: usize,
+    block: ArrayView3<f64>,
+    scale: f64,
+) -> Attempt<()> {
+    let (both, slices, radii) = block.dim();
+    let rows = both / 2;
+    write_turned(
+        dataset,
+        z_start,
+        (rows, slices, radii),
+        |row, slice, radius| {
+            scale
+                * mode_factor(row)
+                * Complex64::new(
+                    block[[row, slice, radius]],
+                    -block[[rows + row, slice, radius]],
+                )
+        },
+    )
+}
+
+fn describe_record(record: &Location, powers: [f64; 7], weighting_power: f64) -> Attempt<()> {
+    record.set_list("unitDimension", &powers)?;
+    record.set("timeOffset", 0.0)?;
+    record.set(
+        "macroWeighted",
+        u32::from(record.name().ends_with("/weighting")),
+    )?;
+    record.set("weightingPower", weighting_power)
+}
+
+/// The particles of one source.
+#[derive(Debug)]
+pub(super) struct Species {
+    group: Group,
+    population: Population,
+}
+
+impl Species {
+    pub fn finish(self, output: &Output, stamp: Stamp, writer: ParticleWriter) -> Attempt<()> {
+        let (count, columns) = writer.finish()?;
+        let metres = output.scales.si(Dimension::Length);
+        for (column, dataset) in columns {
+            let unit = match column.value {
+                Value::Position(_) => metres,
+                Value::Momentum(_) => self.population.mass * ELECTRON_MASS * LIGHT_SPEED,
+                Value::Spin(_) => 1.0,
+                Value::Charge => {
+                    describe_record(&dataset, Dimension::One.powers(), 1.0).map(|()| 1.0)?
+                }
+            };
+            dataset.set("unitSI", unit)?;
+        }
+
+        let constant = |parent: &Group, name: &str, value: f64, unit: f64| {
+            let component = h5::group(parent, name)?;
+            component.set("value", value)?;
+            component.set_list("shape", &[count as u64])?;
+            component.set("unitSI", unit).map(|()| component)
+        };
+        let charge = constant(
+            &self.group,
+            "charge",
+            self.population.charge,
+            ELEMENTARY_CHARGE,
+        )?;
+        describe_record(&charge, Dimension::Charge.powers(), 1.0)?;
+        let mass = constant(&self.group, "mass", self.population.mass, ELECTRON_MASS)?;
+        describe_record(&mass, MASS, 1.0)?;
+        let offset = h5::group(&self.group, "positionOffset")?;
+        for (axis, value) in AXES.into_iter().zip([0.0, 0.0, stamp.s]) {
+            constant(&offset, axis, value, metres)?;
+        }
+        describe_record(&offset, Dimension::Length.powers(), 0.0)
+    }
+}

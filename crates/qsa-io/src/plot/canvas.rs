@@ -1,0 +1,157 @@
+//! The bitmap that `plotters` draws on. Its own has jagged thick lines and no subscripts.
+
+use std::convert::Infallible;
+
+use plotters_backend::text_anchor::{HPos, VPos};
+use plotters_backend::{
+    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
+};
+
+use super::text::Line;
+
+type Drawn = Result<(), DrawingErrorKind<Infallible>>;
+
+/// RGB pixels, row by row from the top.
+pub(super) struct Canvas {
+    pub width: usize,
+    pub height: usize,
+    pub pixels: Vec<u8>,
+}
+
+impl Canvas {
+    pub fn white(width: usize, height: usize) -> Self {
+        Self {
+            width,
+            height,
+            pixels: vec![255; 3 * width * height],
+        }
+    }
+
+    pub fn row_mut(&mut self, y: i32, xs: std::ops::Range<i32>) -> &mut [[u8; 3]] {
+        let start = y as usize * self.width;
+        &mut self.pixels.as_chunks_mut().0[start + xs.start as usize..start + xs.end as usize]
+    }
+
+    fn blend(&mut self, (x, y): BackendCoord, colour: BackendColor, cover: f32) {
+        if (0..self.width as i32).contains(&x) && (0..self.height as i32).contains(&y) {
+            let (red, green, blue) = colour.rgb;
+            mix(
+                &mut self.row_mut(y, x..x + 1)[0],
+                [red, green, blue],
+                cover.clamp(0.0, 1.0) * colour.alpha as f32,
+            );
+        }
+    }
+
+    /// Inks what is within `radius` of a polyline, with a soft edge.
+    pub fn stroke(&mut self, points: &[[f32; 2]], radius: f32, colour: BackendColor) {
+        let mut covered = Vec::new();
+        let reach = radius + 1.0;
+        for (from, to) in points
+            .iter()
+            .zip(points.iter().skip(1).chain(points.last()))
+        {
+            let [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+            let length_squared = (dx * dx + dy * dy).max(1e-12);
+            for y in (from[1].min(to[1]) - reach) as i32..=(from[1].max(to[1]) + reach) as i32 {
+                // Only the stretch of the segment that is near this row.
+                let x_at = |row: f32| from[0] + dx * ((row - from[1]) / dy).clamp(0.0, 1.0);
+                let [a, b] = if dy.abs() < 1.0 {
+                    [from[0], to[0]]
+                } else {
+                    [x_at(y as f32 - reach), x_at(y as f32 + reach)]
+                };
+                for x in (a.min(b) - reach) as i32..=(a.max(b) + reach) as i32 {
+                    let [px, py] = [x as f32 - from[0], y as f32 - from[1]];
+                    let along = ((px * dx + py * dy) / length_squared).clamp(0.0, 1.0);
+                    let cover = radius + 0.5
+                        - ((px - along * dx).powi(2) + (py - along * dy).powi(2)).sqrt();
+                    if cover > 0.0 {
+                        covered.push((y, x, 255 - (cover * 255.0) as u8));
+                    }
+                }
+            }
+        }
+        // Where segments overlap, the one that covers most counts.
+        covered.sort_unstable();
+        covered.dedup_by_key(|&mut (y, x, _)| (y, x));
+        covered
+            .into_iter()
+            .for_each(|(y, x, bare)| self.blend((x, y), colour, 1.0 - f32::from(bare) / 255.0));
+    }
+}
+
+pub(super) fn mix(pixel: &mut [u8; 3], colour: [u8; 3], opacity: f32) {
+    for (old, new) in pixel.iter_mut().zip(colour) {
+        *old = (f32::from(*old) + opacity * (f32::from(new) - f32::from(*old)) + 0.5) as u8;
+    }
+}
+
+impl DrawingBackend for &mut Canvas {
+    type ErrorType = Infallible;
+
+    fn get_size(&self) -> (u32, u32) {
+        (self.width as u32, self.height as u32)
+    }
+
+    fn ensure_prepared(&mut self) -> Drawn {
+        Ok(())
+    }
+
+    fn present(&mut self) -> Drawn {
+        Ok(())
+    }
+
+    fn draw_pixel(&mut self, point: BackendCoord, colour: BackendColor) -> Drawn {
+        self.blend(point, colour, 1.0);
+        Ok(())
+    }
+
+    fn draw_circle<S: BackendStyle>(
+        &mut self,
+        (x, y): BackendCoord,
+        radius: u32,
+        style: &S,
+        _fill: bool,
+    ) -> Drawn {
+        self.stroke(&[[x as f32, y as f32]], radius as f32, style.color());
+        Ok(())
+    }
+
+    fn draw_text<S: BackendTextStyle>(
+        &mut self,
+        text: &str,
+        style: &S,
+        (left, top): BackendCoord,
+    ) -> Drawn {
+        let size = style.size() as f32;
+        let line = Line::new(text, size);
+        let dx = match style.anchor().h_pos {
+            HPos::Left => 0.0,
+            HPos::Center => -line.width / 2.0,
+            HPos::Right => -line.width,
+        };
+        let dy = match style.anchor().v_pos {
+            VPos::Top => 0.0,
+            VPos::Center => -size / 2.0,
+            VPos::Bottom => -size,
+        };
+        let (turn, colour) = (style.transform(), style.color());
+        line.draw(|x, y, cover| {
+            let (x, y) = turn.transform(x + dx as i32, y + dy as i32);
+            self.blend((left + x, top + y), colour, cover);
+        });
+        Ok(())
+    }
+
+    fn estimate_text_size<S: BackendTextStyle>(
+        &self,
+        text: &str,
+        style: &S,
+    ) -> Result<(u32, u32), DrawingErrorKind<Infallible>> {
+        Ok((
+            Line::new(text, style.size() as f32).width as u32,
+            style.size() as u32,
+        ))
+    }
+}

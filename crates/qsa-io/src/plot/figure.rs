@@ -1,0 +1,193 @@
+//! Lays panels out, and writes the PNG.
+
+use std::path::Path;
+
+use plotters::style::text_anchor::HPos;
+
+use super::axis::{Frame, Span, write};
+use super::canvas::Canvas;
+use super::lines::Lines;
+use super::map::Map;
+use super::text::Line;
+use crate::error::{At, Result};
+use crate::whole::write_whole;
+
+const TITLE_HEIGHT: usize = 48;
+const TITLE_FONT: f64 = 29.0;
+const WIDE: usize = 1600;
+
+/// One plot in a [`Figure`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Panel {
+    /// Curves and points.
+    Lines(Lines),
+    /// A colour map.
+    Map(Map),
+}
+
+impl From<Lines> for Panel {
+    fn from(lines: Lines) -> Self {
+        Self::Lines(lines)
+    }
+}
+
+impl From<Map> for Panel {
+    fn from(map: Map) -> Self {
+        Self::Map(map)
+    }
+}
+
+/// A titled picture. Its panels fill rows from the top left, two or three to a row.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Figure {
+    title: String,
+    /// Rows of a set height, above the others.
+    rows: Vec<(usize, Vec<Panel>)>,
+    panels: Vec<Panel>,
+    columns: Option<usize>,
+}
+
+impl Figure {
+    /// A figure with no panels.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self {
+            title: title.into(),
+            rows: Vec::new(),
+            panels: Vec::new(),
+            columns: None,
+        }
+    }
+
+    /// Adds a panel.
+    pub fn panel(mut self, panel: impl Into<Panel>) -> Self {
+        self.panels.push(panel.into());
+        self
+    }
+
+    /// Puts this many panels in a row, from 1 to 4.
+    pub fn columns(self, columns: usize) -> Self {
+        Self {
+            columns: Some(columns.clamp(1, 4)),
+            ..self
+        }
+    }
+
+    pub(super) fn row(mut self, height: usize, panels: Vec<Panel>) -> Self {
+        self.rows.push((height, panels));
+        self
+    }
+
+    /// Writes a PNG, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (canvas, mut bytes) = (self.draw(), Vec::new());
+        let mut encoder = png::Encoder::new(&mut bytes, canvas.width as u32, canvas.height as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_compression(png::Compression::Fast);
+        encoder.set_filter(png::Filter::Up);
+        let written = encoder.write_header().and_then(|mut writer| {
+            writer
+                .write_image_data(&canvas.pixels)
+                .and_then(|()| writer.finish())
+        });
+        written
+            .map_err(|error| error.to_string())
+            .writing(path.as_ref())?;
+        write_whole(path, &bytes)
+    }
+
+    pub(super) fn draw(&self) -> Canvas {
+        let has_map = self
+            .panels
+            .iter()
+            .any(|panel| matches!(panel, Panel::Map(_)));
+        let columns = self.columns.unwrap_or(match self.panels.len() {
+            0 | 1 => 1,
+            2 | 4 => 2,
+            _ => 3 - usize::from(has_map),
+        });
+        let (width, height) = match (columns, self.panels.len()) {
+            _ if !self.rows.is_empty() => (WIDE, 330),
+            (1, 1) => (1200, 700),
+            (1, _) => (1200, 400),
+            (2, _) => (WIDE, 500),
+            _ => (WIDE, 420),
+        };
+        let set = self
+            .rows
+            .iter()
+            .map(|(height, panels)| (*height, panels.len(), &panels[..]));
+        let rows: Vec<_> = set
+            .chain(
+                self.panels
+                    .chunks(columns)
+                    .map(|panels| (height, columns, panels)),
+            )
+            .collect();
+
+        let mut top = if self.title.is_empty() {
+            0
+        } else {
+            TITLE_HEIGHT
+        };
+        let mut canvas =
+            Canvas::white(width, top + rows.iter().map(|row| row.0).sum::<usize>() + 8);
+        let fit = (width as f32 - 30.0) / Line::new(&self.title, TITLE_FONT as f32).width;
+        write(
+            &mut canvas,
+            &self.title,
+            TITLE_FONT * f64::from(fit.min(1.0)),
+            (width as i32 / 2, 28),
+            HPos::Center,
+        );
+        for (height, columns, panels) in rows {
+            for (column, panel) in panels.iter().enumerate() {
+                let [left, right] =
+                    [column, column + 1].map(|edge| (edge * width / columns) as i32);
+                let frame = Frame {
+                    left,
+                    top: top as i32,
+                    right,
+                    bottom: (top + height) as i32,
+                };
+                match panel {
+                    Panel::Lines(lines) => lines.draw(&mut canvas, frame),
+                    Panel::Map(map) => map.draw(&mut canvas, frame),
+                }
+            }
+            top += height;
+        }
+        canvas
+    }
+
+    /// The range of every axis and colour bar, in order, fixed at what it is unless it is changed.
+    pub(super) fn spans_mut(&mut self) -> Vec<&mut Span> {
+        let mut spans = Vec::new();
+        for panel in self
+            .rows
+            .iter_mut()
+            .flat_map(|row| &mut row.1)
+            .chain(&mut self.panels)
+        {
+            match panel {
+                Panel::Lines(lines) => {
+                    let free = [lines.span(0), lines.span(1).opened().padded(0.05)];
+                    spans.extend(
+                        lines
+                            .fixed
+                            .iter_mut()
+                            .zip(free)
+                            .map(|(fixed, free)| fixed.get_or_insert(free)),
+                    );
+                }
+                Panel::Map(map) => spans.extend(
+                    map.spans
+                        .iter_mut()
+                        .chain(map.layers.iter_mut().map(|layer| &mut layer.span)),
+                ),
+            }
+        }
+        spans
+    }
+}

@@ -1,0 +1,137 @@
+//! Names of axes, with their units.
+
+use crate::scales::{Dimension, Scales};
+
+/// The units that a picture of a run is labelled in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Units {
+    /// c/ωp, mₑcωp/e and so on.
+    Plasma,
+    /// SI with a fitting prefix, and electronvolts. Densities stay relative to n₀.
+    Lab(Scales),
+}
+
+/// The name of an axis or a colour bar. Any string converts into one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Label {
+    text: String,
+    unit: Option<(Dimension, Units)>,
+}
+
+impl<T: Into<String>> From<T> for Label {
+    fn from(text: T) -> Self {
+        Self {
+            text: text.into(),
+            unit: None,
+        }
+    }
+}
+
+impl Units {
+    /// Labels numbers that are in plasma units. They are shown in these units, with a prefix that
+    /// fits their size.
+    pub fn label(self, text: impl Into<String>, dimension: Dimension) -> Label {
+        Label {
+            text: text.into(),
+            unit: Some((dimension, self)),
+        }
+    }
+
+    /// A value in plasma units, as text in these: `2.17 mm`.
+    pub(super) fn show(self, value: f64, dimension: Dimension) -> String {
+        let (factor, unit) = self.pick(dimension, value.abs());
+        format!("{} {unit}", three_digits(value * factor))
+    }
+
+    /// The unit for numbers of this size, and the factor that converts to it.
+    fn pick(self, dimension: Dimension, size: f64) -> (f64, String) {
+        let (plasma, lab) = match dimension {
+            Dimension::One => ("", None),
+            Dimension::Length => ("c/ω_{p}", Some("m")),
+            Dimension::ElectricField => ("m_{e}cω_{p}/e", Some("V/m")),
+            Dimension::MagneticField => ("m_{e}ω_{p}/e", Some("T")),
+            Dimension::Potential => ("m_{e}c²/e", Some("V")),
+            Dimension::VectorPotential => ("m_{e}c/e", Some("T·m")),
+            Dimension::ChargeDensity => ("en_{0}", None),
+            Dimension::CurrentDensity => ("en_{0}c", None),
+            Dimension::Susceptibility => ("ω_{p}²/c²", None),
+            Dimension::Charge => ("en_{0}c³/ω_{p}³", Some("C")),
+            Dimension::FieldEnergy => ("n_{0}m_{e}c⁵/ω_{p}³", Some("J")),
+            Dimension::ParticleEnergy => ("m_{e}c²", Some("eV")),
+        };
+        let (Self::Lab(scales), Some(lab)) = (self, lab) else {
+            return (1.0, plasma.into());
+        };
+        let si = scales.si(dimension);
+        let size = si * if size.is_normal() { size } else { 1.0 };
+        let thousands = (size.log10() / 3.0).floor().clamp(-5.0, 4.0) as i32;
+        let prefix = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"][(thousands + 5) as usize];
+        (si / 1000_f64.powi(thousands), format!("{prefix}{lab}"))
+    }
+}
+
+impl Label {
+    /// The text for numbers up to `size`, and the factor that turns them into what the ticks say.
+    pub(super) fn fit(&self, size: f64, is_log: bool) -> (f64, String) {
+        let (mut factor, mut unit) = self
+            .unit
+            .map_or((1.0, String::new()), |(dimension, units)| {
+                units.pick(dimension, size)
+            });
+        let shown = size * factor;
+        if !is_log && shown.is_normal() && !(5e-3..1e5).contains(&shown) {
+            let power = shown.log10().floor() as i32;
+            factor /= 10_f64.powi(power);
+            unit = format!(
+                "{}{} {unit}",
+                if unit.is_empty() { "×" } else { "" },
+                power_of_ten(power)
+            );
+        }
+        (
+            factor,
+            if unit.is_empty() {
+                self.text.clone()
+            } else {
+                format!("{} ({})", self.text, unit.trim_end())
+            },
+        )
+    }
+}
+
+/// `10⁻³`.
+pub(super) fn power_of_ten(power: i32) -> String {
+    let raised = |letter: char| {
+        letter.to_digit(10).map_or('⁻', |digit| {
+            ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'][digit as usize]
+        })
+    };
+    format!(
+        "10{}",
+        power.to_string().chars().map(raised).collect::<String>()
+    )
+}
+
+/// A number with `decimals` places and a proper minus sign.
+pub(super) fn fixed(value: f64, decimals: usize) -> String {
+    let digits = format!("{:.decimals$}", value.abs());
+    if value < 0.0 && digits.bytes().any(|digit| digit > b'0') {
+        format!("−{digits}")
+    } else {
+        digits
+    }
+}
+
+/// A number to three significant digits or to the unit, with no trailing zeros.
+pub(super) fn three_digits(value: f64) -> String {
+    let text = fixed(
+        value,
+        (2.0 - value.abs().log10().floor()).clamp(0.0, 12.0) as usize,
+    );
+    if text.contains('.') {
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    } else {
+        text
+    }
+}

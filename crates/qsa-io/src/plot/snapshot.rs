@@ -1,0 +1,355 @@
+//! The thinned-out wake that the summary shows.
+
+use std::path::Path;
+
+use azimodal::{ComplexField, RealField};
+use ndarray::{Array2, Axis};
+use qsa_grid::{RadialGrid, XiGrid};
+
+use super::field_view::{both_sides, diameter};
+use super::phase_space::deposit;
+use crate::error::{At, Attempt, Result};
+use crate::folder::SNAPSHOT;
+use crate::h5::{self, Attributes};
+use crate::output::VERSION_ATTRIBUTE;
+use crate::quantity::Particle;
+use crate::saved::{SavedField, SavedRun, along_ray};
+use crate::whole::Draft;
+use crate::{FORMAT_VERSION, check_version};
+
+/// The most radii and slices that are kept: about what the picture has pixels for.
+const MOST: [usize; 2] = [300, 1024];
+/// Without a plasma density, the first of these that is saved stands for the wake.
+pub(super) const WAKE_FIELDS: [&str; 3] = ["rho", "Ez", "psi"];
+pub(super) const ELECTRONS: &str = "electrons";
+pub(super) const LASERS: &str = "lasers";
+pub(super) const BEAMS: &str = "beams";
+
+/// The plane y = 0 of one step, thinned to what a picture can show, for `summary.png`.
+///
+/// A run fills one during its last sweep and [saves](Self::save) it, so the summary does not
+/// depend on which quantities the deck asked for. It takes a few megabytes on any grid.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub(super) step: usize,
+    pub(super) s: f64,
+    pub(super) xis: Vec<f64>,
+    pub(super) xs: Vec<f64>,
+    /// Named values at (ξ, x).
+    pub(super) planes: Vec<(String, Array2<f32>)>,
+    pub(super) axial_field: Vec<f64>,
+    strides: [usize; 2],
+}
+
+impl Snapshot {
+    /// An empty snapshot of `step`, at the distance `s`. Slices are to come on the whole of `grid`.
+    pub fn new(step: usize, s: f64, grid: &RadialGrid, xi: &XiGrid) -> Self {
+        let grid = grid.whole();
+        let strides = [
+            grid.nodes().div_ceil(MOST[0]),
+            xi.slices().div_ceil(MOST[1]),
+        ];
+        let radii: Vec<_> = grid.radii().iter().copied().step_by(strides[0]).collect();
+        let xis = (0..xi.slices())
+            .step_by(strides[1])
+            .map(|slice| xi.position(slice))
+            .collect();
+        Self {
+            step,
+            s,
+            xis,
+            xs: both_sides(&radii),
+            planes: Vec::new(),
+            axial_field: Vec::new(),
+            strides,
+        }
+    }
+
+    /// Adds the charge density of plasma electrons on a slice.
+    pub fn add_electrons(&mut self, slice: usize, density: &RealField) {
+        self.add(
+            ELECTRONS,
+            slice,
+            |phi| along_ray(density, phi),
+            |sum, density| sum - density,
+        );
+    }
+
+    /// Adds a beam's charge density on a slice.
+    pub fn add_beam(&mut self, slice: usize, density: &RealField) {
+        self.add(
+            BEAMS,
+            slice,
+            |phi| along_ray(density, phi),
+            |sum, density| sum + density.abs(),
+        );
+    }
+
+    /// Adds an envelope on a slice. Several add as intensities.
+    pub fn add_laser(&mut self, slice: usize, envelope: &ComplexField) {
+        let (real, imaginary) = envelope.split();
+        let squares = |phi| {
+            along_ray(&real, phi)
+                .into_iter()
+                .zip(along_ray(&imaginary, phi))
+                .map(|(re, im)| re * re + im * im)
+                .collect()
+        };
+        self.add(LASERS, slice, squares, |sum, square| {
+            (sum * sum + square).sqrt()
+        });
+    }
+
+    /// Sets E_z on a slice.
+    pub fn set_wake(&mut self, slice: usize, ez: &RealField) {
+        self.axial_field.resize(self.xis.len(), f64::NAN);
+        if let Some(row) = self.row(slice) {
+            self.axial_field[row] = ez.round().first().copied().unwrap_or(f64::NAN);
+        }
+    }
+
+    fn row(&self, slice: usize) -> Option<usize> {
+        Some(slice / self.strides[1])
+            .filter(|&row| slice.is_multiple_of(self.strides[1]) && row < self.xis.len())
+    }
+
+    fn add(
+        &mut self,
+        name: &str,
+        slice: usize,
+        ray: impl Fn(f64) -> Vec<f64>,
+        join: impl Fn(f32, f32) -> f32,
+    ) {
+        let Some(row) = self.row(slice) else { return };
+        let values = diameter(|phi| ray(phi).into_iter().step_by(self.strides[0]).collect());
+        self.plane_mut(name)
+            .row_mut(row)
+            .iter_mut()
+            .zip(values)
+            .for_each(|(sum, value)| *sum = join(*sum, value));
+    }
+
+    fn plane_mut(&mut self, name: &str) -> &mut Array2<f32> {
+        let index = self
+            .planes
+            .iter()
+            .position(|plane| plane.0 == name)
+            .unwrap_or_else(|| {
+                self.planes.push((
+                    name.to_owned(),
+                    Array2::zeros((self.xis.len(), self.xs.len())),
+                ));
+                self.planes.len() - 1
+            });
+        &mut self.planes[index].1
+    }
+
+    /// Keeps the snapshot in the run's folder, where [`View::Summary`](super::View::Summary) finds it.
+    pub fn save(&self, dir: impl AsRef<Path>) -> Result<()> {
+        let draft = Draft::new(&dir.as_ref().join(SNAPSHOT))?;
+        let file = h5::create(&draft)?;
+        self.write(&file)
+            .and_then(|()| h5::close(file))
+            .writing(draft.path())?;
+        draft.publish()
+    }
+
+    fn write(&self, file: &hdf5::File) -> Attempt<()> {
+        file.set(VERSION_ATTRIBUTE, FORMAT_VERSION)?;
+        file.set("step", self.step)?;
+        file.set("s", self.s)?;
+        for (name, values) in [
+            ("xi", &self.xis),
+            ("x", &self.xs),
+            ("Ez", &self.axial_field),
+        ] {
+            file.new_dataset_builder()
+                .obj_track_times(false)
+                .with_data(values)
+                .create(name)?;
+        }
+        let planes = h5::group(file, "planes")?;
+        for (name, values) in &self.planes {
+            planes
+                .new_dataset_builder()
+                .obj_track_times(false)
+                .with_data(values)
+                .create(name.as_str())?;
+        }
+        Ok(())
+    }
+
+    /// The snapshot that the run in `dir` has kept, if any.
+    pub(super) fn load(dir: &Path) -> Result<Option<Self>> {
+        let path = dir.join(SNAPSHOT);
+        let read = |file: &hdf5::File| {
+            check_version(file.number(VERSION_ATTRIBUTE)? as u32)?;
+            let list = |name| file.dataset(name)?.read_raw::<f64>();
+            let group = file.group("planes")?;
+            let plane = |name: String| group.dataset(&name)?.read_2d().map(|values| (name, values));
+            let planes = group
+                .member_names()?
+                .into_iter()
+                .map(plane)
+                .collect::<hdf5::Result<_>>()?;
+            let (step, s) = (file.number("step")? as usize, file.number("s")?);
+            Ok(Self {
+                step,
+                s,
+                xis: list("xi")?,
+                xs: list("x")?,
+                planes,
+                axial_field: list("Ez")?,
+                strides: [1, 1],
+            })
+        };
+        path.exists().then(|| h5::read(&path, read)).transpose()
+    }
+
+    /// The steps at which a run's own output makes a snapshot with as much in it as at the last.
+    pub(super) fn steps(run: &SavedRun) -> Vec<usize> {
+        let wake = WAKE_FIELDS
+            .iter()
+            .find_map(|name| run.field_steps(name).ok());
+        wake.or_else(|| run.lasers().next().map(|laser| laser.1))
+            .unwrap_or_default()
+            .to_vec()
+    }
+
+    /// Makes do with what the run has saved at `step`.
+    pub(super) fn from_output(run: &SavedRun, step: usize) -> Result<Self> {
+        let is_saved = |name: &&str| {
+            run.field_steps(name)
+                .is_ok_and(|steps| steps.contains(&step))
+        };
+        let wake = WAKE_FIELDS.into_iter().find(is_saved);
+        let lasers: Vec<_> = run.lasers().map(|laser| laser.0).filter(is_saved).collect();
+        let Some(first) = wake.or(lasers.first().copied()) else {
+            let steps = crate::import::series::listing(&Self::steps(run));
+            return Err(run.lacks(format!(
+                "step {step} has no wake or laser saved; the steps that do are {steps}"
+            )));
+        };
+        let first = run.thinned_field(first, step, MOST)?;
+        let (xis, xs) = (first.xis.clone(), both_sides(&first.radii));
+        let mut snapshot = Self {
+            step,
+            s: first.s,
+            xis,
+            xs,
+            planes: Vec::new(),
+            axial_field: Vec::new(),
+            strides: [1, 1],
+        };
+
+        let slices = |field: &SavedField| 0..field.xis.len();
+        if let Some(name) = wake {
+            slices(&first).for_each(|slice| {
+                snapshot.add(
+                    name,
+                    slice,
+                    |phi| along_ray(&first.real[slice], phi),
+                    |_, value| value,
+                )
+            });
+        }
+        if is_saved(&"Ez") {
+            let field = run.thinned_field("Ez", step, MOST)?;
+            slices(&field).for_each(|slice| snapshot.set_wake(slice, &field.real[slice]));
+        }
+        for laser in lasers {
+            let field = run.thinned_field(laser, step, MOST)?;
+            for slice in slices(&field) {
+                let squares = |phi| {
+                    field
+                        .ray(slice, phi)
+                        .map(|value| value.norm_sqr())
+                        .collect()
+                };
+                snapshot.add(LASERS, slice, squares, |sum, square| {
+                    (sum * sum + square).sqrt()
+                });
+            }
+        }
+        for (name, _) in run.sources().filter(|(_, steps)| steps.contains(&step)) {
+            let particles = run.particles(name, step)?;
+            if run.is_beam(name, &particles) {
+                snapshot.project(&particles.beam.particles);
+            }
+        }
+        Ok(snapshot)
+    }
+
+    /// Adds particles as seen from the side, relative to their peak.
+    fn project(&mut self, particles: &[Particle]) {
+        let (&[front, next, ..], &[lowest, above, ..]) = (&self.xis[..], &self.xs[..]) else {
+            return;
+        };
+        let mut charge = Array2::zeros((self.xis.len(), self.xs.len()));
+        for Particle {
+            position: [x, _, xi],
+            charge: amount,
+            ..
+        } in particles
+        {
+            deposit(
+                &mut charge,
+                [
+                    (xi - front) / (next - front),
+                    (x - lowest) / (above - lowest),
+                ],
+                amount.abs(),
+            );
+        }
+        let peak = charge
+            .iter()
+            .fold(f64::MIN_POSITIVE, |peak, &value| peak.max(value));
+        self.plane_mut(PROJECTED_BEAMS)
+            .zip_mut_with(&charge, |shown, value| {
+                *shown = shown.max((value / peak) as f32)
+            });
+    }
+
+    /// How far from the axis anything happens, with a margin.
+    pub(super) fn reach(&self) -> f64 {
+        let wall = self.xs.last().copied().unwrap_or(1.0);
+        let reach = |(name, plane): &(String, Array2<f32>)| {
+            let quiet = plane
+                .index_axis(Axis(0), 0)
+                .mapv(|value| if name == ELECTRONS { value } else { 0.0 });
+            let mut change = vec![0.0_f32; plane.ncols()];
+            for row in plane.rows() {
+                change
+                    .iter_mut()
+                    .zip(row.iter().zip(&quiet))
+                    .for_each(|(most, (value, quiet))| *most = most.max((value - quiet).abs()));
+            }
+            // A spike in the density must not hide the sheath.
+            let peak = change.iter().fold(0.0_f32, |peak, &value| peak.max(value));
+            let floor = 0.05
+                * if name == ELECTRONS {
+                    peak.min(2.0)
+                } else {
+                    peak
+                };
+            change
+                .iter()
+                .zip(&self.xs)
+                .filter(|(change, _)| **change > floor)
+                .fold(0.0_f64, |reach, (_, x)| reach.max(x.abs()))
+        };
+        let reach = self
+            .planes
+            .iter()
+            .filter(|plane| !plane.1.is_empty())
+            .map(reach)
+            .fold(0.0, f64::max);
+        if reach > 0.0 {
+            wall.min(1.25 * reach)
+        } else {
+            wall
+        }
+    }
+}
+
+pub(super) const PROJECTED_BEAMS: &str = "projected beams";

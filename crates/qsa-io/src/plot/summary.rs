@@ -1,0 +1,191 @@
+//! `summary.png`.
+
+use ndarray::Array2;
+
+use super::axis::Span;
+use super::figure::{Figure, Panel};
+use super::label::Units;
+use super::lines::Lines;
+use super::map::{Layer, Map, Palette};
+use super::snapshot::{BEAMS, ELECTRONS, LASERS, PROJECTED_BEAMS, Snapshot};
+use super::view::moment;
+use crate::error::Result;
+use crate::history::{History, Measure};
+use crate::saved::SavedRun;
+use crate::scales::{Dimension, Scales};
+use crate::table::Table;
+
+/// A panel of the histories: its label, and its measures with the tags of their curves.
+type Topic = (&'static str, &'static [(Measure, &'static str)]);
+
+const LASER_TOPICS: [Topic; 3] = [
+    ("peak |a|", &[(Measure::A0, "")]),
+    ("spot size", &[(Measure::Spot, "")]),
+    ("laser energy", &[(Measure::LaserEnergy, "")]),
+];
+const WAKE_TOPIC: Topic = ("peak |E_{z}|", &[(Measure::PeakEz, "")]);
+const BEAM_TOPICS: [Topic; 5] = [
+    ("beam energy", &[(Measure::Energy, "")]),
+    ("relative spread", &[(Measure::Spread, "")]),
+    (
+        "emittance",
+        &[(Measure::EmittanceX, "x"), (Measure::EmittanceY, "y")],
+    ),
+    ("rms size", &[(Measure::SizeX, "x"), (Measure::SizeY, "y")]),
+    ("charge", &[(Measure::Charge, "")]),
+];
+
+pub(super) fn draw(run: &SavedRun, step: Option<usize>, units: Units) -> Result<Figure> {
+    let history = History::of_run(run.dir()).read()?;
+    let last_step = history.rows().last().map_or(0.0, |row| row[0]);
+    // A run that has been extended has left its old snapshot behind. QPAD's last step has no wake.
+    let kept = if step.is_none() {
+        Snapshot::load(run.dir())?
+    } else {
+        None
+    };
+    let snapshot = match (kept, step.or_else(|| Snapshot::steps(run).pop())) {
+        (Some(kept), saved) if saved.is_none() || kept.step as f64 + 1.0 >= last_step => Some(kept),
+        (_, saved) => saved
+            .map(|step| Snapshot::from_output(run, step))
+            .transpose()?,
+    };
+
+    let mut figure = Figure::new(
+        snapshot
+            .as_ref()
+            .map_or_else(|| "History".into(), |shot| moment(shot.step, shot.s, units)),
+    );
+    let mut is_empty = true;
+    for (height, panel) in snapshot
+        .map(|snapshot| wake_panels(snapshot, units))
+        .unwrap_or_default()
+    {
+        (figure, is_empty) = (figure.row(height, vec![panel]), false);
+    }
+    let panels = run
+        .scales()
+        .map(|scales| history_panels(&history, scales, units))
+        .unwrap_or_default();
+    if is_empty && panels.is_empty() {
+        return Err(run.lacks("the run has not yet saved anything to draw".into()));
+    }
+    let columns = if panels.len() > 6 || panels.len() == 4 {
+        4
+    } else {
+        panels.len().min(3)
+    };
+    Ok(panels
+        .into_iter()
+        .fold(figure.columns(columns), Figure::panel))
+}
+
+fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
+    let reach = snapshot.reach();
+    let mut take = |name: &str| {
+        let index = snapshot.planes.iter().position(|plane| plane.0 == name)?;
+        Some::<Array2<f32>>(snapshot.planes.swap_remove(index).1.reversed_axes())
+    };
+    let mut layers = Vec::new();
+    for (name, label, palette) in [
+        (ELECTRONS, "n_{e}/n_{0}".into(), Palette::Blue),
+        (
+            "rho",
+            units.label("ρ", Dimension::ChargeDensity),
+            Palette::Diverging,
+        ),
+        (
+            "Ez",
+            units.label("E_{z}", Dimension::ElectricField),
+            Palette::Diverging,
+        ),
+        (
+            "psi",
+            units.label("ψ", Dimension::Potential),
+            Palette::Diverging,
+        ),
+    ] {
+        if let Some(values) = take(name) {
+            let mut layer = Layer::new(label, palette, values).without_spikes();
+            if name == ELECTRONS {
+                layer.span.0 = layer.span.0.max(0.0);
+            }
+            layers.push(layer);
+        }
+    }
+    let laser_palette = if layers.is_empty() {
+        Palette::Heat
+    } else {
+        Palette::RedGlow
+    };
+    layers.extend(take(LASERS).map(|values| Layer::new("laser |a|".into(), laser_palette, values)));
+    layers.extend(take(BEAMS).map(|values| {
+        Layer::new("beam |ρ|/en_{0}".into(), Palette::GreenGlow, values).without_spikes()
+    }));
+    layers.extend(
+        take(PROJECTED_BEAMS)
+            .map(|values| Layer::new("beam charge / peak".into(), Palette::GreenGlow, values)),
+    );
+
+    let xi_label = units.label("ξ = ct − z", Dimension::Length);
+    let has_layers = !layers.is_empty();
+    let mut map = Map::layered(
+        [xi_label.clone(), units.label("x", Dimension::Length)],
+        [snapshot.xis.clone(), snapshot.xs],
+        layers,
+    );
+    map.spans[1] = Span(-reach, reach);
+    let has_wake = snapshot.axial_field.iter().any(|field| field.abs() > 0.0);
+    let mut line = Lines::new(
+        xi_label,
+        units.label("E_{z} on axis", Dimension::ElectricField),
+    )
+    .curve("", snapshot.xis, snapshot.axial_field);
+    line.right_margin = map.right_margin();
+    [
+        has_layers.then(|| (500, map.into())),
+        has_wake.then(|| (290, line.into())),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+fn history_panels(history: &Table, scales: Scales, units: Units) -> Vec<Lines> {
+    let Some(distances) = history.column("s") else {
+        return Vec::new();
+    };
+    let panel = |&(title, measures): &Topic| {
+        let mut lines = Lines::new(
+            units.label("s", Dimension::Length),
+            units.label(title, measures[0].0.column().1),
+        );
+        let mut is_empty = true;
+        for (measure, tag) in measures {
+            let series = measure.series(history, scales);
+            let several = series.len() > 1;
+            for (owner, values) in series
+                .into_iter()
+                .filter(|(_, values)| values.iter().any(|value| value.abs() > 0.0))
+            {
+                // Several beams are told apart by colour, and their y by dashes.
+                let name = if several { owner } else { (*tag).to_owned() };
+                lines = if *tag == "y" {
+                    lines.dashed(name, distances.clone(), values)
+                } else {
+                    lines.curve(name, distances.clone(), values)
+                };
+                is_empty = false;
+            }
+        }
+        (!is_empty).then_some(lines)
+    };
+    // Two rows of four at most.
+    LASER_TOPICS
+        .iter()
+        .chain([&WAKE_TOPIC])
+        .chain(&BEAM_TOPICS)
+        .filter_map(panel)
+        .take(8)
+        .collect()
+}

@@ -1,0 +1,78 @@
+//! `run.json`.
+
+use std::fs;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::error::{At, Result};
+use crate::folder::RUN_INFO;
+use crate::output::Layout;
+use crate::scales::{Dimension, Scales};
+use crate::whole::write_whole;
+use crate::{FORMAT_VERSION, check_version};
+
+/// What `run.json` says of a run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunInfo {
+    /// The [`FORMAT_VERSION`] of this file and of `history.csv`.
+    pub format_version: u32,
+    /// The release that made the run.
+    pub version: String,
+    /// `running`, or how the run ended.
+    pub status: String,
+    /// How the fields and particles are stored.
+    pub layout: Layout,
+    /// The seed of every random number.
+    pub seed: u64,
+    /// n₀ in m⁻³.
+    pub density_si: f64,
+    /// c/ωp in m.
+    pub length_si: f64,
+    /// mₑcωp/e in V/m.
+    pub field_si: f64,
+    /// Where the time went.
+    pub timings: Value,
+    /// The deck with every default and automatic choice filled in.
+    pub deck: Value,
+}
+
+impl RunInfo {
+    /// Describes a run that is starting.
+    pub fn new(deck: Value, seed: u64, layout: Layout, scales: Scales) -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            version: env!("CARGO_PKG_VERSION").into(),
+            status: "running".into(),
+            layout,
+            seed,
+            density_si: scales.density(),
+            length_si: scales.si(Dimension::Length),
+            field_si: scales.si(Dimension::ElectricField),
+            timings: Value::Null,
+            deck,
+        }
+    }
+
+    /// Writes `run.json` in `dir`, whole or not at all.
+    pub fn write(&self, dir: impl AsRef<Path>) -> Result<()> {
+        let path = dir.as_ref().join(RUN_INFO);
+        let text = serde_json::to_string_pretty(self)
+            .map_err(|error| error.to_string())
+            .writing(&path)?;
+        write_whole(path, (text + "\n").as_bytes())
+    }
+
+    /// Reads `run.json` in `dir`.
+    pub fn read(dir: impl AsRef<Path>) -> Result<Self> {
+        let path = dir.as_ref().join(RUN_INFO);
+        let text = fs::read_to_string(&path).reading(&path)?;
+        let info: Self = serde_json::from_str(&text)
+            .map_err(|error| error.to_string())
+            .reading(&path)?;
+        check_version(info.format_version).reading(&path)?;
+        Ok(info)
+    }
+}

@@ -1,0 +1,293 @@
+//! Reads a run's output back, in either layout, whether or not the run has finished.
+
+mod field;
+mod openpmd;
+mod qpad;
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{At, Error, Result};
+use crate::import::ImportedBeam;
+use crate::import::series::listing;
+use crate::output::Layout;
+use crate::quantity::{ENVELOPE, Kind, Quantity};
+use crate::run_info::RunInfo;
+use crate::scales::{Dimension, Scales};
+pub use field::SavedField;
+pub(crate) use field::along_ray;
+
+/// The most points that are read along an axis for a picture.
+const PICTURE_POINTS: usize = 2048;
+
+/// One thing that a run has saved.
+#[derive(Clone, Debug)]
+struct Item {
+    name: String,
+    /// Its path in an openPMD iteration, or its folder in QPAD's layout.
+    place: String,
+    dimension: Dimension,
+    is_envelope: bool,
+    steps: Vec<usize>,
+}
+
+impl Item {
+    fn new(name: String, place: String, dimension: Dimension) -> Self {
+        Self {
+            name,
+            place,
+            dimension,
+            is_envelope: false,
+            steps: Vec::new(),
+        }
+    }
+
+    fn envelope(name: String, place: String) -> Self {
+        Self {
+            is_envelope: true,
+            ..Self::new(name, place, Dimension::One)
+        }
+    }
+}
+
+/// What people call a quantity: `Ez`, `Bphi_plasma`, `psi`, `rho_beam1`.
+fn plain_name(quantity: &Quantity) -> String {
+    match quantity {
+        Quantity::Vector(vector, part) => format!(
+            "{}{}{}",
+            vector.letter(),
+            part.name(),
+            vector.tagged("_plasma")
+        ),
+        other => other.record().0,
+    }
+}
+
+#[derive(Debug, Default)]
+struct Catalogue {
+    fields: Vec<Item>,
+    particles: Vec<Item>,
+    scales: Option<Scales>,
+}
+
+/// The particles of one source at one step.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SavedParticles {
+    /// The beam's or the species' name.
+    pub name: String,
+    /// The step.
+    pub step: usize,
+    /// The distance travelled.
+    pub s: f64,
+    /// The particles. In files that QPAD itself wrote, the charges are in QPAD's own unit.
+    pub beam: ImportedBeam,
+}
+
+/// The output that is in a run's folder at the moment of opening.
+///
+/// Fields go by the names `Er`, `Ephi`, `Ez`, `Br`, …, `Er_plasma`, …, `psi`, `rho`, `chi`,
+/// `rho_SOURCE`, `rho_GAS_ions`, `laserEnvelope` (or `laser`) and `laserEnvelope_LASER`, in any
+/// case. In QPAD's layout a source is called after its folder, as in `beam1`, and a step is a dump.
+#[derive(Debug)]
+pub struct SavedRun {
+    dir: PathBuf,
+    layout: Layout,
+    catalogue: Catalogue,
+}
+
+impl SavedRun {
+    /// Lists what is in `dir`, which may also be a folder that QPAD itself wrote.
+    pub fn open(dir: impl AsRef<Path>) -> Result<Self> {
+        let dir = dir.as_ref();
+        dir.read_dir().reading(dir)?;
+        let info = dir
+            .join(crate::folder::RUN_INFO)
+            .exists()
+            .then(|| RunInfo::read(dir))
+            .transpose()?;
+        let has_openpmd = dir.join(crate::folder::OPENPMD).is_dir();
+        let layout = info.as_ref().map_or(
+            if has_openpmd {
+                Layout::OpenPmd
+            } else {
+                Layout::Qpad
+            },
+            |info| info.layout,
+        );
+        let mut catalogue = match layout {
+            Layout::OpenPmd => openpmd::catalogue(dir)?,
+            Layout::Qpad => qpad::catalogue(dir)?,
+        };
+        match info {
+            Some(info) => catalogue.scales = Some(Scales::new(info.density_si)?),
+            None if catalogue.fields.is_empty() && catalogue.particles.is_empty() => {
+                return Err("this folder holds no run").reading(dir);
+            }
+            None => {}
+        }
+        Ok(Self {
+            dir: dir.to_owned(),
+            layout,
+            catalogue,
+        })
+    }
+
+    /// The folder.
+    pub fn dir(&self) -> &Path {
+        &self.dir
+    }
+
+    /// The layout.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// The plasma units in SI. QPAD's own files do not say.
+    pub fn scales(&self) -> Option<Scales> {
+        self.catalogue.scales
+    }
+
+    /// Each saved field's name and steps.
+    pub fn fields(&self) -> impl Iterator<Item = (&str, &[usize])> {
+        self.catalogue
+            .fields
+            .iter()
+            .map(|item| (item.name.as_str(), &item.steps[..]))
+    }
+
+    /// The name and steps of each source whose particles are saved.
+    pub fn sources(&self) -> impl Iterator<Item = (&str, &[usize])> {
+        self.catalogue
+            .particles
+            .iter()
+            .map(|item| (item.name.as_str(), &item.steps[..]))
+    }
+
+    /// The steps at which the field `name` is saved.
+    pub fn field_steps(&self, name: &str) -> Result<&[usize]> {
+        Ok(&self.find_field(name)?.steps)
+    }
+
+    /// The steps at which the particles of `name` are saved.
+    pub fn particle_steps(&self, name: &str) -> Result<&[usize]> {
+        Ok(&self
+            .find(&self.catalogue.particles, "particles called", name)?
+            .steps)
+    }
+
+    /// Reads every point of a field at a step.
+    pub fn field(&self, name: &str, step: usize) -> Result<SavedField> {
+        self.thinned_field(name, step, [usize::MAX; 2])
+    }
+
+    /// Reads as much of a field as a picture can show.
+    pub(crate) fn picture_field(&self, name: &str, step: usize) -> Result<SavedField> {
+        self.thinned_field(name, step, [PICTURE_POINTS; 2])
+    }
+
+    /// Reads evenly strided points of a field: at most `most` in r and in ξ.
+    pub(crate) fn thinned_field(
+        &self,
+        name: &str,
+        step: usize,
+        most: [usize; 2],
+    ) -> Result<SavedField> {
+        let item = self.at(self.find_field(name)?, step)?;
+        match self.layout {
+            Layout::OpenPmd => openpmd::field(&self.dir, item, step, most),
+            Layout::Qpad => qpad::field(&self.dir, item, step, most),
+        }
+    }
+
+    /// Reads the particles of a source at a step.
+    pub fn particles(&self, name: &str, step: usize) -> Result<SavedParticles> {
+        let item = self.at(
+            self.find(&self.catalogue.particles, "particles called", name)?,
+            step,
+        )?;
+        let (s, beam) = match self.layout {
+            Layout::OpenPmd => openpmd::particles(&self.dir, item, step)?,
+            Layout::Qpad => qpad::particles(&self.dir, item, step)?,
+        };
+        Ok(SavedParticles {
+            name: item.name.clone(),
+            step,
+            s,
+            beam,
+        })
+    }
+
+    /// The saved envelopes.
+    pub(crate) fn lasers(&self) -> impl Iterator<Item = (&str, &[usize])> {
+        self.catalogue
+            .fields
+            .iter()
+            .filter(|item| item.is_envelope)
+            .map(|item| (item.name.as_str(), &item.steps[..]))
+    }
+
+    /// Whether the particles called `name` are a beam's and not a plasma's.
+    pub(crate) fn is_beam(&self, name: &str, particles: &SavedParticles) -> bool {
+        match self.layout {
+            Layout::Qpad => self.catalogue.particles.iter().any(|item| {
+                item.name == name
+                    && matches!(
+                        item.place.split('/').next().and_then(Kind::of_folder),
+                        Some((Kind::Beam, _))
+                    )
+            }),
+            // openPMD does not say, but a beam is relativistic.
+            Layout::OpenPmd => particles
+                .beam
+                .particles
+                .iter()
+                .all(|particle| particle.momentum[2] > 1.0),
+        }
+    }
+
+    fn find_field(&self, name: &str) -> Result<&Item> {
+        let is_laser = ["laser", "a"]
+            .iter()
+            .any(|alias| name.eq_ignore_ascii_case(alias));
+        self.find(
+            &self.catalogue.fields,
+            "field",
+            if is_laser { ENVELOPE } else { name },
+        )
+    }
+
+    fn find<'a>(&self, items: &'a [Item], what: &str, name: &str) -> Result<&'a Item> {
+        let exact = items.iter().find(|item| item.name == name);
+        exact
+            .or_else(|| {
+                items
+                    .iter()
+                    .find(|item| item.name.eq_ignore_ascii_case(name))
+            })
+            .ok_or_else(|| {
+                let names: Vec<_> = items.iter().map(|item| &item.name).collect();
+                self.lacks(format!(
+                    "the run saved no {what} `{name}`; it has {}",
+                    listing(&names)
+                ))
+            })
+    }
+
+    fn at<'a>(&self, item: &'a Item, step: usize) -> Result<&'a Item> {
+        if !item.steps.contains(&step) {
+            return Err(self.lacks(format!(
+                "{} is not saved at step {step}, but at {}",
+                item.name,
+                listing(&item.steps)
+            )));
+        }
+        Ok(item)
+    }
+
+    pub(crate) fn lacks(&self, problem: String) -> Error {
+        Error::Content {
+            path: self.dir.clone(),
+            problem,
+        }
+    }
+}
