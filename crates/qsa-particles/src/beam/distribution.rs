@@ -10,13 +10,13 @@ use super::shape::polynomial;
 pub enum Sampling {
     /// At the centres of equal parts of the grid's cells, each with the charge of its part.
     Lattice {
-        /// The density, in n₀, where the profile is 1.
+        /// The size of the charge density, in e n₀, where the profile is 1.
         density: f64,
         /// Particles a cell along r, φ and ξ.
         per_cell: [usize; 3],
         /// Cells around the axis.
         sectors: usize,
-        /// No particle is placed where the density, in n₀, is below this.
+        /// No particle is placed where the size of the charge density is below this.
         min_density: f64,
     },
     /// Drawn from the profile, all with the same charge.

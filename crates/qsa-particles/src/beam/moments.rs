@@ -1,6 +1,10 @@
 //! Charge-weighted means and spreads of a beam, gathered bin by bin.
 
+use pulp::Arch;
+
+use super::columns::{read, read3};
 use super::particles::Particles;
+use crate::simd::{Isa, Kernel, LANES, Lanes, dispatch};
 
 /// The quantities averaged: x, y, ξ, u_x, u_y, γ.
 const QUANTITIES: usize = 6;
@@ -47,18 +51,10 @@ pub struct Moments {
 impl Moments {
     /// The moments of `particles`.
     pub fn of(particles: &Particles) -> Self {
-        let mut all = Self::default();
-        for particle in particles.iter() {
-            let ([x, y, xi], [ux, uy, _]) = (particle.position, particle.momentum);
-            all.merge(&Self {
-                count: 1,
-                charge: particle.charge,
-                mean: [x, y, xi, ux, uy, particle.gamma()],
-                covariance: Default::default(),
-                spin: particle.spin.unwrap_or_default(),
-            });
+        if particles.is_empty() {
+            return Self::default();
         }
-        all
+        dispatch(Arch::new(), Measure(particles))
     }
 
     /// Becomes the moments of both sets together.
@@ -151,5 +147,65 @@ fn ratio(numerator: f64, denominator: f64) -> f64 {
         numerator / denominator
     } else {
         0.0
+    }
+}
+
+struct Measure<'a>(&'a Particles);
+
+impl Kernel for Measure<'_> {
+    type Output = Moments;
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) -> Moments {
+        let Self(particles) = self;
+        // Sums are taken about the first particle, so that a spread of 1 at γ = 10⁶ keeps its digits.
+        let first = particles.get(0);
+        let ([x, y, xi], [ux, uy, _]) = (first.position, first.momentum);
+        let pivot = [x, y, xi, ux, uy, first.gamma()];
+        let zero = Lanes::splat(isa, 0.0);
+        let (mut charge, mut sums, mut products, mut spin) =
+            (zero, [zero; QUANTITIES], [zero; PAIRS.len()], [zero; 3]);
+        for start in (0..particles.len()).step_by(LANES) {
+            let weight = read(isa, &particles.charge, start);
+            let [x, y, xi] = read3(isa, &particles.position, start);
+            let [ux, uy, uz] = read3(isa, &particles.momentum, start);
+            let gamma = uz.mul_add(uz, uy.mul_add(uy, ux.mul_add(ux, 1.0))).sqrt();
+            let (mut values, mut weighted) = ([x, y, xi, ux, uy, gamma], [zero; QUANTITIES]);
+            for k in 0..QUANTITIES {
+                values[k] = values[k] - pivot[k];
+                weighted[k] = values[k] * weight;
+                sums[k] = sums[k] + weighted[k];
+            }
+            for (product, &(a, b)) in products.iter_mut().zip(&PAIRS) {
+                *product = weighted[a].mul_add(values[b], *product);
+            }
+            if particles.has_spin() {
+                for (sum, column) in spin.iter_mut().zip(&particles.spin) {
+                    *sum = read(isa, column, start).mul_add(weight, *sum);
+                }
+            }
+            charge = charge + weight;
+        }
+        let (count, charge) = (
+            particles.len() as u64,
+            charge.to_array().iter().sum::<f64>(),
+        );
+        if charge == 0.0 {
+            return Moments {
+                count,
+                ..Moments::default()
+            };
+        }
+        let mean = |sum: Lanes<S>| sum.to_array().iter().sum::<f64>() / charge;
+        let shift = sums.map(mean);
+        Moments {
+            count,
+            charge,
+            mean: std::array::from_fn(|k| pivot[k] + shift[k]),
+            covariance: std::array::from_fn(|k| {
+                mean(products[k]) - shift[PAIRS[k].0] * shift[PAIRS[k].1]
+            }),
+            spin: spin.map(mean),
+        }
     }
 }

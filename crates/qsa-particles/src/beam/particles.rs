@@ -161,6 +161,19 @@ impl Particles {
         }
     }
 
+    pub(super) fn swap_remove(&mut self, index: usize) -> Particle {
+        let take = |columns: &mut [Vec<f64>; 3]| {
+            columns.each_mut().map(|column| column.swap_remove(index))
+        };
+        Particle {
+            id: self.id.swap_remove(index),
+            position: take(&mut self.position),
+            momentum: take(&mut self.momentum),
+            charge: self.charge.swap_remove(index),
+            spin: self.has_spin().then(|| take(&mut self.spin)),
+        }
+    }
+
     fn columns(&self) -> impl Iterator<Item = (&'static str, &Vec<f64>)> {
         let spin = if self.has_spin() { &self.spin[..] } else { &[] };
         let charge = std::slice::from_ref(&self.charge);

@@ -1,0 +1,78 @@
+//! The part of a beam between two slices.
+
+use super::error::{BeamError, same_length};
+use super::losses::Losses;
+use super::particles::{Particle, Particles};
+
+/// The particles of a beam with ξⱼ ≤ ξ < ξⱼ₊₁: the unit in which a beam is loaded, pushed and
+/// handed from one step to the next.
+///
+/// A bin also carries its share of the beam's [`Losses`], so a stream of bins is the beam's whole
+/// state. Between steps the momenta lack the last half kick, which needs the next step's fields.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Bin {
+    pub(super) particles: Particles,
+    /// The length of the kick that each particle is still owed; negative if only E_z owes it.
+    pub(super) owed: Vec<f64>,
+    pub(super) losses: Losses,
+}
+
+impl Bin {
+    /// The particles. Their momenta belong to their positions only at load, in a frozen beam, and
+    /// as [`Tracker::push`](super::Tracker::push) reports them.
+    pub fn particles(&self) -> &Particles {
+        &self.particles
+    }
+
+    /// The charge lost from this bin since the start. The sum over bins is the beam's.
+    pub fn losses(&self) -> Losses {
+        self.losses
+    }
+
+    /// Part `part` of `parts` nearly equal ones, for sharing the work. Part 0 keeps the losses.
+    #[must_use]
+    pub fn share(&self, part: usize, parts: usize) -> Self {
+        let losses = if part == 0 {
+            self.losses
+        } else {
+            Losses::default()
+        };
+        let mut share = Self {
+            losses,
+            ..Self::default()
+        };
+        let boundary = |part: usize| (self.owed.len() * part / parts.max(1)).min(self.owed.len());
+        for index in boundary(part)..boundary(part + 1) {
+            share.push(self.particles.get(index), self.owed[index]);
+        }
+        share
+    }
+
+    /// Takes in another part of the same bin, undoing [`Bin::share`].
+    pub fn join(&mut self, other: &Self) {
+        for (particle, &owed) in other.particles.iter().zip(&other.owed) {
+            self.push(particle, owed);
+        }
+        self.losses += other.losses;
+    }
+
+    pub(super) fn push(&mut self, particle: Particle, owed: f64) {
+        self.particles.push(particle);
+        self.owed.push(owed);
+    }
+
+    /// Removes a particle, and puts the last in its place.
+    pub(super) fn swap_remove(&mut self, index: usize) -> (Particle, f64) {
+        (
+            self.particles.swap_remove(index),
+            self.owed.swap_remove(index),
+        )
+    }
+
+    /// A bin may have been read from a damaged file.
+    pub(super) fn check_lengths(&self) -> Result<(), BeamError> {
+        self.particles.check_lengths()?;
+        same_length("list of owed kicks", self.particles.len(), self.owed.len())
+    }
+}

@@ -1,0 +1,176 @@
+//! Turns a beam's description into bins.
+
+mod bunch;
+mod lattice;
+mod quantile;
+mod random;
+mod thermal;
+
+use std::fmt;
+use std::iter::Peekable;
+use std::sync::Arc;
+
+use qsa_grid::{RadialGrid, XiGrid};
+
+use super::bin::Bin;
+use super::description::{Beam, Source};
+use super::distribution::Sampling;
+use super::error::BeamError;
+use super::losses::Losses;
+use super::moments::Moments;
+use super::particles::{Particle, Particles};
+
+/// Particles from the front to the back, with the sizes of their charges.
+type Stream = Box<dyn Iterator<Item = Result<Particle, BeamError>> + Send>;
+
+/// A beam's [`Bin`]s at the start, one for each slice from the front.
+///
+/// Particles are made as their bin is asked for, so the whole beam need never be in memory.
+/// Each particle's random numbers depend on the beam's seed and on its own number alone.
+pub struct Loader {
+    stream: Peekable<Stream>,
+    sign: f64,
+    spin: Option<[f64; 3]>,
+    radius: f64,
+    window: XiGrid,
+    next: usize,
+}
+
+/// What a beam looks like once it is loaded; see [`Beam::survey`].
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The moments of the particles inside the box.
+    pub moments: Moments,
+    /// The charge outside it.
+    pub losses: Losses,
+}
+
+impl Beam {
+    /// Starts loading the beam on the whole of `grid`.
+    ///
+    /// A lattice fills the box's own cells, so the box cuts its profile. Any other particle that
+    /// lies outside the box is counted in [`Losses::outside`].
+    pub fn load(&self, grid: &RadialGrid, window: XiGrid) -> Result<Loader, BeamError> {
+        let stream = match self.source() {
+            Source::Distribution(beam) => match beam.sampling {
+                Sampling::Lattice {
+                    density,
+                    per_cell,
+                    sectors,
+                    min_density,
+                } => {
+                    let lattice = lattice::Lattice::new(beam, per_cell, sectors, grid, window);
+                    lattice.particles([min_density, density], self.seed())
+                }
+                Sampling::Random { count, charge } => {
+                    random::particles(beam, count, charge, self.seed())?
+                }
+            },
+            Source::Bunch(bunch) => bunch::particles(bunch, self.seed())?,
+            Source::Particles(particles) => front_to_back(Arc::clone(particles)),
+        };
+        Ok(Loader {
+            stream: stream.peekable(),
+            sign: self.charge(),
+            spin: self.spin().map(|spin| spin.initial),
+            radius: grid.radius(),
+            window,
+            next: 0,
+        })
+    }
+
+    /// The most particles that [`Beam::load`] can make, found without making any.
+    pub fn count_bound(&self, grid: &RadialGrid, window: XiGrid) -> f64 {
+        match self.source() {
+            Source::Distribution(beam) => {
+                let drawn = match beam.sampling {
+                    Sampling::Lattice {
+                        per_cell, sectors, ..
+                    } => lattice::Lattice::new(beam, per_cell, sectors, grid, window).count_bound(),
+                    Sampling::Random { count, .. } => count as f64,
+                };
+                if beam.quiet_start { 2.0 * drawn } else { drawn }
+            }
+            Source::Bunch(bunch) => 2.0 * bunch.count.div_ceil(2) as f64,
+            Source::Particles(particles) => particles.len() as f64,
+        }
+    }
+
+    /// Loads the beam, keeping only its moments. Any error that loading can give shows here.
+    ///
+    /// ```
+    /// use qsa_grid::{RadialGrid, XiGrid};
+    /// use qsa_particles::beam::{Beam, Bunch, Current, Width};
+    ///
+    /// // The window starts at the middle of the bunch.
+    /// let bunch = Bunch::new(2.0, 400.0, Width::Rms([0.2; 2]), Current::FlatTop { length: 1.0 });
+    /// let (grid, window) = (RadialGrid::uniform(4.0, 64)?, XiGrid::new(0.0, 5.0, 100)?);
+    /// let survey = Beam::new(-1.0, 1.0, bunch)?.survey(&grid, window)?;
+    /// assert!((survey.moments.charge() + 1.0).abs() < 1e-9);
+    /// assert!((survey.losses.outside + 1.0).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn survey(&self, grid: &RadialGrid, window: XiGrid) -> Result<Survey, BeamError> {
+        self.load(grid, window)?
+            .try_fold(Survey::default(), |mut survey, bin| {
+                let bin = bin?;
+                survey.moments.merge(&Moments::of(bin.particles()));
+                survey.losses += bin.losses();
+                Ok(survey)
+            })
+    }
+}
+
+impl Loader {
+    fn fill(&mut self, slice: usize) -> Result<Bin, BeamError> {
+        let window = self.window;
+        let is_due = |particle: &Particle| match window.locate(particle.position[2]) {
+            Some((home, _)) => home <= slice,
+            None => particle.position[2] < window.front() || slice + 1 == window.slices(),
+        };
+        let mut bin = Bin::default();
+        while let Some(next) = self
+            .stream
+            .next_if(|next| next.as_ref().map_or(true, is_due))
+        {
+            let mut particle = next?;
+            particle.charge = particle.charge.copysign(self.sign);
+            particle.spin = self.spin.map(|initial| particle.spin.unwrap_or(initial));
+            let [x, y, xi] = particle.position;
+            if x * x + y * y < self.radius * self.radius && window.locate(xi).is_some() {
+                bin.push(particle, 0.0);
+            } else {
+                bin.losses.outside += particle.charge;
+            }
+        }
+        bin.particles.validate()?;
+        Ok(bin)
+    }
+}
+
+impl Iterator for Loader {
+    type Item = Result<Bin, BeamError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        (self.next < self.window.slices()).then(|| {
+            self.next += 1;
+            self.fill(self.next - 1)
+        })
+    }
+}
+
+impl fmt::Debug for Loader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Loader")
+            .field("next", &self.next)
+            .finish_non_exhaustive()
+    }
+}
+
+fn front_to_back(particles: Arc<Particles>) -> Stream {
+    let mut order: Vec<usize> = (0..particles.len()).collect();
+    let xi = &particles.position[2];
+    order.sort_by(|&a, &b| xi[a].total_cmp(&xi[b]));
+    Box::new(order.into_iter().map(move |index| Ok(particles.get(index))))
+}
