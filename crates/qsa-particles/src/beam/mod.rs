@@ -1,4 +1,11 @@
-//! Relativistic particle beams.
+//! Relativistic particle beams, streamed from the front of the window to the back.
+//!
+//! A [`Beam`] is loaded as one [`Bin`] for each slice. Within a step, [`Density`] deposits bin j,
+//! which completes the charge on slice j. Once slice j + 1 is solved too, [`BinFields`] holds both
+//! and a [`Tracker`] pushes the bin to the next step.
+//!
+//! Lengths are in c/ωp, ξ = t − z, momenta are u = p/mc with the particle's own mass, and the
+//! charge of a macro-particle is in e n₀ (c/ωp)³.
 
 mod bin;
 mod bunch;
@@ -28,3 +35,6 @@ pub use particles::{Particle, Particles};
 pub use profile::{Geometry, Profile};
 pub use push::{BinFields, Tracker};
 pub use shape::Shape;
+
+#[cfg(test)]
+mod tests;

@@ -47,12 +47,21 @@ pub struct Adk {
 impl Adk {
     /// The rate at which `element` goes from the charge `level` to the next.
     pub fn new(element: Element, level: usize) -> Result<Self, GasError> {
-        let past_last = GasError::Levels { element, from: level, to: level.saturating_add(1) };
+        let past_last = GasError::Levels {
+            element,
+            from: level,
+            to: level.saturating_add(1),
+        };
         let energy = *element.energies().get(level).ok_or(past_last)?;
         let n = 3.69 * (level + 1) as f64 / energy.sqrt();
         let (power, strength) = (2.0 * n - 1.0, energy.powf(1.5));
         let frequency = 1.52e15 * 4f64.powf(n) * energy / (n * libm::tgamma(2.0 * n));
-        Ok(Self { scale: frequency.ln() + power * (20.5 * strength).ln(), power, barrier: 6.83 * strength, threshold: 0.0 })
+        Ok(Self {
+            scale: frequency.ln() + power * (20.5 * strength).ln(),
+            power,
+            barrier: 6.83 * strength,
+            threshold: 0.0,
+        })
     }
 
     /// W in a constant field of size `field`.
@@ -74,7 +83,11 @@ impl Adk {
             Oscillation::Linear => steady_squared + peak * cos * (peak * cos + 2.0 * steady[0]),
             Oscillation::Circular => steady_squared + peak * (peak + 2.0 * across * cos),
         };
-        COSINES.iter().map(|&cos| self.rate(size(cos).max(0.0).sqrt())).sum::<f64>() / PHASES as f64
+        COSINES
+            .iter()
+            .map(|&cos| self.rate(size(cos).max(0.0).sqrt()))
+            .sum::<f64>()
+            / PHASES as f64
     }
 
     /// The same rate, but 0 wherever it is below `least`, which saves the exponential.
@@ -82,8 +95,15 @@ impl Adk {
         let (mut low, mut high) = (0.0, self.barrier / self.power);
         for _ in 0..40 {
             let middle = 0.5 * (low + high);
-            *(if self.rate(middle) < least { &mut low } else { &mut high }) = middle;
+            *(if self.rate(middle) < least {
+                &mut low
+            } else {
+                &mut high
+            }) = middle;
         }
-        Self { threshold: low, ..self }
+        Self {
+            threshold: low,
+            ..self
+        }
     }
 }

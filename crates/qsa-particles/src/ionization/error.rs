@@ -27,6 +27,9 @@ pub enum GasError {
         /// What was given.
         value: f64,
     },
+    /// The number of quanta is out of range.
+    #[error("the number of quanta of a gas must be from 1 to 65536, but is {0}")]
+    Quanta(usize),
     /// A field has other harmonics or nodes than the gas was loaded for.
     #[error("a field given to the gas does not have the shape of its grid")]
     Mismatch,

@@ -57,7 +57,9 @@ impl Gas {
     /// A macro-atom gives up each level's electrons in at least this many equal parts.
     /// More parts mean less noise where ionization is partial, and more particles.
     pub fn with_quanta(self, quanta: usize) -> Result<Self, GasError> {
-        positive("number of quanta", quanta as f64)?;
+        if !(1..=1 << 16).contains(&quanta) {
+            return Err(GasError::Quanta(quanta));
+        }
         Ok(Self { quanta, ..self })
     }
 

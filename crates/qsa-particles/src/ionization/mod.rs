@@ -1,10 +1,21 @@
-//! Field ionization of a gas.
+//! Field ionization of a gas, by beams, wakes and lasers.
+//!
+//! A [`Gas`] names the element and its levels. [`Atoms`] follows them slice by slice at the
+//! [`Adk`] rate, and hands out the newborn electrons, which are at rest whatever ψ is there. The
+//! ions stay where they are.
 
+mod adk;
+mod atoms;
 mod element;
 mod energies;
 mod error;
+mod exposure;
 mod gas;
+mod levels;
 
+pub use adk::{Adk, Oscillation};
+pub use atoms::{Atoms, Birth};
 pub use element::Element;
 pub use error::GasError;
+pub use exposure::Light;
 pub use gas::Gas;

@@ -1,0 +1,246 @@
+//! Fixed macro-atoms that give up their electrons in quanta.
+
+use std::f64::consts::TAU;
+
+use azimodal::Complex64;
+use qsa_grid::RadialGrid;
+
+use super::adk::Oscillation;
+use super::error::{GasError, positive};
+use super::exposure::{Exposure, Light};
+use super::gas::Gas;
+use super::levels::{Levels, Local};
+use crate::Forces;
+use crate::plasma::{Lattice, Ring};
+
+/// Around a ring, this many atoms for each harmonic follow the field to better than 1 %.
+const ATOMS_A_HARMONIC: usize = 16;
+/// Multiples of the golden ratio spread most evenly over (0, 1).
+const GOLDEN: f64 = 0.618_033_988_749_895;
+
+/// Electrons freed at one place, at rest.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Birth {
+    /// (x, y).
+    pub position: [f64; 2],
+    /// Their number for each unit of length, in n₀ (c/ωp)². Minus this is the flux that
+    /// [`Plasma::inject`](crate::plasma::Plasma::inject) takes.
+    pub electrons: f64,
+}
+
+/// The atoms of a gas, as the window passes over them.
+///
+/// Macro-atoms sit on the rings of a lattice, one a ring when M = 0. Each holds the shares of its
+/// charge states, which follow the [`Adk`](super::Adk) rates with no random draw. It frees
+/// electrons on the lattice's own sites, in equal quanta whose thresholds are staggered from ring
+/// to ring: the charge is right on average, and a round field gives a round plasma.
+///
+/// Rates below 10⁻¹² ωp are taken as zero.
+///
+/// ```
+/// use qsa_particles::Forces;
+/// use azimodal::{ComplexField, RealField};
+/// use qsa_particles::ionization::{Atoms, Gas};
+/// use qsa_particles::plasma::Lattice;
+///
+/// let grid = qsa_grid::RadialGrid::uniform(1.0, 10)?;
+/// let lithium = Gas::new("Li".parse()?, 1e23)?;
+/// let mut atoms = Atoms::new(&lithium, Lattice::new(2, 8)?, &grid, 0, 0.1)?;
+///
+/// // 30 GV/m takes the outer electron at once, and neither of the others.
+/// let (none, zero) = (ComplexField::zeros(0, 11), RealField::zeros(0, 11));
+/// let e_z = RealField::project(0, 11, 1, |_, _| 1.0)?;
+/// let births = atoms.ionize(&Forces::new(&none, &none, &e_z, &zero), None, |_, _| 1.0)?;
+/// let electrons: f64 = births.iter().map(|birth| birth.electrons).sum();
+/// assert!((electrons - std::f64::consts::PI).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Atoms {
+    levels: Levels,
+    exposure: Exposure,
+    rings: Vec<Circle>,
+    /// e^{iφ} of each atom of a ring, and of each site.
+    directions: Vec<Complex64>,
+    sites: Vec<Complex64>,
+    /// An atom's sites, taken in turn, and the quanta that each gets from one level.
+    sites_an_atom: usize,
+    quanta_a_site: usize,
+    /// The share in each level, atom after atom.
+    populations: Vec<f64>,
+    /// The electrons freed for each physical atom.
+    freed: Vec<f64>,
+    births: Vec<Birth>,
+}
+
+/// One ring of atoms.
+#[derive(Debug, Clone)]
+struct Circle {
+    ring: Ring,
+    node: usize,
+    fraction: f64,
+    /// Weaker fields change none of its atoms.
+    threshold: f64,
+}
+
+impl Atoms {
+    /// Fresh atoms in the cells that `grid` owns, for fields with harmonics up to `max_mode` on
+    /// slices `spacing` apart.
+    pub fn new(
+        gas: &Gas,
+        lattice: Lattice,
+        grid: &RadialGrid,
+        max_mode: usize,
+        spacing: f64,
+    ) -> Result<Self, GasError> {
+        let levels = Levels::new(gas, positive("spacing of slices", spacing)?)?;
+        let angles = lattice.angles();
+        let around = ((ATOMS_A_HARMONIC * max_mode).max(1)..angles)
+            .find(|&n| angles.is_multiple_of(n))
+            .unwrap_or(angles);
+        let evenly = |count: usize| {
+            (0..count)
+                .map(|k| Complex64::cis(TAU * (k as f64 + 0.5) / count as f64))
+                .collect()
+        };
+        let mut fresh = vec![0.0; levels.count()];
+        fresh[0] = 1.0;
+        let circle = |ring: Ring| {
+            let ([node], [fraction]) = grid.locate_clamped([ring.radius]);
+            Circle {
+                ring,
+                node,
+                fraction,
+                threshold: levels.threshold(&fresh),
+            }
+        };
+        let rings: Vec<Circle> = lattice.rings(grid).map(circle).collect();
+        let sites_an_atom = if max_mode == 0 { 1 } else { angles / around };
+        Ok(Self {
+            exposure: Exposure::new(max_mode, grid.nodes()),
+            directions: evenly(around),
+            sites: evenly(angles),
+            sites_an_atom,
+            quanta_a_site: gas.quanta().div_ceil(sites_an_atom),
+            populations: fresh.repeat(rings.len() * around),
+            freed: vec![0.0; rings.len() * around],
+            births: Vec::new(),
+            levels,
+            rings,
+        })
+    }
+
+    /// Exposes the atoms to one slice's fields for Δξ, and returns the electrons that this frees.
+    ///
+    /// The rate is that of the whole electric field, averaged over the cycle of `light`.
+    /// `density(x, y)` is the number density of atoms in n₀; it is asked only where electrons are born.
+    pub fn ionize(
+        &mut self,
+        forces: &Forces,
+        light: Option<Light>,
+        density: impl Fn(f64, f64) -> f64,
+    ) -> Result<&[Birth], GasError> {
+        self.exposure.set(forces, light)?;
+        self.births.clear();
+        let oscillation = light.map_or(Oscillation::Linear, |light| light.oscillation);
+        let (around, levels, whole_ring) = (
+            self.directions.len(),
+            self.levels.count(),
+            forces.e_z.max_mode() == 0,
+        );
+        for index in 0..self.rings.len() {
+            let Circle {
+                ring,
+                node,
+                fraction,
+                threshold,
+            } = self.rings[index];
+            if self.exposure.ceiling[node].max(self.exposure.ceiling[node + 1]) <= threshold {
+                continue;
+            }
+            self.exposure.choose_ring(node, fraction);
+            let mut weakest = f64::INFINITY;
+            for place in 0..around {
+                let atom = index * around + place;
+                let (steady, peak) = self.exposure.at(self.directions[place]);
+                let populations = &mut self.populations[atom * levels..][..levels];
+                let before = self.freed[atom];
+                self.freed[atom] += self.levels.advance(
+                    populations,
+                    Local {
+                        steady,
+                        peak,
+                        oscillation,
+                        whole_ring,
+                    },
+                );
+                weakest = weakest.min(self.levels.threshold(populations));
+                self.release(
+                    ring,
+                    place,
+                    [before, self.freed[atom]],
+                    whole_ring,
+                    &density,
+                )?;
+            }
+            self.rings[index].threshold = weakest;
+        }
+        Ok(&self.births)
+    }
+
+    /// Each ring's radius, and the electrons that an atom there has lost on average, free of the
+    /// noise of the quanta.
+    pub fn degree(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
+        let around = self.directions.len();
+        let means = self
+            .freed
+            .chunks(around)
+            .map(move |ring| ring.iter().sum::<f64>() / around as f64);
+        self.rings
+            .iter()
+            .map(|circle| circle.ring.radius)
+            .zip(means)
+    }
+
+    /// Frees the quanta whose thresholds lie between the two degrees of ionization.
+    fn release(
+        &mut self,
+        ring: Ring,
+        place: usize,
+        degrees: [f64; 2],
+        whole_ring: bool,
+        density: &impl Fn(f64, f64) -> f64,
+    ) -> Result<(), GasError> {
+        let quanta = (self.sites_an_atom * self.quanta_a_site) as f64;
+        let stagger = (0.5 + GOLDEN * ring.index as f64).fract();
+        let [mut next, end] = degrees.map(|degree| (degree * quanta + stagger) as usize);
+        while next < end {
+            let turn = next / self.quanta_a_site;
+            let count = ((turn + 1) * self.quanta_a_site).min(end) - next;
+            next += count;
+            // Each ring starts at another site, so that partial ionization does not lean one way.
+            let site = place * self.sites_an_atom + (turn + ring.index) % self.sites_an_atom;
+            let sites = if whole_ring {
+                &self.sites[..]
+            } else {
+                &self.sites[site..=site]
+            };
+            let sum: f64 = sites
+                .iter()
+                .map(|site| density(ring.radius * site.re, ring.radius * site.im))
+                .sum();
+            let electrons =
+                sum * ring.area * count as f64 / (self.sites.len() * self.quanta_a_site) as f64;
+            let position = [ring.radius * sites[0].re, ring.radius * sites[0].im];
+            if sum != 0.0 {
+                positive("density", sum / sites.len() as f64)?;
+                self.births.push(Birth {
+                    position,
+                    electrons,
+                });
+            }
+        }
+        Ok(())
+    }
+}

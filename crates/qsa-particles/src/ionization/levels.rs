@@ -1,0 +1,132 @@
+//! How the populations of an atom's charge states change over one slice.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use super::adk::{Adk, Oscillation};
+use super::error::GasError;
+use super::gas::Gas;
+
+/// CODATA 2018, in SI units.
+const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
+const ELECTRON_MASS: f64 = 9.109_383_701_5e-31;
+const LIGHT_SPEED: f64 = 299_792_458.0;
+const PERMEABILITY: f64 = 4e-7 * PI;
+
+/// A share of the atoms too small to follow, and the rate in ωp below which none is ionized.
+const NEGLIGIBLE: f64 = 1e-12;
+/// Points in a quadrant, for averaging a linear polarization around a ring.
+const RING_ANGLES: usize = 4;
+
+/// The levels of a gas, and its units.
+#[derive(Debug, Clone)]
+pub(super) struct Levels {
+    rates: Vec<Adk>,
+    /// mcωp/e in GV/m.
+    field_unit: f64,
+    /// Δξ in seconds.
+    duration: f64,
+}
+
+/// The field at one atom, in plasma units.
+#[derive(Clone, Copy)]
+pub(super) struct Local {
+    pub steady: [f64; 3],
+    pub peak: f64,
+    pub oscillation: Oscillation,
+    /// Whether the atom stands for a whole ring, on which the steady field turns and the laser's does not.
+    pub whole_ring: bool,
+}
+
+impl Levels {
+    pub fn new(gas: &Gas, spacing: f64) -> Result<Self, GasError> {
+        let frequency = ELEMENTARY_CHARGE
+            * LIGHT_SPEED
+            * (PERMEABILITY * gas.reference_density() / ELECTRON_MASS).sqrt();
+        let rates = gas
+            .levels()
+            .map(|level| Ok(Adk::new(gas.element(), level)?.above(NEGLIGIBLE * frequency)));
+        Ok(Self {
+            rates: rates.collect::<Result<_, GasError>>()?,
+            field_unit: 1e-9 * ELECTRON_MASS * LIGHT_SPEED * frequency / ELEMENTARY_CHARGE,
+            duration: spacing / frequency,
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.rates.len()
+    }
+
+    /// The weakest field that changes these populations.
+    pub fn threshold(&self, populations: &[f64]) -> f64 {
+        let occupied = populations.iter().position(|&share| share > 0.0);
+        occupied.map_or(f64::INFINITY, |level| {
+            self.rates[level].threshold / self.field_unit
+        })
+    }
+
+    /// Advances the shares of atoms in each level by Δξ, and returns the electrons freed for each atom.
+    pub fn advance(&self, populations: &mut [f64], local: Local) -> f64 {
+        let (steady, peak) = (
+            local.steady.map(|e| e * self.field_unit),
+            local.peak * self.field_unit,
+        );
+        let local = Local {
+            steady,
+            peak,
+            ..local
+        };
+        let size = steady.iter().map(|e| e * e).sum::<f64>().sqrt();
+        let (mut arriving, mut freed) = (0.0, 0.0);
+        for (share, level) in populations.iter_mut().zip(&self.rates) {
+            if size + peak <= level.threshold {
+                *share += arriving;
+                break;
+            }
+            let total = *share + arriving;
+            if total == 0.0 {
+                continue;
+            }
+            let exponent = self.duration
+                * if peak > 0.0 {
+                    in_light(level, local)
+                } else {
+                    level.rate(size)
+                };
+            let lost = -(-exponent).exp_m1();
+            // Those that arrive do so evenly over the slice, and may go on at once.
+            let passing = if exponent > 0.0 {
+                1.0 - lost / exponent
+            } else {
+                0.0
+            };
+            arriving = *share * lost + arriving * passing;
+            if total - arriving < NEGLIGIBLE * lost {
+                arriving = total;
+            }
+            *share = total - arriving;
+            freed += arriving;
+        }
+        freed
+    }
+}
+
+fn in_light(
+    level: &Adk,
+    Local {
+        steady,
+        peak,
+        oscillation,
+        whole_ring,
+    }: Local,
+) -> f64 {
+    let across = steady[0].hypot(steady[1]);
+    // The steady field's direction enters as (across/peak)² times a few hundred.
+    if !whole_ring || oscillation == Oscillation::Circular || across < 1e-3 * peak {
+        return level.cycle_average(peak, oscillation, steady);
+    }
+    let turned = (0..RING_ANGLES).map(|k| {
+        let (sin, cos) = (FRAC_PI_2 * (k as f64 + 0.5) / RING_ANGLES as f64).sin_cos();
+        level.cycle_average(peak, oscillation, [across * cos, across * sin, steady[2]])
+    });
+    turned.sum::<f64>() / RING_ANGLES as f64
+}
