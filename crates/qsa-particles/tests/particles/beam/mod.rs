@@ -1,0 +1,3 @@
+mod loading;
+mod support;
+mod tracking;
