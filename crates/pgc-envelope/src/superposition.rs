@@ -149,7 +149,12 @@ impl Superposition {
             derivative.leave(field);
             out.add_squared_modulus(1.0, &self.electric)?;
 
-            let mut size = [self.electric.max_abs()];
+            let squares = self
+                .electric
+                .as_slice()
+                .iter()
+                .map(|field| field.norm_sqr().to_bits());
+            let mut size = [f64::from_bits(squares.max().unwrap_or(0))];
             self.grid.max(&mut size);
             if size[0] >= strongest {
                 let lit =

@@ -3,29 +3,12 @@
 use std::f64::consts::{FRAC_PI_2, LN_2};
 use std::ops::Range;
 
-use ndarray::Array1;
-use ndarray_interp::interp1d::Interp1DBuilder;
-use ndarray_interp::interp1d::cubic_spline::{BoundaryCondition, CubicSpline};
-
 use super::Formula;
-use crate::error::{Error, increasing, non_negative, positive, same_shape};
+use super::spline::{Curve, SplineEnds};
+use crate::error::{Error, non_negative, positive};
 
 /// A Gaussian shape ends where its amplitude has fallen to this.
 const GAUSSIAN_CUT: f64 = 1e-10;
-
-/// The condition at both ends of a cubic spline.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub enum SplineEnds {
-    /// No curvature.
-    #[default]
-    Natural,
-    /// No slope.
-    Clamped,
-    /// The two outer pieces are one cubic.
-    NotAKnot,
-}
 
 /// The amplitude f(x) along a pulse, where x = ξ − centre grows toward the back.
 ///
@@ -93,28 +76,29 @@ impl Longitudinal {
     /// # Errors
     /// If there are fewer than two points, `x` does not increase, or the lengths differ.
     pub fn piecewise_linear(x: &[f64], f: &[f64]) -> Result<Self, Error> {
-        let line = Self::table(x, f)?.build().map_err(|_| TOO_FEW_POINTS)?;
-        Ok(Self::within(x[0]..x[x.len() - 1], move |x| {
-            line.interp_scalar(x).unwrap_or(0.0)
-        }))
+        let line = Curve::lines(x, f)?;
+        Ok(Self::within(x[0]..x[x.len() - 1], move |x| line.at(x)))
     }
 
     /// A cubic spline through the points (x, f), and zero outside them.
     ///
     /// # Errors
-    /// If there are fewer than three points, `x` does not increase, or the lengths differ.
+    /// As [`piecewise_linear`](Self::piecewise_linear).
     pub fn cubic_spline(x: &[f64], f: &[f64], ends: SplineEnds) -> Result<Self, Error> {
-        let ends = match ends {
-            SplineEnds::Natural => BoundaryCondition::Natural,
-            SplineEnds::Clamped => BoundaryCondition::Clamped,
-            SplineEnds::NotAKnot => BoundaryCondition::NotAKnot,
-        };
-        let builder = Self::table(x, f)?.strategy(CubicSpline::new().boundary(ends));
-        let spline = builder.build().map_err(|_| TOO_FEW_POINTS)?;
-        // QPAD leaves out the first point itself.
-        let support = x[0].next_up()..x[x.len() - 1];
-        Ok(Self::within(support, move |x| {
-            spline.interp_scalar(x).unwrap_or(0.0)
+        let spline = Curve::spline(x, f, ends, false)?;
+        Ok(Self::within(x[0]..x[x.len() - 1], move |x| spline.at(x)))
+    }
+
+    /// The curve that QPAD draws for a cubic spline. It is fitted as if the points were evenly
+    /// spaced, so it has kinks where they are not. Its last not-a-knot condition has the two outer
+    /// pieces swapped, and it is zero at the first point itself.
+    ///
+    /// # Errors
+    /// As [`piecewise_linear`](Self::piecewise_linear).
+    pub fn qpad_spline(x: &[f64], f: &[f64], ends: SplineEnds) -> Result<Self, Error> {
+        let spline = Curve::spline(x, f, ends, true)?;
+        Ok(Self::within(x[0].next_up()..x[x.len() - 1], move |x| {
+            spline.at(x)
         }))
     }
 
@@ -174,24 +158,4 @@ impl Longitudinal {
             }
         }))
     }
-
-    fn table(x: &[f64], f: &[f64]) -> Result<TableBuilder, Error> {
-        increasing("the positions of the shape", x)?;
-        same_shape("the list of amplitudes", &[x.len()], &[f.len()])?;
-        if !f.iter().all(|f| f.is_finite()) {
-            return Err(Error::Table {
-                name: "the amplitudes of the shape",
-                problem: "must be finite",
-            });
-        }
-        Ok(Interp1DBuilder::new(Array1::from(f.to_vec())).x(Array1::from(x.to_vec())))
-    }
 }
-
-type Owned = ndarray::OwnedRepr<f64>;
-type TableBuilder = Interp1DBuilder<Owned, Owned, ndarray::Ix1, ndarray_interp::interp1d::Linear>;
-
-const TOO_FEW_POINTS: Error = Error::Table {
-    name: "the shape",
-    problem: "needs two points for lines and three for a spline",
-};

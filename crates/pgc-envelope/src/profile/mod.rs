@@ -3,14 +3,16 @@
 mod longitudinal;
 mod pulse;
 mod sampling;
+mod spline;
 mod transverse;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub use longitudinal::{Longitudinal, SplineEnds};
+pub use longitudinal::Longitudinal;
 pub use pulse::Pulse;
 pub use sampling::Content;
+pub use spline::SplineEnds;
 pub use transverse::{Astrl, Normalization, Pulselets, Transverse};
 
 /// A caller's function, shared between clones.
