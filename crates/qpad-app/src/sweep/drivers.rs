@@ -19,6 +19,35 @@ pub struct DriverSlice {
     pub(super) last_chi: Option<RealField>,
 }
 
+impl DriverSlice {
+    /// The slice on the whole radius, from each team member's part of it.
+    pub(crate) fn whole(&self, grid: &RadialGrid) -> Result<Self, SweepError> {
+        let whole = || {
+            Ok(Self {
+                lasers: convert(&self.lasers, |field| grid.assemble(field))?,
+                beams: self.beams.iter().map(|bin| team::joined(grid, bin)).collect::<Result<_, _>>()?,
+                last_chi: self.last_chi.as_ref().map(|chi| grid.assemble(chi)).transpose()?,
+            })
+        };
+        whole().map_err(Fault::at_start)
+    }
+
+    /// This team member's part of a slice on the whole radius.
+    pub(crate) fn part(self, grid: &RadialGrid) -> Result<Self, SweepError> {
+        if grid.team().is_none() {
+            return Ok(self);
+        }
+        let part = || {
+            Ok(Self {
+                lasers: convert(&self.lasers, |field| grid.restrict(field))?,
+                last_chi: self.last_chi.map(|chi| grid.restrict(&chi)).transpose()?,
+                beams: self.beams.into_iter().map(|bin| share(grid, bin)).collect(),
+            })
+        };
+        part().map_err(Fault::at_start)
+    }
+}
+
 /// Where a sweep gets its drivers, and leaves the next step's.
 pub trait DriverStream {
     /// The next slice from the front.
@@ -45,35 +74,6 @@ impl<'a> Sweeper<'a> {
             })
         };
         Ok((0..run.xi.slices()).map(move |slice| make(slice).map_err(|fault| fault.at(run, 0, slice))))
-    }
-
-    /// A slice on the whole radius, from each team member's part of it.
-    pub fn whole_slice(&self, part: &DriverSlice) -> Result<DriverSlice, SweepError> {
-        let (grid, assemble) = (&self.grid, |field| self.grid.assemble(field));
-        let whole = || {
-            Ok(DriverSlice {
-                lasers: convert(&part.lasers, |field| grid.assemble(field))?,
-                beams: part.beams.iter().map(|bin| team::joined(grid, bin)).collect::<Result<_, _>>()?,
-                last_chi: part.last_chi.as_ref().map(assemble).transpose()?,
-            })
-        };
-        whole().map_err(Fault::at_start)
-    }
-
-    /// This team member's part of a slice on the whole radius.
-    pub fn own_part(&self, whole: DriverSlice) -> Result<DriverSlice, SweepError> {
-        let grid = &self.grid;
-        if grid.team().is_none() {
-            return Ok(whole);
-        }
-        let part = || {
-            Ok(DriverSlice {
-                lasers: convert(&whole.lasers, |field| grid.restrict(field))?,
-                last_chi: whole.last_chi.as_ref().map(|chi| grid.restrict(chi)).transpose()?,
-                beams: whole.beams.into_iter().map(|bin| share(grid, bin)).collect(),
-            })
-        };
-        part().map_err(Fault::at_start)
     }
 
     pub(super) fn receive(&self, stream: &mut dyn DriverStream) -> Result<DriverSlice, Fault> {

@@ -76,7 +76,9 @@ impl ImportedLaser {
                 )
             }
             Plane::Modes { .. } => {
-                return Err("the radial axis must start on the axis, or half a cell from it".into());
+                return Err(
+                    "the radial axis must start on the axis, or half a cell from it".into(),
+                );
             }
             Plane::Cartesian { x, y } => project(&file.samples, x, y, max_mode)?,
         };
