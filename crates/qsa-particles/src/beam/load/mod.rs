@@ -13,7 +13,7 @@ use std::sync::Arc;
 use qsa_grid::{RadialGrid, XiGrid};
 
 use super::bin::Bin;
-use super::description::{Beam, Source};
+use super::description::{Beam, Pusher, Source};
 use super::distribution::Sampling;
 use super::error::BeamError;
 use super::losses::Losses;
@@ -95,6 +95,22 @@ impl Beam {
             Source::Bunch(bunch) => 2.0 * bunch.count.div_ceil(2) as f64,
             Source::Particles(particles) => particles.len() as f64,
         }
+    }
+
+    /// By what factor the beam's [`Density`](super::Density) reads too high on the axis at the
+    /// distance `s`. Divide by it before showing the density to people.
+    ///
+    /// The axis node has the volume that the field solver needs, Δr²/8, but collects Δr²/6 of a
+    /// smooth beam, and more of a lattice whose rings have not yet blurred.
+    pub fn axis_excess(&self, grid: &RadialGrid, s: f64) -> f64 {
+        const SMOOTH: f64 = 4.0 / 3.0;
+        let Source::Distribution(beam) = self.source() else { return SMOOTH };
+        let Sampling::Lattice { per_cell: [rings, ..], .. } = beam.sampling else { return SMOOTH };
+        let travelled = if self.pusher() == Pusher::Frozen { 0.0 } else { s };
+        let blur = travelled * beam.spread[0].hypot(beam.spread[1]) / beam.gamma;
+        let is_intact = blur < 0.5 * grid.axis_spacing() / rings as f64;
+        let lattice = crate::plasma::Lattice::new(rings, 1).ok().filter(|_| is_intact);
+        lattice.map_or(SMOOTH, |lattice| lattice.axis_excess())
     }
 
     /// Loads the beam, keeping only its moments. Any error that loading can give shows here.
