@@ -1,0 +1,222 @@
+//! `[[beam]]`.
+
+use std::f64::consts::TAU;
+
+use qsa_particles::beam::{Beam, BeamError, Bunch, Current, Pusher, Source, Spin, Width};
+
+use super::{Builder, Entry, digest, refused};
+use crate::error::{Error, ErrorKind, Result};
+use crate::estimate::BeamScales;
+use crate::import::{BeamFile, RawPlacement};
+use crate::keys::Reader;
+use crate::run::NamedBeam;
+
+const DEFAULT_PARTICLES: usize = 100_000;
+
+impl Builder<'_> {
+    pub(super) fn beam(&mut self, entry: &Entry<'_>) -> Result<NamedBeam> {
+        let keys = &entry.keys;
+        let (mut charge, mut mass, mut anomaly) = entry.particle()?;
+        let source: Source = match keys.any_of(&["file", "axis"])? {
+            Some("file") => {
+                let (source, particle) = self.imported_beam(entry)?;
+                if let Some(particle) = particle.filter(|_| !keys.has("particle")) {
+                    (charge, mass) = particle;
+                    anomaly = anomaly.filter(|_| (mass - 1.0).abs() < 1e-3);
+                }
+                source
+            }
+            Some(_) => self.distribution(entry, charge, mass)?.into(),
+            None => self.bunch(entry, charge, mass)?.into(),
+        };
+        let pusher = match keys.get::<String>("pusher")?.as_str() {
+            "reduced" => Pusher::Reduced,
+            "frozen" => Pusher::Frozen,
+            _ => Pusher::Boris,
+        };
+        let seed = self
+            .seed
+            .wrapping_add((entry.index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let mut beam = Beam::new(charge, mass, source)
+            .map_err(|cause| blamed(keys, cause))?
+            .with_pusher(pusher)
+            .with_seed(seed);
+        if let Some(steps) = keys.given("steps_per_period") {
+            beam = beam
+                .with_steps_per_period(steps)
+                .map_err(refused(keys.at("steps_per_period")))?;
+        }
+        if keys.has("spin") {
+            let spin = keys.table("spin");
+            let anomaly = spin
+                .get("anomaly")
+                .or_else(|missing| anomaly.ok_or(missing))?;
+            beam = beam
+                .with_spin(Spin {
+                    anomaly,
+                    initial: spin.get("initial")?,
+                })
+                .map_err(refused(spin.origin))?;
+        }
+        let scales = BeamScales::of(&beam, &keys.origin).map_err(|cause| blamed(keys, cause))?;
+        if keys.has("file") {
+            self.digests.insert(
+                entry.key("file"),
+                digest([scales.charge, scales.gamma, scales.size, scales.length]),
+            );
+        }
+        self.scales.beams.push(scales);
+        Ok(NamedBeam {
+            name: entry.name.clone(),
+            beam,
+        })
+    }
+
+    pub(super) fn particle_count(&mut self, entry: &Entry<'_>) -> usize {
+        entry.keys.given("particles").unwrap_or_else(|| {
+            self.choices
+                .record_count(entry.path("particles"), DEFAULT_PARTICLES)
+        })
+    }
+
+    fn bunch(&mut self, entry: &Entry<'_>, charge: f64, mass: f64) -> Result<Bunch> {
+        let keys = &entry.keys;
+        let gamma = gamma(keys, mass)?;
+        let width = match keys.one_of(&["size", "beta"])? {
+            "size" => Width::Rms(keys.get("size")?),
+            _ => Width::Beta(
+                keys.given("beta")
+                    .unwrap_or([(2.0 * gamma * mass / charge.abs()).sqrt(); 2]),
+            ),
+        };
+        // `filled` is the charge over the peak line density.
+        let (current, length, filled) = if keys.given::<Vec<[f64; 2]>>("current").is_some() {
+            let (positions, values) = keys.points("current", 2)?;
+            let area: f64 = positions
+                .windows(2)
+                .zip(values.windows(2))
+                .map(|(x, f)| (x[1] - x[0]) * (f[0] + f[1]) / 2.0)
+                .sum();
+            let (length, peak) = (
+                positions[positions.len() - 1] - positions[0],
+                values.iter().copied().fold(f64::MIN_POSITIVE, f64::max),
+            );
+            (Current::Table { positions, values }, length, area / peak)
+        } else if keys.get::<String>("current")? == "flat-top" {
+            let length = keys.get("length")?;
+            (Current::FlatTop { length }, length, length)
+        } else {
+            let rms_length = keys.get("length")?;
+            (
+                Current::Gaussian { rms_length },
+                rms_length,
+                TAU.sqrt() * rms_length,
+            )
+        };
+        let mut bunch = Bunch::new(0.0, gamma, width, current);
+        let [x, y] = keys.get("offset")?;
+        bunch.center = [x, y, keys.given("center").unwrap_or(0.0)];
+        bunch.emittance = keys.get("emittance")?;
+        bunch.alpha = keys.get("alpha")?;
+        bunch.energy_spread = keys.get("energy_spread")?;
+        bunch.chirp = keys.get::<f64>("chirp")? / length;
+        bunch.tilt = keys.get("tilt")?;
+        bunch.angle = keys.get("angle")?;
+        bunch.count = self.particle_count(entry);
+        bunch.charge = match keys.one_of(&["charge", "density"])? {
+            "charge" => keys.get("charge")?,
+            // A size that is not finite is refused under its own name.
+            _ => (keys.get::<f64>("density")?
+                * charge.abs()
+                * TAU
+                * bunch.rms_size().iter().product::<f64>()
+                * filled)
+                .max(0.0),
+        };
+        Ok(bunch)
+    }
+
+    fn imported_beam(&self, entry: &Entry<'_>) -> Result<(Source, Option<(f64, f64)>)> {
+        let (keys, origin) = (&entry.keys, entry.keys.at("file"));
+        let mut file = BeamFile {
+            path: self.path(keys, "file")?,
+            center: None,
+            offset: [0.0; 2],
+            iteration: None,
+            species: None,
+            spin: keys.has("spin"),
+            raw: None,
+        };
+        let units = if keys.has("raw") {
+            file.raw = Some(self.raw_placement(&keys.table("raw"))?);
+            self.units_or_default()
+        } else {
+            file.center = keys.given("center");
+            file.offset = keys.get("offset")?;
+            file.iteration = keys.given::<usize>("file_iteration").map(|n| n as u64);
+            file.species = keys.given("file_species");
+            self.units_for(&origin)?
+        };
+        let found = self.importer(&origin)?.beam(&file, &units);
+        let found = found.map_err(|cause| {
+            origin
+                .error(ErrorKind::File, cause)
+                .with_hint("it takes an HDF5 file of particles, with its path relative to the deck")
+        })?;
+        Ok((found.particles.into(), found.particle))
+    }
+
+    fn raw_placement(&self, raw: &Reader<'_>) -> Result<RawPlacement> {
+        if !["radius", "xi", "cells"]
+            .iter()
+            .all(|key| self.grid.has(key))
+        {
+            return Err(raw.origin.invalid(
+                "counts charge in cells, so the grid cannot be chosen",
+                "give radius, xi and cells in [grid]",
+            ));
+        }
+        let ([front, back], [cells, slices]) =
+            (self.grid.range("xi")?, self.grid.get::<[f64; 2]>("cells")?);
+        let cell =
+            TAU * (self.grid.get::<f64>("radius")? / cells).powi(2) * (back - front) / slices;
+        Ok(RawPlacement {
+            center: raw.get("center")?,
+            file_center: raw.get("file_center")?,
+            length_factor: raw.get("length_factor")?,
+            charge_factor: cell * raw.get::<f64>("charge_factor")?,
+        })
+    }
+}
+
+pub(super) fn gamma(keys: &Reader<'_>, mass: f64) -> Result<f64> {
+    let key = keys.one_of(&["energy", "gamma"])?;
+    let gamma = keys.get::<f64>(key)? / if key == "energy" { mass } else { 1.0 };
+    if gamma <= 1.0 {
+        let hint =
+            "the energy includes the rest energy, and a bare number is in electron rest energies";
+        return Err(keys
+            .at(key)
+            .invalid("leaves the particles no momentum", hint));
+    }
+    Ok(gamma)
+}
+
+/// Reports a refused beam at the key that the cause names, where there is one.
+pub(super) fn blamed(keys: &Reader<'_>, cause: BeamError) -> Error {
+    let key = match &cause {
+        BeamError::Parameter {
+            parameter: "gamma", ..
+        } if keys.has("energy") => "energy",
+        BeamError::Parameter {
+            parameter: "emittance",
+            ..
+        } => "emittance",
+        BeamError::Parameter { parameter, .. } if keys.has(parameter) => parameter,
+        BeamError::AlphaWithoutGaussian => "alpha",
+        BeamError::Density { .. } if keys.has("formula") => "formula",
+        BeamError::NonFinite { .. } | BeamError::ChargeSign { .. } => "file",
+        _ => return refused(keys.origin.clone())(cause),
+    };
+    refused(keys.at(key))(cause)
+}

@@ -1,0 +1,302 @@
+//! `[[plasma]]` and `[[gas]]`.
+
+use qsa_particles::ionization::{Element, Gas};
+use qsa_particles::plasma::{self, Lattice};
+
+use super::laser::curve;
+use super::{Builder, Entry, digest, refused};
+use crate::error::{ErrorKind, Result};
+use crate::estimate::PlasmaScales;
+use crate::keys::Reader;
+use crate::limits;
+use crate::run::{Along, Channel, Curve, Density, GasSpecies, Species};
+use crate::syntax::{Node, read_text};
+use crate::table::read_table;
+
+/// A species whose particles have yet to be counted, which takes the number of harmonics.
+pub(super) struct Unsampled<'a> {
+    entry: Entry<'a>,
+    density: Density,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn plasma(&mut self, entry: &Entry<'a>) -> Result<Unsampled<'a>> {
+        let (charge, mass, _) = entry.particle()?;
+        self.unsampled(entry, charge * charge / mass)
+    }
+
+    pub(super) fn gas(&mut self, entry: &Entry<'a>) -> Result<(Gas, Unsampled<'a>)> {
+        let keys = &entry.keys;
+        let element: Element = keys
+            .get::<String>("element")?
+            .trim()
+            .parse()
+            .map_err(|cause| {
+                keys.at("element")
+                    .invalid(cause, "give the chemical symbol")
+            })?;
+        let mut gas = Gas::new(element, self.units_for(&keys.origin)?.density_si())
+            .map_err(refused(keys.origin.clone()))?;
+        let levels =
+            keys.get("initial_level")?..keys.given("max_level").unwrap_or(element.atomic_number());
+        let blamed = if keys.has("max_level") {
+            "max_level"
+        } else {
+            "initial_level"
+        };
+        gas = gas
+            .with_levels(levels.clone())
+            .map_err(refused(keys.at(blamed)))?;
+        if let Some(quanta) = keys.given("quanta") {
+            gas = gas
+                .with_quanta(quanta)
+                .map_err(refused(keys.at("quanta")))?;
+        }
+        // Lasers strip the outer shells, and beams seldom more than one level.
+        let reach = if self.scales.lasers.is_empty() {
+            0.0
+        } else {
+            200.0
+        };
+        let freed = element.energies()[levels]
+            .iter()
+            .filter(|energy| **energy < reach)
+            .count()
+            .max(1);
+        Ok((gas, self.unsampled(entry, freed as f64)?))
+    }
+
+    fn unsampled(&mut self, entry: &Entry<'a>, weight: f64) -> Result<Unsampled<'a>> {
+        let density = self.density(entry)?;
+        let origin = if entry.keys.has("formula") {
+            entry.keys.at("formula")
+        } else {
+            entry.keys.origin.clone()
+        };
+        self.scales.plasmas.push(PlasmaScales {
+            density: density.clone(),
+            weight,
+            origin,
+        });
+        Ok(Unsampled {
+            entry: entry.clone(),
+            density,
+        })
+    }
+
+    pub(super) fn sampled_gas(
+        &mut self,
+        (gas, electrons): (Gas, Unsampled<'_>),
+        max_mode: usize,
+    ) -> Result<GasSpecies> {
+        Ok(GasSpecies {
+            gas,
+            electrons: self.sampled(electrons, max_mode)?,
+        })
+    }
+
+    pub(super) fn sampled(
+        &mut self,
+        Unsampled { entry, density }: Unsampled<'_>,
+        max_mode: usize,
+    ) -> Result<Species> {
+        let keys = &entry.keys;
+        let (charge, mass, _) = entry.particle()?;
+        let thermal_momentum = match keys.any_of(&["temperature", "thermal_momentum"])? {
+            Some("temperature") => [(keys.get::<f64>("temperature")? / mass).sqrt(); 3],
+            _ => keys.get("thermal_momentum")?,
+        };
+        let mut count = |key, chosen| {
+            keys.given(key)
+                .unwrap_or_else(|| self.choices.record_count(entry.path(key), chosen))
+        };
+        let lattice = Lattice::new(
+            count("particles", if max_mode == 0 { 4 } else { 2 }),
+            count("angles", 8 * (1 + max_mode / 2)),
+        );
+        let lattice = lattice
+            .map_err(refused(keys.at("angles")))?
+            .with_random_angles(keys.get("random_angles")?);
+        let mut kind =
+            plasma::Species::new(charge, mass, lattice).map_err(refused(keys.at("particle")))?;
+        kind = kind
+            .with_thermal_momentum(thermal_momentum)
+            .map_err(refused(keys.at("thermal_momentum")))?;
+        kind = kind.with_smoothing(keys.get("smoothing")?);
+        if entry.section == "plasma" {
+            kind = kind.with_background(keys.get("neutralized")?);
+        }
+        if let Some(limit) = keys.given("max_weighting") {
+            kind = kind
+                .with_max_weighting(limit)
+                .map_err(refused(keys.at("max_weighting")))?;
+        }
+        Ok(Species {
+            kind,
+            density,
+            min_density: keys.get("min_density")?,
+            name: entry.name,
+        })
+    }
+
+    fn density(&mut self, entry: &Entry<'_>) -> Result<Density> {
+        let keys = &entry.keys;
+        let radii = [
+            keys.given("inner_radius").unwrap_or(0.0),
+            keys.given("outer_radius").unwrap_or(f64::INFINITY),
+        ];
+        if radii[1] <= radii[0] {
+            return Err(keys.at("outer_radius").invalid(
+                "must be greater than the inner radius",
+                "the plasma lies between the two",
+            ));
+        }
+        let mut along: Vec<Along> = ramps(keys)?.into_iter().collect();
+        along.extend(
+            self.curve(entry, ["profile", "profile_file"])?
+                .map(Along::Curve),
+        );
+        if keys.has("sine_series") {
+            let series = keys.table("sine_series");
+            along.push(Along::Sines {
+                start: series.get("start")?,
+                length: series.get("length")?,
+                coefficients: series.get("coefficients")?,
+            });
+        }
+        Ok(Density {
+            axis: keys.get("density")?,
+            channel: self.channel(keys)?,
+            radii,
+            radial: self.curve(entry, ["radial_profile", "radial_profile_file"])?,
+            along: along.into(),
+            formula: keys
+                .node("formula")
+                .map(|node| self.formula(keys, node, &["x", "y", "r", "s", "z"]))
+                .transpose()?,
+        })
+    }
+
+    fn channel(&self, plasma: &Reader<'_>) -> Result<Option<Channel>> {
+        let Some(node) = plasma.node("channel") else {
+            return Ok(None);
+        };
+        let keys = plasma.table("channel");
+        // A Gaussian beam of waist w keeps its size where n = n(0) + 4r²/w⁴.
+        let guiding = |waist: f64| 4.0 / waist.powi(4);
+        let curvature = if node.text().is_some() {
+            let no_laser = || {
+                node.origin.invalid(
+                    "has no laser to match",
+                    "write channel = { matched_waist = \"40 um\" }",
+                )
+            };
+            guiding(
+                self.scales
+                    .lasers
+                    .first()
+                    .ok_or_else(no_laser)?
+                    .optics
+                    .waist,
+            )
+        } else if keys.one_of(&["matched_waist", "depth"])? == "depth" {
+            keys.get::<f64>("depth")? / keys.get::<f64>("radius")?.powi(2)
+        } else {
+            guiding(keys.get("matched_waist")?)
+        };
+        Ok(Some(Channel {
+            curvature,
+            width: keys.given("width").unwrap_or(f64::INFINITY),
+        }))
+    }
+
+    /// The profile that one of two keys gives, as points or as a file.
+    fn curve(
+        &mut self,
+        entry: &Entry<'_>,
+        [inline, file]: [&'static str; 2],
+    ) -> Result<Option<Curve>> {
+        let keys = &entry.keys;
+        let Some(key) = keys.any_of(&[inline, file])? else {
+            return Ok(None);
+        };
+        let interpolation = if inline == "profile" {
+            keys.get("interpolation")?
+        } else {
+            String::new()
+        };
+        let (positions, densities, is_absolute) = if key == inline {
+            let (positions, densities) = keys.points(inline, 2)?;
+            let written = self
+                .written
+                .get(entry.section)
+                .map(|list| list.items().get(entry.index).unwrap_or(list));
+            let points = written
+                .and_then(|table| table.get(inline))
+                .map_or(&[][..], Node::items);
+            (
+                positions,
+                densities,
+                points.iter().any(|point| point.items()[1].text().is_some()),
+            )
+        } else {
+            let text = read_text(&self.path(keys, file)?, limits::TABLE_BYTES, &keys.at(file))?;
+            let table = read_table(
+                &text,
+                &keys.at(file),
+                keys.node("file_units"),
+                self.units.as_ref(),
+            )?;
+            self.digests.insert(
+                entry.key(file),
+                digest(table.positions.iter().chain(&table.densities).copied()),
+            );
+            (table.positions, table.densities, table.absolute)
+        };
+        if is_absolute && (keys.get::<f64>("density")? - 1.0).abs() > 1e-12 {
+            let message = format!("would multiply `{key}`, whose densities already have a unit");
+            return Err(keys
+                .at("density")
+                .error(ErrorKind::Value, message)
+                .with_hint("remove it, or give the profile as plain factors"));
+        }
+        let shape = curve(&positions, &densities, &interpolation).map_err(refused(keys.at(key)))?;
+        Ok(Some(Curve {
+            positions: positions.into(),
+            shape,
+        }))
+    }
+}
+
+fn ramps(keys: &Reader<'_>) -> Result<Option<Along>> {
+    if !["start", "ramp_up", "ramp_down", "end"]
+        .iter()
+        .any(|key| keys.has(key))
+    {
+        return Ok(None);
+    }
+    let (up, down) = (
+        keys.given("ramp_up").unwrap_or(0.0),
+        keys.given("ramp_down").unwrap_or(0.0),
+    );
+    let start = keys.given("start").unwrap_or(0.0);
+    let end = if keys.has("ramp_down") || keys.has("end") {
+        keys.get("end")?
+    } else {
+        f64::INFINITY
+    };
+    if start + up + down > end + 1e-9 * (up + down) {
+        return Err(keys.at("end").invalid(
+            "comes before the ramps are over",
+            "it must be at least start + ramp_up + ramp_down",
+        ));
+    }
+    let smooth = keys.get::<String>("ramp_shape")? == "sin2";
+    Ok(Some(Along::Ramps {
+        start,
+        up,
+        down,
+        end,
+        smooth,
+    }))
+}

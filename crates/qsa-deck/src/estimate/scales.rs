@@ -1,0 +1,262 @@
+//! The scales of a whole run, from which its grid and its step are chosen and judged.
+
+use std::f64::consts::{PI, TAU};
+
+use super::{BeamScales, LaserScales, spaced};
+use crate::error::{Origin, Result};
+use crate::run::Density;
+use crate::syntax::shown;
+
+#[derive(Clone, Debug)]
+pub(crate) struct PlasmaScales {
+    pub density: Density,
+    /// What a unit of its density adds to ωp².
+    pub weight: f64,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scales {
+    pub length: f64,
+    pub lasers: Vec<LaserScales>,
+    pub beams: Vec<BeamScales>,
+    pub plasmas: Vec<PlasmaScales>,
+    /// The highest ωp² on the way, at `probe`.
+    pub peak_density: f64,
+    /// Where on the way that is.
+    pub peak_position: f64,
+    /// The axis, or the wall of a hollow channel.
+    probe: f64,
+    corners: Vec<f64>,
+    pub is_plasma_round: bool,
+}
+
+impl Scales {
+    pub fn new(length: f64) -> Self {
+        Self {
+            length,
+            is_plasma_round: true,
+            ..Self::default()
+        }
+    }
+
+    pub fn has_drivers(&self) -> bool {
+        !self.lasers.is_empty() || self.beams.iter().any(|beam| beam.charge > 0.0)
+    }
+
+    /// ωp² at a point of the plane y = 0.
+    pub fn density(&self, r: f64, s: f64) -> f64 {
+        self.plasmas
+            .iter()
+            .map(|plasma| plasma.weight * plasma.density.at(r, 0.0, s))
+            .sum()
+    }
+
+    /// Finds the peak density and whether it is round, and refuses one that is not finite.
+    pub fn survey_plasma(&mut self, radius: Option<f64>) -> Result<()> {
+        self.corners = self
+            .plasmas
+            .iter()
+            .flat_map(|plasma| plasma.density.corners())
+            .filter(|s| (0.0..=self.length).contains(s))
+            .collect();
+        self.corners.sort_by(f64::total_cmp);
+        let widths = self
+            .lasers
+            .iter()
+            .map(|laser| 3.0 * laser.optics.waist)
+            .chain(self.beams.iter().map(|beam| beam.reach));
+        let hollows = self
+            .plasmas
+            .iter()
+            .map(|plasma| 1.1 * plasma.density.radii[0]);
+        let radius = radius.unwrap_or_else(|| widths.chain(hollows).fold(4.0, f64::max));
+        // The axis itself holds no particle, and a formula such as sin(r)/r may fail there.
+        let radii = spaced(1e-6 * radius, radius, 24);
+        let stations = spaced(0.0, self.length, 24).chain(
+            self.corners
+                .iter()
+                .copied()
+                .step_by(self.corners.len() / 24 + 1),
+        );
+        let mut densest = (0.0, 0.0);
+        for (r, s) in stations.flat_map(|s| radii.clone().map(move |r| (r, s))) {
+            for plasma in &self.plasmas {
+                let angles = if plasma.density.is_round() {
+                    &[0.0][..]
+                } else {
+                    &[0.0, 1.0, 2.5, 4.4]
+                };
+                let values: Vec<f64> = angles
+                    .iter()
+                    .map(|angle: &f64| plasma.density.at(r * angle.cos(), r * angle.sin(), s))
+                    .collect();
+                if !values.iter().all(|value| value.is_finite()) {
+                    let message = format!(
+                        "the density is not finite at r = {}, s = {}",
+                        shown(r),
+                        shown(s)
+                    );
+                    return Err(plasma
+                        .origin
+                        .invalid(message, "guard roots, logarithms and divisions with if(…)"));
+                }
+                self.is_plasma_round &= values
+                    .iter()
+                    .all(|value| (value - values[0]).abs() <= 1e-9 * (1.0 + values[0]));
+            }
+            densest = Some((self.density(r, s), r))
+                .filter(|(density, _)| *density > densest.0)
+                .unwrap_or(densest);
+        }
+        for probe in [1e-6 * radius, densest.1] {
+            let along = spaced(0.0, self.length, 400)
+                .chain(self.corners.iter().copied())
+                .map(|s| (self.density(probe, s), s));
+            (self.peak_density, self.peak_position) =
+                along.fold(
+                    (0.0, 0.0),
+                    |best, next| if next.0 > best.0 { next } else { best },
+                );
+            self.probe = probe;
+            if self.peak_density > 1e-4 * densest.0 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The least and the greatest ωp² between two values of s.
+    pub fn density_range(&self, from: f64, to: f64) -> [f64; 2] {
+        let inside = &self.corners[self.corners.partition_point(|s| *s < from)..];
+        let stations = spaced(from, to, 4).chain(inside.iter().copied().take_while(|s| *s <= to));
+        stations
+            .map(|s| self.density(self.probe, s))
+            .fold([f64::INFINITY, 0.0], |[low, high], n| {
+                [low.min(n), high.max(n)]
+            })
+    }
+
+    /// k_p at the peak density, if there is plasma.
+    pub fn wavenumber(&self) -> Option<f64> {
+        (self.peak_density > 0.0).then(|| self.peak_density.sqrt())
+    }
+
+    /// The radius of the bubble (Lu et al. 2006), or 0 for a wake that is not blown out.
+    pub fn blowout_radius(&self) -> f64 {
+        let Some(k) = self.wavenumber() else {
+            return 0.0;
+        };
+        let light = self
+            .lasers
+            .iter()
+            .filter(|laser| laser.strength() > 1.5)
+            .map(|laser| 2.0 * laser.strength().sqrt() / k);
+        let charge = self
+            .beams
+            .iter()
+            .filter(|beam| beam.peak_density() > k * k)
+            .map(|beam| {
+                let long = 2.0 * (beam.charge / (TAU.powf(1.5) * beam.length)).sqrt() / k;
+                // A short beam cannot expel much more than its own charge.
+                long.min(2.0 * (beam.charge / (PI * k * k)).cbrt())
+            });
+        light.chain(charge).fold(0.0, f64::max)
+    }
+
+    /// The radius inside which the wake has its structure.
+    pub fn wake_radius(&self) -> f64 {
+        let light = self
+            .lasers
+            .iter()
+            .map(|laser| laser.offset + laser.optics.waist * laser.optics.quality.sqrt());
+        let own = light
+            .chain(self.beams.iter().map(|beam| beam.reach / 2.0))
+            .fold(self.probe, f64::max);
+        own.max(self.blowout_radius())
+            .max(self.wavenumber().map_or(0.0, f64::recip))
+    }
+
+    /// The length of the first bucket, or 0 in vacuum.
+    pub fn wake_length(&self) -> f64 {
+        self.wavenumber().map_or(0.0, |k| {
+            (TAU / k).max(2.0 * self.blowout_radius() + 1.5 / k)
+        })
+    }
+
+    /// How far a pulse falls back in the window, by diffraction, dispersion and etching.
+    pub fn slippage(&self, laser: &LaserScales) -> f64 {
+        let plasma = self.peak_density * if laser.strength() > 1.5 { 1.5 } else { 0.5 };
+        self.length * (plasma + laser.optics.quality / laser.optics.waist.powi(2))
+            / laser.k0.powi(2)
+    }
+
+    /// The r² coefficient of ωp², as a spot of this size feels it.
+    pub fn curvature(&self, spot: f64, s: f64) -> f64 {
+        (self.density(spot, s) - self.density(1e-6 * spot, s)) / (spot * spot)
+    }
+
+    /// The widest that a pulse gets on the way, as a Gaussian beam in a lens-like medium.
+    pub fn widest_spot(&self, laser: &LaserScales, self_focusing: bool) -> f64 {
+        let (waist, z_r) = (laser.optics.waist, laser.rayleigh_length());
+        let count = (8.0 * self.length / z_r).clamp(16.0, 2000.0);
+        let step = self.length / count.floor();
+        let widest = laser.optics.foci.map(|focus| {
+            // Two rays, as position and slope, whose distances from the axis add in quadrature.
+            let mut rays = [[1.0, 0.0], [-focus / z_r, 1.0 / z_r]];
+            let mut widest = f64::hypot(1.0, focus / z_r);
+            for s in spaced(step / 2.0, self.length - step / 2.0, count as u32 - 1) {
+                let size = rays[0][0].hypot(rays[1][0]);
+                let ratio = if self_focusing {
+                    laser.power_ratio(self.density(1e-6 * waist, s)).min(1.0)
+                } else {
+                    0.0
+                };
+                let lens = self.curvature(size * waist, s) / laser.k0.powi(2)
+                    + ratio / (z_r * size * size).powi(2);
+                let rate = lens.max(1e-200).sqrt();
+                let (sin, cos) = (rate * step).sin_cos();
+                rays = rays
+                    .map(|[x, slope]| [x * cos + slope * sin / rate, slope * cos - x * rate * sin]);
+                widest = widest.max(rays[0][0].hypot(rays[1][0]));
+            }
+            widest
+        });
+        widest[0].max(widest[1]) * waist * laser.optics.quality.sqrt()
+    }
+
+    /// The radius that a beam stays within, as it drifts or oscillates.
+    pub fn beam_reach(&self, beam: &BeamScales) -> f64 {
+        let free = if beam.is_frozen {
+            0.0
+        } else {
+            self.length
+                .min(beam.betatron_period(self.peak_density) / TAU)
+        };
+        beam.reach.hypot(4.0 * beam.divergence * free)
+    }
+
+    /// The M that the input calls for.
+    pub fn modes_needed(&self) -> usize {
+        let mut modes = if self.is_plasma_round { 0 } else { 2 };
+        for laser in &self.lasers {
+            modes = modes.max(laser.modes_needed());
+            // Lasers of one colour interfere, and the beat of their windings drives the wake.
+            for other in self
+                .lasers
+                .iter()
+                .filter(|other| (other.k0 / laser.k0 - 1.0).abs() < 1e-9)
+            {
+                let beat = laser
+                    .optics
+                    .azimuthal_index
+                    .abs_diff(other.optics.azimuthal_index) as usize;
+                modes = modes.max(beat + usize::from(beat > 0));
+            }
+        }
+        self.beams
+            .iter()
+            .map(BeamScales::modes_needed)
+            .fold(modes, usize::max)
+    }
+}

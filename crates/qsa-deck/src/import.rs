@@ -1,0 +1,111 @@
+//! Lasers and beams from files, which this crate leaves to an [`Importer`] so as not to link HDF5.
+
+use std::fmt::Debug;
+use std::path::PathBuf;
+
+use pgc_envelope::Pulse;
+use qsa_particles::beam::Particles;
+
+use crate::units::Units;
+
+/// Why a file could not be read. The deck adds the key and the line.
+pub type ImportError = Box<dyn std::error::Error + Send + Sync>;
+
+/// Reads the files that a deck names. See [`Deck::with_importer`](crate::Deck::with_importer).
+pub trait Importer: Debug + Send + Sync {
+    /// The pulse in a file, in plasma units and in its place in the window.
+    ///
+    /// # Errors
+    /// If the file is missing, damaged or not a laser.
+    fn laser(&self, file: &LaserFile, units: &Units)
+    -> Result<Box<dyn ImportedLaser>, ImportError>;
+
+    /// The particles in a file, in plasma units and in their place in the window.
+    ///
+    /// # Errors
+    /// If the file is missing, damaged or not a beam.
+    fn beam(&self, file: &BeamFile, units: &Units) -> Result<ImportedBeam, ImportError>;
+}
+
+/// A laser that a deck takes from a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LaserFile {
+    /// The file, with the deck's folder already put in front.
+    pub path: PathBuf,
+    /// The ξ at which its intensity centroid goes.
+    pub center: f64,
+    /// The iteration to read.
+    pub iteration: Option<u64>,
+    /// The mesh record to read.
+    pub record: Option<String>,
+    /// The highest harmonic that a Cartesian file is projected onto.
+    pub max_mode: usize,
+}
+
+/// What an [`Importer`] found in a laser's file.
+pub trait ImportedLaser: Debug + Send + Sync {
+    /// The pulse.
+    fn pulse(&self) -> Pulse;
+
+    /// The radius, and the range of ξ in the window, outside which the file holds nothing.
+    fn bounds(&self) -> (f64, [f64; 2]);
+
+    /// The shares of its energy that lie outside a box, and inside it but in higher harmonics.
+    fn loss(&self, radius: f64, xi: [f64; 2], max_mode: usize) -> [f64; 2];
+}
+
+/// A beam that a deck takes from a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BeamFile {
+    /// The file, with the deck's folder already put in front.
+    pub path: PathBuf,
+    /// The ξ at which its centroid goes; `None` keeps the file's.
+    pub center: Option<f64>,
+    /// Added to every particle's x and y.
+    pub offset: [f64; 2],
+    /// The iteration to read.
+    pub iteration: Option<u64>,
+    /// The species to read.
+    pub species: Option<String>,
+    /// Whether spins are tracked, and so should be read.
+    pub spin: bool,
+    /// Present for QPAD's own particle format; the four fields above `spin` are then unset.
+    pub raw: Option<RawPlacement>,
+}
+
+/// How the particles of a QPAD particle file are placed: x = `center` + (x1 − `file_center`) ×
+/// `length_factor` and likewise y, but ξ = `center` − (x3 − `file_center`) × `length_factor`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RawPlacement {
+    /// x, y and ξ in the window.
+    pub center: [f64; 3],
+    /// x, y and z in the file.
+    pub file_center: [f64; 3],
+    /// Multiplies the file's lengths.
+    pub length_factor: f64,
+    /// Takes the file's `q` to a charge in plasma units. It includes 2π Δr² Δξ.
+    pub charge_factor: f64,
+}
+
+/// What an [`Importer`] found in a beam's file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ImportedBeam {
+    /// The macro-particles.
+    pub particles: Particles,
+    /// The charge in e and the mass in mₑ of one physical particle, if the file says.
+    pub particle: Option<(f64, f64)>,
+}
+
+impl ImportedBeam {
+    /// The particles, and the charge and mass of one physical particle if known.
+    pub fn new(particles: Particles, particle: Option<(f64, f64)>) -> Self {
+        Self {
+            particles,
+            particle,
+        }
+    }
+}

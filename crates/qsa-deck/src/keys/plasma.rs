@@ -1,0 +1,82 @@
+//! The keys of `[[plasma]]` and `[[gas]]`.
+
+use super::Absent::{Chosen, Is, Optional, Required};
+use super::Kind::{Choice, Either, Flag, Formula, List, Real, Table, Text, Tuple, Whole};
+use super::*;
+
+/// Name, charge in e, mass in mₑ and anomalous magnetic moment (CODATA 2022).
+pub(crate) const PARTICLES: [(&str, f64, f64, f64); 6] = [
+    ("electron", -1.0, 1.0, 1.159_652_18e-3),
+    ("positron", 1.0, 1.0, 1.159_652_18e-3),
+    ("muon", -1.0, 206.768_282_7, 1.165_920_6e-3),
+    ("antimuon", 1.0, 206.768_282_7, 1.165_920_6e-3),
+    ("proton", 1.0, 1_836.152_673_4, 1.792_847_34),
+    ("antiproton", -1.0, 1_836.152_673_4, 1.792_847_34),
+];
+
+#[rustfmt::skip]
+pub(super) const PARTICLE: Key = key("particle",
+    Either(&[Choice(&["electron", "positron", "muon", "antimuon", "proton", "antiproton"]), Table(&[&[
+        key("charge", NUMBER, Required, "In units of e."),
+        key("mass", POSITIVE, Required, "In electron masses."),
+    ]])]),
+    Is("\"electron\""), "The kind of particle, by name or as `{ charge = 1, mass = 7294.3 }`.");
+
+pub(super) const PLASMA: Keys = &[SPECIES];
+pub(super) const GAS: Keys = &[IONIZATION, SPECIES];
+
+#[rustfmt::skip]
+const IONIZATION: &[Key] = &[
+    key("element", Text, Required, "The chemical symbol: H, He, Li, C, N, O, Ne, Na, Ar, K, Kr, Rb, Xe or Cs."),
+    key("initial_level", Whole(0, 118), Is("0"), "The charge that the atoms start with. The electrons already freed are not part of the gas: give them as a `[[plasma]]`."),
+    key("max_level", Whole(1, 118), Optional, "The highest charge that they may reach; without it, the atomic number."),
+    key("quanta", Whole(1, 4096), Optional, "A macro-atom frees each level's electrons in this many parts."),
+];
+
+#[rustfmt::skip]
+const SPECIES: &[Key] = &[
+    NAME,
+    PARTICLE,
+    key("density", DENSITY, Is("1"), "The number density on the axis where every profile is 1."),
+    key("channel", Either(&[Choice(&["matched"]), Table(&[CHANNEL])]), Optional, "A parabolic channel, `density` + `depth` (r/`radius`)². `\"matched\"` guides the first laser's waist."),
+    key("inner_radius", RADIUS, Optional, "No plasma inside this radius: a hollow channel."),
+    key("outer_radius", RADIUS, Optional, "No plasma outside this radius."),
+    key("radial_profile", List(&Tuple(&[RADIUS, DENSITY])), Optional, "[r, density] points joined by straight lines, zero outside."),
+    key("radial_profile_file", Text, Optional, "The same from a [table file](#table-files)."),
+    key("start", POSITION, Optional, "No plasma before this s."),
+    key("ramp_up", STRETCH, Optional, "The density rises over this length from `start`, or from 0."),
+    key("ramp_down", STRETCH, Optional, "The density falls over this length, to zero at `end`."),
+    key("end", POSITION, Optional, "No plasma past this s."),
+    key("ramp_shape", Choice(&["linear", "sin2"]), Is("\"linear\""), "The shape of both ramps."),
+    key("profile", List(&Tuple(&[POSITION, DENSITY])), Optional, "[s, density] points, zero outside."),
+    key("profile_file", Text, Optional, "The same from a [table file](#table-files)."),
+    key("file_units", Tuple(&[Text, Text]), Optional, "The units of a table file's two columns where its header gives none, such as `[\"mm\", \"cm^-3\"]`. `\"\"` is plasma units."),
+    key("interpolation", INTERPOLATION, Is("\"linear\""), "Straight lines through the points along s, or a cubic spline with these ends, as for a laser."),
+    key("sine_series", Table(&[SINE_SERIES]), Optional, "The magnitude of Σ cₙ sin(nπ(s − `start`)/`length`) over one stretch, zero outside."),
+    key("formula", Formula(&["x", "y", "r", "s", "z"]), Optional, "A factor on the density; `z` is the same as `s`. Where it is negative there is no plasma."),
+    FORMULA_UNIT,
+    key("particles", Whole(1, 65536), Chosen, "Rings of particles in each radial cell."),
+    key("angles", Whole(1, 65536), Chosen, "Particles around each ring. A cold, round plasma with M = 0 needs only one, and gets one whatever this says."),
+    key("random_angles", Flag, Is("false"), "Draw the angles at random."),
+    key("temperature", Real(Dimension::ParticleEnergy, Sign::NotNegative), Optional, "The temperature, such as `\"10 eV\"`."),
+    key("thermal_momentum", Tuple(&[NOT_NEGATIVE; 3]), Is("[0, 0, 0]"), "In place of `temperature`: the rms p/mc along x, y and z."),
+    key("neutralized", Flag, Is("true"), "Add a fixed background that cancels the species' initial charge."),
+    key("smoothing", Whole(0, 1000), Is("0"), "Passes of a 1-2-1 filter over its charge and current."),
+    key("min_density", DENSITY, Is("1e-10"), "No particle is placed where the density is lower."),
+    key("max_weighting", POSITIVE, Optional, "A particle whose γ/(γ − u_z) passes this is about to be trapped. It is removed, and its charge counted."),
+];
+
+#[rustfmt::skip]
+const CHANNEL: &[Key] = &[
+    key("matched_waist", WIDTH, Optional, "In place of `depth` and `radius`: the waist that the channel guides at low power."),
+    key("depth", Real(Dimension::Density, Sign::Any), Optional, "How much higher the density is at `radius`."),
+    key("radius", WIDTH, Optional, "See `depth`."),
+    key("width", RADIUS, Optional, "The density is flat past this radius."),
+];
+
+#[rustfmt::skip]
+const SINE_SERIES: &[Key] = &[
+    key("start", POSITION, Is("0"), "Where the stretch begins."),
+    key("length", DURATION, Required, "Its length."),
+    key("coefficients", List(&NUMBER), Required, "c₁, c₂, …"),
+];

@@ -1,0 +1,133 @@
+//! The same run at a finer resolution.
+
+use super::Run;
+use crate::build;
+use crate::error::Result;
+use crate::syntax::Node;
+
+/// One way to make a run finer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refinement {
+    /// Halve Δr.
+    Radial,
+    /// Halve Δξ.
+    Xi,
+    /// Halve every Δs.
+    Step,
+    /// Double the particles of plasmas, gases and beams; with M > 0, double the angles too.
+    Particles,
+    /// Add a harmonic.
+    Modes,
+}
+
+impl Refinement {
+    /// Each of them.
+    pub const ALL: [Self; 5] = [
+        Self::Radial,
+        Self::Xi,
+        Self::Step,
+        Self::Particles,
+        Self::Modes,
+    ];
+}
+
+impl Run {
+    /// This run with one resolution refined and all else, chosen values and seed included, kept.
+    /// `None` where that cannot change the result: no steps, no particles, or M = 0 and round input.
+    ///
+    /// ```
+    /// use qsa_deck::Refinement;
+    ///
+    /// let run = qsa_deck::example("lwfa").unwrap().deck().resolve()?;
+    /// assert_eq!(run.refined(Refinement::Step)?.unwrap().steps(), 2 * run.steps());
+    /// assert!(run.refined(Refinement::Modes)?.is_none());
+    /// # Ok::<(), qsa_deck::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the finer run is past a limit.
+    pub fn refined(&self, refinement: Refinement) -> Result<Option<Self>> {
+        let mut deck = self.provenance.deck.clone();
+        match refinement {
+            Refinement::Radial => {
+                scale(&mut deck, &["grid", "axis_cell"], None, 0.5);
+                refine_cells(&mut deck, 0, 4.0);
+            }
+            Refinement::Xi => refine_cells(&mut deck, 1, 2.0),
+            Refinement::Step if self.steps() > 0 => {
+                scale(&mut deck, &["simulation", "step_divisions"], Some(1.0), 2.0)
+            }
+            Refinement::Particles => self.double_particles(&mut deck),
+            Refinement::Modes if self.max_mode > 0 || self.provenance.scales.modes_needed() > 0 => {
+                deck.get_mut("grid")
+                    .into_iter()
+                    .for_each(|grid| grid.put("max_mode", self.max_mode + 1));
+                for species in ["plasma", "gas"] {
+                    for entry in deck.get_mut(species).map_or(&mut [][..], Node::items_mut) {
+                        let angles = entry.get("angles").and_then(Node::number).unwrap_or(0.0);
+                        entry.put("angles", angles.max(4.0 * (self.max_mode + 1) as f64));
+                    }
+                }
+            }
+            Refinement::Step | Refinement::Modes => {}
+        }
+        if deck.to_json() == self.resolved() {
+            return Ok(None);
+        }
+        self.rebuilt(&deck).map(Some)
+    }
+
+    /// The run of a changed copy of the resolved deck.
+    pub(super) fn rebuilt(&self, deck: &Node) -> Result<Self> {
+        let mut run = build::run(deck, &self.provenance.setting, Vec::new())?;
+        run.output.format = self.output.format;
+        Ok(run)
+    }
+
+    fn double_particles(&self, deck: &mut Node) {
+        for section in ["plasma", "gas", "beam"] {
+            scale(deck, &[section, "particles"], None, 2.0);
+            if self.max_mode > 0 {
+                scale(deck, &[section, "angles"], None, 2.0);
+            }
+        }
+        for beam in deck.get_mut("beam").map_or(&mut [][..], Node::items_mut) {
+            if beam.get("axis").is_some() && beam.get("density").is_some() {
+                let given = |k: usize, default| {
+                    beam.get("lattice")
+                        .and_then(|lattice| lattice.items()[k].number())
+                        .unwrap_or(default)
+                };
+                beam.put(
+                    "lattice",
+                    [2.0 * given(0, 2.0), given(1, 1.0), given(2, 2.0)],
+                );
+            }
+        }
+    }
+}
+
+/// Doubles one count of cells. A QPAD particle file counts charge in cells, which shrink by `shrink`.
+fn refine_cells(deck: &mut Node, direction: usize, shrink: f64) {
+    if let Some(cells) = deck.get_mut("grid").and_then(|grid| grid.get_mut("cells")) {
+        scale(&mut cells.items_mut()[direction], &[], None, 2.0);
+    }
+    scale(deck, &["beam", "raw", "charge_factor"], Some(1.0), shrink);
+}
+
+/// Multiplies the number at `path`, in every entry of the lists on the way.
+fn scale(node: &mut Node, path: &[&str], default: Option<f64>, factor: f64) {
+    let Some((&name, rest)) = path.split_first() else {
+        node.value = (node.number().unwrap_or(0.0) * factor).into();
+        return;
+    };
+    node.items_mut()
+        .iter_mut()
+        .for_each(|item| scale(item, path, default, factor));
+    match (node.get_mut(name), default) {
+        (Some(member), _) => scale(member, rest, default, factor),
+        (None, Some(default)) if rest.is_empty() => node.put(name, default * factor),
+        (None, _) => {}
+    }
+}
