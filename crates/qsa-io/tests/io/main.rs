@@ -1,0 +1,9 @@
+//! Tests of the files and pictures, through the public API.
+
+mod checkpoints;
+mod imports;
+mod layouts;
+mod pictures;
+mod safety;
+mod support;
+mod tables;
