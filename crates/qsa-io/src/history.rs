@@ -51,8 +51,10 @@ pub enum Measure {
     CentroidXi,
     /// The charge that a beam has lost so far.
     LostCharge,
-    /// The plasma charge removed in this step.
-    RemovedCharge,
+    /// The plasma charge, for each unit of distance, that was removed as nearly trapped.
+    PlasmaRemoved,
+    /// The plasma charge, for each unit of distance, that left through the wall.
+    PlasmaLost,
     /// The mean corrector passes a slice.
     Passes,
     /// The most corrector passes in one slice.
@@ -62,7 +64,9 @@ pub enum Measure {
 impl Measure {
     /// The column's name, what it measures, and how many of its unit make one SI unit.
     pub(crate) fn column(self) -> (&'static str, Dimension, f64) {
-        use Dimension::{Charge, ElectricField, FieldEnergy, Length, One, ParticleEnergy};
+        use Dimension::{
+            Charge, ElectricField, FieldEnergy, Length, LineCharge, One, ParticleEnergy,
+        };
         match self {
             Self::Distance => ("distance_mm", Length, 1e3),
             Self::A0 => ("a0", One, 1.0),
@@ -82,7 +86,8 @@ impl Measure {
             Self::CentroidY => ("centroid_y_um", Length, 1e6),
             Self::CentroidXi => ("centroid_xi_um", Length, 1e6),
             Self::LostCharge => ("lost_pC", Charge, 1e12),
-            Self::RemovedCharge => ("plasma_removed_pC", Charge, 1e12),
+            Self::PlasmaRemoved => ("plasma_removed_pC_per_mm", LineCharge, 1e9),
+            Self::PlasmaLost => ("plasma_lost_pC_per_mm", LineCharge, 1e9),
             Self::Passes => ("mean_passes", One, 1.0),
             Self::MostPasses => ("most_passes", One, 1.0),
         }

@@ -37,6 +37,8 @@ pub struct RunInfo {
     pub timings: Value,
     /// The deck with every default and automatic choice filled in.
     pub deck: Value,
+    /// What tells this run's physics from another's.
+    pub fingerprint: Value,
 }
 
 impl RunInfo {
@@ -53,6 +55,7 @@ impl RunInfo {
             field_si: scales.si(Dimension::ElectricField),
             timings: Value::Null,
             deck,
+            fingerprint: Value::Null,
         }
     }
 

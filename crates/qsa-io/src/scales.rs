@@ -32,6 +32,8 @@ pub enum Dimension {
     Susceptibility,
     /// e n₀ (c/ωp)³.
     Charge,
+    /// e n₀ (c/ωp)².
+    LineCharge,
     /// n₀ (c/ωp)³ mₑc², for the energy of a field.
     FieldEnergy,
     /// mₑc², for the energy of one particle. Its "SI" unit is the electronvolt.
@@ -52,6 +54,7 @@ impl Dimension {
             Self::CurrentDensity => [-2, 0, 0, 1],
             Self::Susceptibility => [-2, 0, 0, 0],
             Self::Charge => [0, 0, 1, 1],
+            Self::LineCharge => [-1, 0, 1, 1],
             Self::FieldEnergy | Self::ParticleEnergy => [2, 1, -2, 0],
         };
         [length, mass, time, current, 0, 0, 0].map(f64::from)
@@ -110,6 +113,7 @@ impl Scales {
             Dimension::CurrentDensity => charge_density * LIGHT_SPEED,
             Dimension::Susceptibility => length.powi(-2),
             Dimension::Charge => charge_density * length.powi(3),
+            Dimension::LineCharge => charge_density * length.powi(2),
             Dimension::FieldEnergy => charge_density * length.powi(3) * volts,
         }
     }

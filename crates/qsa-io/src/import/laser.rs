@@ -259,7 +259,8 @@ fn project(
                         .for_each(|(value, sample)| *value += down * across * sample);
                 }
             }
-            let lowest = Complex64::cis(max_mode as f64 * phi) / angles as f64;
+            // Row k holds m = k − M, and the phases start at e^{−iφ}.
+            let shift = Complex64::cis((max_mode + 1) as f64 * phi) / angles as f64;
             for (mut harmonic, phase) in harmonics
                 .slice_mut(s![.., .., node])
                 .columns_mut()
@@ -269,7 +270,7 @@ fn project(
                 harmonic
                     .iter_mut()
                     .zip(&values)
-                    .for_each(|(sum, value)| *sum += value * (lowest * phase));
+                    .for_each(|(sum, value)| *sum += value * (shift * phase));
             }
             beyond
                 .column_mut(node)

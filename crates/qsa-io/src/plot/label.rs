@@ -57,6 +57,7 @@ impl Units {
             Dimension::CurrentDensity => ("en_{0}c", None),
             Dimension::Susceptibility => ("ω_{p}²/c²", None),
             Dimension::Charge => ("en_{0}c³/ω_{p}³", Some("C")),
+            Dimension::LineCharge => ("en_{0}c²/ω_{p}²", Some("C/m")),
             Dimension::FieldEnergy => ("n_{0}m_{e}c⁵/ω_{p}³", Some("J")),
             Dimension::ParticleEnergy => ("m_{e}c²", Some("eV")),
         };

@@ -65,6 +65,11 @@ impl Snapshot {
         }
     }
 
+    /// Whether `slice` is one of those that are kept. Others are ignored.
+    pub fn holds(&self, slice: usize) -> bool {
+        self.row(slice).is_some()
+    }
+
     /// Adds the charge density of plasma electrons on a slice.
     pub fn add_electrons(&mut self, slice: usize, density: &RealField) {
         self.add(

@@ -88,9 +88,7 @@ impl SavedField {
 /// A field's values at every node, at one angle.
 pub(crate) fn along_ray(field: &RealField, phi: f64) -> Vec<f64> {
     let mut values = field.round().to_vec();
-    let weights = phases(phi)
-        .skip(1)
-        .flat_map(|phase| [2.0 * phase.re, -2.0 * phase.im]);
+    let weights = phases(phi).flat_map(|phase| [2.0 * phase.re, -2.0 * phase.im]);
     for (row, weight) in field.rows().skip(1).zip(weights) {
         values
             .iter_mut()

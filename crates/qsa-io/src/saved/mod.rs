@@ -93,6 +93,7 @@ pub struct SavedRun {
     dir: PathBuf,
     layout: Layout,
     catalogue: Catalogue,
+    info: Option<RunInfo>,
 }
 
 impl SavedRun {
@@ -118,7 +119,7 @@ impl SavedRun {
             Layout::OpenPmd => openpmd::catalogue(dir)?,
             Layout::Qpad => qpad::catalogue(dir)?,
         };
-        match info {
+        match &info {
             Some(info) => catalogue.scales = Some(Scales::new(info.density_si)?),
             None if catalogue.fields.is_empty() && catalogue.particles.is_empty() => {
                 return Err("this folder holds no run").reading(dir);
@@ -129,12 +130,18 @@ impl SavedRun {
             dir: dir.to_owned(),
             layout,
             catalogue,
+            info,
         })
     }
 
     /// The folder.
     pub fn dir(&self) -> &Path {
         &self.dir
+    }
+
+    /// What `run.json` says, if there is one.
+    pub fn info(&self) -> Option<&RunInfo> {
+        self.info.as_ref()
     }
 
     /// The layout.

@@ -1,0 +1,78 @@
+//! `run.json`, `history.csv` and `summary.png`.
+
+use std::path::{Path, PathBuf};
+
+use qsa_deck::Run;
+use qsa_io::folder::SUMMARY;
+use qsa_io::plot::{Units, View};
+use qsa_io::{History, HistoryRow, Layout, RunInfo, SavedRun};
+use serde_json::Value;
+
+/// The files that tell of a whole run. It holds nothing open, so ranks may take turns with it.
+#[derive(Debug)]
+pub struct Journal {
+    dir: PathBuf,
+    history: History,
+}
+
+impl Journal {
+    /// Makes the folder, writes `run.json`, and drops the history from `first_step` on.
+    pub fn open(run: &Run, dir: &Path, first_step: usize) -> qsa_io::Result<Self> {
+        let mut info = RunInfo::new(
+            run.resolved(),
+            run.seed,
+            super::layout(run),
+            super::scales(&run.units),
+        );
+        info.fingerprint =
+            serde_json::to_value(run.fingerprint()).expect("a fingerprint is plain data");
+        info.write(dir)?;
+        let journal = Self::attach(dir);
+        journal.history.truncate(first_step)?;
+        Ok(journal)
+    }
+
+    /// The journal that has been opened in `dir`, perhaps by another process.
+    pub fn attach(dir: &Path) -> Self {
+        Self {
+            dir: dir.to_owned(),
+            history: History::of_run(dir),
+        }
+    }
+
+    /// Adds the next step's row.
+    pub fn push(&self, row: &HistoryRow) -> qsa_io::Result<()> {
+        self.history.append(row)
+    }
+
+    /// Forces the rows to disk.
+    pub fn sync(&self) -> qsa_io::Result<()> {
+        self.history.sync()
+    }
+
+    /// Says in `run.json` how the run ended, and draws the summary if any step was made.
+    pub fn finish(&self, status: &str, timings: Value) -> qsa_io::Result<()> {
+        let mut info = RunInfo::read(&self.dir)?;
+        (info.status, info.timings) = (status.to_owned(), timings);
+        info.write(&self.dir)?;
+        if self.history.read()?.rows().is_empty() {
+            return Ok(());
+        }
+        let saved = SavedRun::open(&self.dir)?;
+        saved
+            .draw(&View::Summary, None, usual_units(&saved))?
+            .save(self.dir.join(SUMMARY))
+    }
+}
+
+/// The units that a run's pictures have unless others are asked for: plasma units for QPAD's layout
+/// and for a deck that gives no density, and lab units otherwise.
+pub fn usual_units(saved: &SavedRun) -> Units {
+    let has_density = saved
+        .info()
+        .is_none_or(|info| info.deck.pointer("/simulation/density").is_some());
+    saved
+        .scales()
+        .filter(|_| has_density && saved.layout() == Layout::OpenPmd)
+        .map_or(Units::Plasma, Units::Lab)
+}

@@ -1,0 +1,68 @@
+//! Turns a run's selection of output into files.
+
+mod history;
+mod import;
+mod journal;
+mod plan;
+mod plasma;
+mod sample;
+mod step;
+
+use std::path::{Path, PathBuf};
+
+pub use history::history_row;
+pub use import::FileImporter;
+pub use journal::{Journal, usual_units};
+pub use plan::needs_wake;
+use qsa_deck::{Format, Run};
+use qsa_io::{Layout, Output, Region, Scales};
+pub use step::StepRecorder;
+
+/// Writes a run's fields and particles. Workers share one, and each takes its own steps from it.
+#[derive(Debug)]
+pub struct Recorder<'a> {
+    run: &'a Run,
+    dir: PathBuf,
+    output: Output,
+}
+
+impl<'a> Recorder<'a> {
+    /// For `run` in the folder `dir`. Touches no file.
+    pub fn new(run: &'a Run, dir: &Path) -> qsa_io::Result<Self> {
+        let region = Region {
+            radius: run.output.r_max,
+            xi: run.output.xi,
+            stride: run.output.stride,
+        };
+        let output = Output::new(
+            dir,
+            layout(run),
+            scales(&run.units),
+            &run.grid,
+            &run.xi,
+            run.max_mode,
+        )
+        .within(&region)?;
+        Ok(Self {
+            run,
+            dir: dir.to_owned(),
+            output,
+        })
+    }
+
+    /// The observer of one step. Of a radial team, only one member's `writes`.
+    pub fn step(&self, step: usize, writes: bool) -> StepRecorder<'_> {
+        StepRecorder::new(self, step, writes)
+    }
+}
+
+fn layout(run: &Run) -> Layout {
+    match run.output.format {
+        Format::OpenPmd => Layout::OpenPmd,
+        Format::Qpad => Layout::Qpad,
+    }
+}
+
+fn scales(units: &qsa_deck::Units) -> Scales {
+    Scales::new(units.density_si()).expect("a deck's density is positive")
+}
