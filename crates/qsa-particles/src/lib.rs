@@ -1,4 +1,4 @@
-//! Plasma and beam particles of a quasi-static code.
+#![doc = include_str!("../README.md")]
 
 pub mod beam;
 pub mod ionization;
@@ -7,3 +7,4 @@ pub mod plasma;
 mod simd;
 
 pub use mesh::{Forces, Ponderomotive};
+pub use {azimodal, qsa_grid};

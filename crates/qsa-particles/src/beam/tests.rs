@@ -61,11 +61,8 @@ fn outcome(arch: Arch) -> Vec<f64> {
 
 #[test]
 fn every_instruction_set_gives_the_scalar_result() {
-    let mut sets = vec![Arch::new()];
-    #[cfg(target_arch = "x86_64")]
-    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
     let scalar = outcome(Arch::Scalar);
-    for arch in sets {
+    for arch in crate::simd::available() {
         for (found, expected) in outcome(arch).into_iter().zip(&scalar) {
             approx::assert_abs_diff_eq!(found, expected, epsilon = 1e-11);
         }

@@ -3,6 +3,8 @@
 mod forces;
 mod place;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use forces::{ForceTable, LocalForces, ScalarTable};
 pub use forces::{Forces, Ponderomotive};

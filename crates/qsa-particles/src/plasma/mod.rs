@@ -26,6 +26,8 @@ mod push;
 mod slab;
 mod sources;
 mod species;
+#[cfg(test)]
+mod tests;
 
 pub use block::PlasmaParticle;
 pub use error::PlasmaError;

@@ -128,3 +128,12 @@ mod x86 {
         }
     }
 }
+
+/// Every instruction set that this processor has, the scalar one first.
+#[cfg(test)]
+pub(crate) fn available() -> Vec<Arch> {
+    let mut all = vec![Arch::Scalar, Arch::new()];
+    #[cfg(target_arch = "x86_64")]
+    all.extend(pulp::x86::V3::try_new().map(Arch::V3));
+    all
+}

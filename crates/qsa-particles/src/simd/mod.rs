@@ -6,5 +6,7 @@
 mod isa;
 mod lanes;
 
+#[cfg(test)]
+pub(crate) use isa::available;
 pub(crate) use isa::{Isa, Kernel, dispatch};
 pub(crate) use lanes::{LANES, Lanes, Line, Mask};

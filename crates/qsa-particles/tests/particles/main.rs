@@ -2,6 +2,7 @@
 
 mod beam;
 mod ionization;
+mod plasma;
 
 use proptest::test_runner::{Config, RngSeed};
 
