@@ -175,12 +175,10 @@ impl<'a> Dump<'a> {
         particles: impl IntoIterator<Item = Particle>,
     ) -> Result<()> {
         let (writer, home) = self.particles.get_mut(id.0).ok_or_else(foreign)?;
-        writer
-            .push(particles, &self.output.window)
-            .writing(match home {
-                ParticleHome::Raw(file) => file.draft.path(),
-                ParticleHome::Species(_) => &self.iteration_path,
-            })
+        writer.push(particles).writing(match home {
+            ParticleHome::Raw(file) => file.draft.path(),
+            ParticleHome::Species(_) => &self.iteration_path,
+        })
     }
 
     /// Completes every file, and only then gives them their names.

@@ -2,7 +2,6 @@
 
 use hdf5::{Dataset, Group};
 
-use super::window::Window;
 use crate::error::Attempt;
 use crate::quantity::Particle;
 
@@ -47,15 +46,8 @@ impl ParticleWriter {
         }
     }
 
-    pub fn push(
-        &mut self,
-        particles: impl IntoIterator<Item = Particle>,
-        window: &Window,
-    ) -> Attempt<()> {
-        for particle in particles
-            .into_iter()
-            .filter(|particle| window.holds_point(particle.position))
-        {
+    pub fn push(&mut self, particles: impl IntoIterator<Item = Particle>) -> Attempt<()> {
+        for particle in particles {
             if self.sample == 1
                 || self.seen % self.sample == pick(self.seen / self.sample, self.sample)
             {

@@ -9,7 +9,7 @@ const MOST_REFINEMENT: usize = 4;
 /// In cells: a bound that is typed on a grid point includes it, whatever the round-off.
 const SLACK: f64 = 1e-9;
 
-/// The part of the box to write, and how finely. Particles outside it are left out too.
+/// The part of each grid to write, and how finely. Particles are written wherever they are.
 ///
 /// Files are uniform in r. A stretched grid is interpolated linearly to the spacing that it has on
 /// the axis or, if that would give over four times its cells, to that many points.
@@ -36,7 +36,7 @@ impl Default for Region {
 /// A region laid on a grid.
 #[derive(Clone, Debug)]
 pub(crate) struct Window {
-    region: Region,
+    xi_stride: usize,
     /// For each written radius, the node below it and how far it is towards the next.
     taps: Vec<(usize, f64)>,
     first_slice: usize,
@@ -110,7 +110,7 @@ impl Window {
         let first_slice = (front - SLACK).ceil() as usize;
         let end = ((back + SLACK + 1.0) as usize).min(xi.slices());
         Self {
-            region: *region,
+            xi_stride,
             taps,
             first_slice,
             slices: end.saturating_sub(first_slice).div_ceil(xi_stride),
@@ -125,20 +125,10 @@ impl Window {
     }
 
     pub fn holds_slice(&self, slice: usize) -> bool {
-        let stride = self.region.stride[1];
+        let stride = self.xi_stride;
         slice
             .checked_sub(self.first_slice)
             .is_some_and(|past| past % stride == 0 && past / stride < self.slices)
-    }
-
-    pub fn holds_point(&self, [x, y, xi]: [f64; 3]) -> bool {
-        self.region
-            .radius
-            .is_none_or(|radius| x * x + y * y <= radius * radius)
-            && self
-                .region
-                .xi
-                .is_none_or(|[front, back]| (front..=back).contains(&xi))
     }
 
     pub fn resample(&self, row: &[f64], written: &mut [f64]) {

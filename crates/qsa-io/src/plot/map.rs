@@ -10,6 +10,9 @@ use super::label::Label;
 /// The room that one colour bar takes.
 const BAR_ROOM: i32 = 132;
 
+/// The highest level of colour. It is even, so that zero has a level of its own in the middle.
+const TOP_LEVEL: f64 = 254.0;
+
 /// The colours of a map. Each is even in perceived lightness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,7 +35,7 @@ impl Palette {
     /// The colour and its opacity at each of 256 levels.
     fn table(self) -> [([u8; 3], f32); 256] {
         std::array::from_fn(|level| {
-            let t = level as f64 / 255.0;
+            let t = (level as f64 / TOP_LEVEL).min(1.0);
             let glow = (2.2 * t).min(0.95) as f32;
             let (colour, opacity) = match self {
                 Self::Sequential => (colorous::VIRIDIS.eval_continuous(t), 1.0),
@@ -234,7 +237,7 @@ impl Map {
             let (scale, table) = (layer.axis(area.height() / 50), layer.palette.table());
             let (low, per_unit) = (
                 scale.value(0.0) as f32,
-                (255.0 / (scale.value(1.0) - scale.value(0.0))) as f32,
+                (TOP_LEVEL / (scale.value(1.0) - scale.value(0.0))) as f32,
             );
             for (pixel_row, row) in (area.top..area.bottom).rev().zip(&rows) {
                 let Some((row, up)) = row.filter(|(row, _)| row + 1 < layer.values.nrows()) else {

@@ -278,12 +278,11 @@ fn every_quantity_is_found_again_in_both_layouts() {
 
 fn round_trip(
     dir: &Path,
-    setup: &Setup,
     layout: Layout,
     population: Population,
     written: &[Particle],
 ) -> Vec<Particle> {
-    let output = setup.output(dir, layout);
+    let output = Setup::new(4, 4).output(dir, layout);
     let mut dump = output.begin(STAMP);
     let id = dump.add_particles(&beam(), &population).unwrap();
     written
@@ -310,13 +309,7 @@ fn particles_read_back_whatever_their_count() {
         .flat_map(|layout| [0, 1, 8192, 20_000].map(|count| (layout, count)))
     {
         let written = particles(count);
-        let read = round_trip(
-            tempdir().unwrap().path(),
-            &Setup::new(4, 4),
-            layout,
-            antiprotons,
-            &written,
-        );
+        let read = round_trip(tempdir().unwrap().path(), layout, antiprotons, &written);
         assert_eq!(read.len(), count);
         let flat = |p: &Particle| [p.position, p.momentum, p.spin, [1e4 * p.charge; 3]].concat();
         for (read, written) in read.iter().zip(&written) {
@@ -343,7 +336,6 @@ fn sampling_a_lattice_keeps_its_charge_and_centroid() {
     for (layout, share) in [(Layout::OpenPmd, 1.0), (Layout::Qpad, 1.0 / 16.0)] {
         let read = round_trip(
             tempdir().unwrap().path(),
-            &Setup::new(4, 4),
             layout,
             Population {
                 sample: 16,
@@ -362,31 +354,6 @@ fn sampling_a_lattice_keeps_its_charge_and_centroid() {
                 < 0.02
         );
     }
-}
-
-#[test]
-fn a_region_leaves_out_the_particles_beyond_it() {
-    let region = Region {
-        radius: Some(0.3),
-        xi: Some([6.0, 9.0]),
-        ..Region::default()
-    };
-    let written = particles(1000);
-    let read = round_trip(
-        tempdir().unwrap().path(),
-        &Setup {
-            region,
-            ..Setup::new(4, 4)
-        },
-        Layout::Qpad,
-        ELECTRONS,
-        &written,
-    );
-    let inside = written
-        .iter()
-        .map(|particle| particle.position)
-        .filter(|[x, y, xi]| x.hypot(*y) <= 0.3 && *xi >= 6.0);
-    assert!(read.len() > 100 && read.iter().map(|particle| particle.position).eq(inside));
 }
 
 #[test]
