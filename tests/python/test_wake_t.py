@@ -27,7 +27,9 @@ def test_a_beam_drifts_here_and_returns_to_wake_t(tmp_path):
     rest_energy = physical_constants["electron mass energy equivalent in MeV"][0]
     first = {name: done.history(f"bunch_{name}")[0] for name in ["charge_pC", "energy_MeV", "centroid_xi_um"]}
     assert first["charge_pC"] == approx(1e12 * bunch.q.sum())
-    assert first["energy_MeV"] == approx(rest_energy * np.average(np.sqrt(1 + px**2 + py**2 + pz**2), weights=w))
+    assert first["energy_MeV"] == approx(
+        rest_energy * np.average(np.sqrt(1 + px**2 + py**2 + pz**2), weights=w)
+    )
     assert first["centroid_xi_um"] == approx(-1e6 * np.average(z, weights=w))
 
     back = get_from_file(str(done.file(2)), "openpmd", species_name="bunch")

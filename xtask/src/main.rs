@@ -2,6 +2,7 @@
 
 mod bench_deck;
 mod packages;
+mod python;
 mod race;
 mod scaling;
 mod shell;

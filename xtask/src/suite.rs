@@ -42,6 +42,7 @@ pub fn test() -> Result<()> {
     run(cargo(&format!("doc {EVERYTHING} --no-deps")).env("RUSTDOCFLAGS", "-D warnings"))?;
     run(&mut cargo(&format!("test {EVERYTHING} --no-fail-fast")))?;
     run_examples()?;
+    crate::python::check()?;
     println!("All checks passed.");
     Ok(())
 }
