@@ -329,7 +329,11 @@ pub(super) fn curve(
         "not-a-knot" => SplineEnds::NotAKnot,
         _ => return Longitudinal::piecewise_linear(x, f),
     };
-    Longitudinal::cubic_spline(x, f, ends)
+    if interpolation.starts_with("qpad-") {
+        Longitudinal::qpad_spline(x, f, ends)
+    } else {
+        Longitudinal::cubic_spline(x, f, ends)
+    }
 }
 
 /// Tries each pulse along the window, so that a bad formula or chirp is found before the run.

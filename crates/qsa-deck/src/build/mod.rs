@@ -341,7 +341,7 @@ fn refused<E: Display>(origin: Origin) -> impl Fn(E) -> Error {
     move |cause| {
         origin.invalid(
             cause,
-            "a bare number is in plasma units; docs/deck.md describes every key",
+            "a bare number is in plasma units; `qpad schema --markdown` describes every key",
         )
     }
 }

@@ -80,7 +80,7 @@ fn refuse<T>(input: &mut Input<'_>, fault: Error) -> ModalResult<T> {
     Err(ErrMode::Cut(ContextError::new()))
 }
 
-/// Brackets, signs and powers all make the parser recurse.
+/// Brackets and signs make the parser recurse.
 fn descend(input: &mut Input<'_>) -> ModalResult<()> {
     input.state.depth += 1;
     if input.state.depth > NESTING {
@@ -143,10 +143,7 @@ fn operator<'a>(input: &mut Input<'a>) -> ModalResult<Infix<Input<'a>, (), Fault
             "-" => left!(7, |a, b| a - b),
             "*" => left!(9, |a, b| a * b),
             "/" => left!(9, |a, b| a / b),
-            "^" | "**" => {
-                descend(input)?;
-                Infix::Right(13, |input, (), ()| ascend(input, Binary(f64::powf)))
-            }
+            "^" | "**" => left!(13, f64::powf),
             _ => return fail.parse_next(input),
         },
     )

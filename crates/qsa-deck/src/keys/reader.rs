@@ -16,7 +16,7 @@ impl Visits {
     pub fn require_all(&self, node: &Node) -> Result<()> {
         for (_, member) in node.entries() {
             if !self.0.borrow().contains(&std::ptr::from_ref(member)) {
-                let hint = "remove it, or add the key that it belongs with (see docs/deck.md)";
+                let hint = "remove it, or add the key that it belongs with; `qpad schema --markdown` lists them";
                 return Err(member
                     .origin
                     .invalid("has no effect with the other keys of its section", hint));

@@ -1,10 +1,12 @@
 //! Two-column text tables, as people and spreadsheets write them.
 
+mod header;
+
 use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind, Origin, Result, Text};
 use crate::syntax::{Node, parse_number};
-use crate::units::{Dimension, Units};
+use crate::units::Units;
 
 /// A table of positions and densities.
 #[derive(Debug)]
@@ -15,8 +17,6 @@ pub(crate) struct Table {
     /// Whether the densities came with a unit.
     pub absolute: bool,
 }
-
-const COLUMNS: [Dimension; 2] = [Dimension::Duration, Dimension::Density];
 
 struct Line<'a> {
     content: &'a str,
@@ -31,7 +31,7 @@ pub(crate) fn read_table(
     stated: Option<&Node>,
     units: Option<&Units>,
 ) -> Result<Table> {
-    let (mut rows, mut header): (Vec<Line<'_>>, _) = (Vec::new(), None);
+    let (mut preamble, mut rows) = (Vec::new(), Vec::new());
     let mut start = 0;
     for content in text.content.split('\n') {
         let origin = Origin::new(asked_by.key.as_str(), text, start..start + content.len());
@@ -41,17 +41,11 @@ pub(crate) fn read_table(
             cells: cells(content),
             origin,
         };
-        let numbers = line.cells.iter().filter(|cell| looks_numeric(cell)).count();
-        let is_data = line.cells.first().is_some_and(|cell| looks_numeric(cell))
-            && numbers == line.cells.len()
-            && numbers > 1;
-        if is_data
-            || (!rows.is_empty() && !line.cells.is_empty())
-            || (line.cells.len() == 2 && is_damaged_row(&line.cells))
-        {
+        if rows.is_empty() && !is_row(&line.cells) {
+            // A title is short, and a long line would only be slow to search for units.
+            preamble.extend((content.len() < 500).then_some(line));
+        } else if !line.cells.is_empty() {
             rows.push(line);
-        } else if rows.is_empty() && header_units(content).is_some() {
-            header = Some(line);
         }
     }
     if rows.len() < 2 {
@@ -60,7 +54,7 @@ pub(crate) fn read_table(
             "give a position and a density on each line",
         ));
     }
-    let scales = scales(header.as_ref(), stated, units)?;
+    let scales = header::scales(&preamble, stated, units)?;
     let decimal_comma = uses_decimal_comma(&rows)?;
     let (mut positions, mut densities) = (Vec::new(), Vec::new());
     for row in &rows {
@@ -160,13 +154,17 @@ fn looks_numeric(cell: &str) -> bool {
     parse_number(&cell.replace([',', '.', ' ', '\''], "")).is_some()
 }
 
-/// A first row with one bad cell must not pass for a title.
-fn is_damaged_row(cells: &[&str]) -> bool {
-    let starts_like_a_number =
-        |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
-    looks_numeric(cells[0])
-        || (looks_numeric(cells[1])
-            && (starts_like_a_number(cells[0]) || cells[0].parse::<f64>().is_ok()))
+/// Whether the data begin here. A first row with one bad cell must not pass for a title.
+fn is_row(cells: &[&str]) -> bool {
+    let is_numeric = |cell: &&str| looks_numeric(cell) || cell.parse::<f64>().is_ok();
+    match cells {
+        [] => false,
+        [first, second] => {
+            is_numeric(first)
+                || (is_numeric(second) && first.starts_with(|c: char| c.is_ascii_digit()))
+        }
+        _ => cells.iter().all(is_numeric),
+    }
 }
 
 /// Whether commas inside cells mark decimals. `1,250` alone could be either 1.25 or 1250.
@@ -215,71 +213,4 @@ fn number(cell: &str, decimal_comma: bool, row: &Line<'_>) -> Result<f64> {
             "start a comment with #, and put units in the header",
         )
     })
-}
-
-/// The SI value of each column's unit, where a heading such as `z [mm], n (cm^-3)` or `z_mm` has one.
-fn header_units(line: &str) -> Option<[Option<f64>; 2]> {
-    let words = line.split(|c: char| c.is_whitespace() || "[](),;|_#\"'".contains(c));
-    let mut found = [None; 2];
-    for (index, word) in words.filter(|word| !word.is_empty()).enumerate() {
-        let is_unit = |unit: &str| {
-            Dimension::Length
-                .unit_si(unit)
-                .filter(|_| index > 0 || unit != word)
-        };
-        let after_slash = word.split_once('/').map_or(word, |(_, unit)| unit);
-        found[0] = found[0].or_else(|| is_unit(after_slash));
-        found[1] = found[1].or_else(|| {
-            [word, after_slash, &format!("/{word}")]
-                .into_iter()
-                .find_map(|unit| Dimension::Density.unit_si(unit))
-        });
-    }
-    // In a title such as "scan of the 4 mm nozzle" the unit belongs to a number, not to a column.
-    let has_number = line
-        .split(|c: char| c.is_whitespace() || ",;".contains(c))
-        .any(|word| parse_number(word).is_some());
-    (!has_number && found != [None; 2]).then_some(found)
-}
-
-/// The factor that takes each column to plasma units, or `None` for a column without a unit.
-fn scales(
-    header: Option<&Line<'_>>,
-    stated: Option<&Node>,
-    units: Option<&Units>,
-) -> Result<[Option<f64>; 2]> {
-    let headed = header
-        .and_then(|line| header_units(line.content))
-        .unwrap_or_default();
-    let mut scales = [None; 2];
-    for (column, dimension) in COLUMNS.into_iter().enumerate() {
-        let mut unit = headed[column].zip(header.map(|line| &line.origin));
-        if let Some(node) = stated.and_then(|list| list.items().get(column)) {
-            let (name, (what, examples)) = (node.text().unwrap_or_default(), dimension.described());
-            let si = dimension.unit_si(name);
-            if si.is_none() && !name.is_empty() {
-                return Err(node.origin.invalid(
-                    format!("`{name}` is not a unit of {what}"),
-                    format!("use one of {examples}"),
-                ));
-            }
-            if headed[column].is_some_and(|headed| Some(headed) != si) {
-                return Err(node.origin.invalid(
-                    "differs from the unit in the table's header",
-                    "correct one of them, or remove file_units",
-                ));
-            }
-            unit = si.map(|si| (si, &node.origin));
-        }
-        if let Some((si, origin)) = unit {
-            let no_scale = || {
-                origin.invalid(
-                    "has a unit, but no simulation.density sets the plasma units",
-                    "add density to [simulation]",
-                )
-            };
-            scales[column] = Some(si / dimension.plasma_unit(units).ok_or_else(no_scale)?);
-        }
-    }
-    Ok(scales)
 }

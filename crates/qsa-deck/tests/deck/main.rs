@@ -1,0 +1,17 @@
+//! Decks as users write them, read through the public interface.
+
+mod beams;
+mod choices;
+mod errors;
+mod formulas;
+mod generated;
+mod imports;
+mod lasers;
+mod mutation;
+mod profiles;
+mod qpad;
+mod reruns;
+mod spelling;
+mod support;
+mod tables;
+mod warnings;
