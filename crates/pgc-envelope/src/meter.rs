@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use qsa_grid::{RadialGrid, XiGrid};
 
 use crate::overlap::Overlap;
+use crate::slice::largest_square;
 use crate::spectrum::Histogram;
 use crate::{Carrier, EnvelopeSlice, Error, Spectrum};
 
@@ -169,13 +170,12 @@ impl Meter {
 
     fn seek_peak(&mut self, a: &ComplexField) {
         let rows = a.shape().0;
-        // No |a|² on the slice is above this, which rules out all behind the peak.
-        if 2.0 * (rows as f64 * a.max_abs()).powi(2) <= self.squared_peak {
+        if rows == 1 {
+            self.squared_peak = self.squared_peak.max(largest_square(a));
             return;
         }
-        if rows == 1 {
-            let squares = a.round().iter().map(|a| a.norm_sqr().to_bits());
-            self.squared_peak = f64::from_bits(squares.fold(self.squared_peak.to_bits(), u64::max));
+        // No |a|² on the slice is above this, which rules out most behind the peak.
+        if (rows * rows) as f64 * largest_square(a) <= self.squared_peak {
             return;
         }
         for node in self.grid.owned() {

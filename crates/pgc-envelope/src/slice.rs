@@ -67,3 +67,14 @@ pub(crate) fn impose_boundaries(grid: &RadialGrid, field: &mut ComplexField) {
             .for_each(|row| row[grid.nodes() - 1] = 0.0.into());
     }
 }
+
+/// The largest |aᵐ|² of any harmonic and node.
+pub(crate) fn largest_square(field: &ComplexField) -> f64 {
+    let values = field.as_slice();
+    // Squares order as their bits, and an integer maximum vectorizes.
+    let largest = pulp::Arch::new().dispatch(
+        #[inline(always)]
+        move || values.iter().fold(0, |largest: i64, a| largest.max(a.norm_sqr().to_bits() as i64)),
+    );
+    f64::from_bits(largest as u64)
+}

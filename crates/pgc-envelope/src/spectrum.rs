@@ -65,6 +65,7 @@ impl Spectrum {
 
 /// A reason not to trust an envelope.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum SpectrumWarning {
     /// The slices are too far apart for the spectrum.

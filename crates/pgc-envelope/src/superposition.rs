@@ -5,6 +5,7 @@ use qsa_grid::{RadialGrid, XiGrid};
 
 use crate::derivative::Derivative;
 use crate::error::{Error, same_shape};
+use crate::slice::largest_square;
 use crate::{Carrier, EnvelopeSlice, Polarization, XiDerivative};
 
 /// Wave numbers this close, relative to their size, are one colour: they may differ by the
@@ -149,12 +150,7 @@ impl Superposition {
             derivative.leave(field);
             out.add_squared_modulus(1.0, &self.electric)?;
 
-            let squares = self
-                .electric
-                .as_slice()
-                .iter()
-                .map(|field| field.norm_sqr().to_bits());
-            let mut size = [f64::from_bits(squares.max().unwrap_or(0))];
+            let mut size = [largest_square(&self.electric)];
             self.grid.max(&mut size);
             if size[0] >= strongest {
                 let lit =
