@@ -59,7 +59,7 @@ pub struct Seat {
 }
 
 /// A worker's links, as a stream sees them.
-pub(crate) trait Wire<T> {
+pub(crate) trait Wire<T>: Send {
     fn abandoned(&self) -> bool;
     fn take_batch(&mut self) -> Result<Vec<T>, Interrupted>;
     fn put_batch(&mut self, batch: Vec<T>) -> Result<(), Interrupted>;

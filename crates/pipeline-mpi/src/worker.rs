@@ -54,7 +54,7 @@ pub(crate) struct Worker<'a, T, C> {
     broken_link: Option<String>,
 }
 
-impl<'a, T, C: Default> Worker<'a, T, C> {
+impl<'a, T: Send, C: Default + Send> Worker<'a, T, C> {
     pub fn new(
         plan: &'a Plan,
         alarm: &'a Alarm,
@@ -249,7 +249,7 @@ impl<T, C> Worker<'_, T, C> {
     }
 }
 
-impl<T, C> Wire<T> for Worker<'_, T, C> {
+impl<T: Send, C: Send> Wire<T> for Worker<'_, T, C> {
     fn abandoned(&self) -> bool {
         self.broken_link.is_some() || self.alarm.abandons(self.step())
     }

@@ -17,12 +17,24 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Run a deck
+    Run(commands::run::Args),
+    /// Draw a finished or running run
+    Plot(commands::plot::Args),
+    /// Repeat a run with each resolution refined in turn, and show how far the results move
+    Converge(commands::converge::Args),
+    /// Run every combination of some values, into one table and one plot
+    Scan(commands::scan::Args),
     /// Print a completion script for a shell
     Completions(commands::completions::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Run(args) => commands::run::execute(args),
+        Command::Plot(args) => commands::plot::execute(args),
+        Command::Converge(args) => commands::converge::execute(args),
+        Command::Scan(args) => commands::scan::execute(args),
         Command::Completions(args) => commands::completions::execute(args),
     };
     result.map_or_else(commands::Failure::report, |()| ExitCode::SUCCESS)

@@ -1,10 +1,24 @@
 //! The commands, one to a file. Each has its `Args` and an `execute`.
 
 pub mod completions;
+pub mod converge;
+pub mod plot;
+mod progress;
+mod results;
+pub mod run;
+pub mod scan;
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::thread;
+
+use pipeline_mpi::{LaunchError, World};
+use qpad_app::FileImporter;
+use qsa_deck::Deck;
 
 /// Why a command did not succeed, and the exit status that says so.
 #[derive(Debug)]
@@ -15,7 +29,6 @@ pub struct Failure {
 
 impl Failure {
     /// Bad input, found before any work: status 2.
-    #[allow(dead_code)]
     pub fn input(cause: impl Display) -> Self {
         Self {
             status: 2,
@@ -31,11 +44,95 @@ impl Failure {
         }
     }
 
+    /// A run that saved its state and ended early: status 3.
+    fn stopped(message: String) -> Self {
+        Self { status: 3, message }
+    }
+
+    /// Says it now if this process `speaks`, and leaves only the status.
+    fn told_if(self, speaks: bool) -> Self {
+        if speaks {
+            tell(self.message);
+        }
+        Self {
+            message: String::new(),
+            ..self
+        }
+    }
+
     pub fn report(self) -> ExitCode {
         if !self.message.is_empty() {
             tell(self.message);
         }
         ExitCode::from(self.status)
+    }
+}
+
+impl From<qpad_app::Error> for Failure {
+    fn from(error: qpad_app::Error) -> Self {
+        if error.is_bad_input() {
+            Self::input(error)
+        } else {
+            Self::run(error)
+        }
+    }
+}
+
+#[derive(Debug, clap::Args)]
+struct Threads {
+    /// The threads to compute on [default: one for each core, or one in each MPI rank]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    fn or(&self, default: NonZeroUsize) -> NonZeroUsize {
+        self.threads
+            .and_then(|count| NonZeroUsize::new(count.into()))
+            .unwrap_or(default)
+    }
+
+    fn or_all(&self) -> NonZeroUsize {
+        self.or(thread::available_parallelism().unwrap_or(NonZeroUsize::MIN))
+    }
+}
+
+/// The deck at `path`, with each `--set` applied.
+fn open_deck(path: &Path, settings: &[String]) -> qsa_deck::Result<Deck> {
+    let mut deck = Deck::open(path)?.with_importer(Arc::new(FileImporter));
+    settings.iter().try_for_each(|setting| deck.set(setting))?;
+    Ok(deck)
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().display().to_string()
+}
+
+/// The ranks that a launcher started, if one did.
+fn join_world() -> Result<World, Failure> {
+    World::from_launcher().map_err(|error| match error {
+        // The other copies leave quietly and well, or the launcher would kill the one that explains.
+        LaunchError::BuiltWithoutMpi { copy: 1.., .. }
+        | LaunchError::ForeignLauncher { copy: 1.., .. } => Failure {
+            status: 0,
+            message: String::new(),
+        },
+        LaunchError::BuiltWithoutMpi { .. } => Failure::input(format!(
+            "qpad was {error}. Install it with `--features mpi`, or start one copy with --threads"
+        )),
+        _ => Failure::input(format!("qpad was {error}")),
+    })
+}
+
+fn require_one_process(command: &str) -> Result<(), Failure> {
+    let world = join_world()?;
+    let refusal = Failure::input(format!(
+        "`qpad {command}` runs on the threads of one process; start it without mpirun"
+    ));
+    if world.size() > 1 {
+        Err(refusal.told_if(world.rank() == 0))
+    } else {
+        Ok(())
     }
 }
 

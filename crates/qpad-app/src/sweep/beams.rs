@@ -60,7 +60,8 @@ impl Beams {
             beam.density.assign(beam.deposit.deposit(bin)?)?;
             if anywhere(&self.grid, !beam.deposit.is_zero()) {
                 self.grid.sum(beam.density.as_mut_slice());
-                self.total.add_scaled(1.0, &self.grid.restrict(&beam.density)?)?;
+                self.total
+                    .add_scaled(1.0, &self.grid.restrict(&beam.density)?)?;
                 self.is_present = true;
             }
         }
@@ -83,14 +84,24 @@ impl Beams {
         behind: &DriverSlice,
         in_front: Option<&DriverSlice>,
         wake: &Wake,
-        mut laser: Option<&Ponderomotive>,
+        laser: Option<&Ponderomotive>,
     ) -> Result<(), Fault> {
-        let mut bins = in_front.into_iter().chain([behind]).flat_map(|slice| self.beams.iter().zip(&slice.beams));
-        if self.beams.is_empty() || !anywhere(&self.grid, bins.any(|(beam, bin)| beam.tracker.needs_fields(bin))) {
+        let mut bins = in_front
+            .into_iter()
+            .chain([behind])
+            .flat_map(|slice| self.beams.iter().zip(&slice.beams));
+        if self.beams.is_empty()
+            || !anywhere(
+                &self.grid,
+                bins.any(|(beam, bin)| beam.tracker.needs_fields(bin)),
+            )
+        {
             return Ok(());
         }
+        let mut laser = laser;
         if let (Some(part), Some(_)) = (laser, self.grid.team()) {
-            self.whole_laser.set(&self.grid.assemble(part.intensity())?)?;
+            self.whole_laser
+                .set(&self.grid.assemble(part.intensity())?)?;
             laser = Some(&self.whole_laser);
         }
         Ok(self.fields.shift(&forces(&*wake.whole_fields()?, laser))?)
@@ -101,19 +112,28 @@ impl Beams {
     }
 
     /// Measures and shows the bins at this step, and takes them to the next.
-    pub fn push(&mut self, bins: &mut [Bin], step: &Step, wants: Wants, observer: &mut dyn Observer) -> Result<(), Fault> {
+    pub fn push(
+        &mut self,
+        bins: &mut [Bin],
+        step: &Step,
+        wants: Wants,
+        observer: &mut dyn Observer,
+    ) -> Result<(), Fault> {
         for (index, (beam, bin)) in self.beams.iter_mut().zip(bins).enumerate() {
             let mut report = |bin: &Bin| {
                 beam.summary.moments.merge(&Moments::of(bin.particles()));
                 beam.summary.losses += bin.losses();
                 if wants.contains(Wants::BEAM_PARTICLES) {
                     let whole = team::joined(&self.grid, bin)?;
-                    observer.beam_particles(index, whole.particles()).map_err(Fault::Observer)?;
+                    observer
+                        .beam_particles(index, whole.particles())
+                        .map_err(Fault::Observer)?;
                 }
                 Ok::<_, Fault>(())
             };
             if step.has_wake {
-                beam.tracker.push(bin, &self.fields, step.length, report)??;
+                beam.tracker
+                    .push(bin, &self.fields, step.length, report)??;
             } else {
                 report(bin)?;
             }
@@ -135,8 +155,13 @@ impl Beams {
 
     pub fn warnings(&self, run: &Run) -> Result<Vec<Warning>, Fault> {
         let beams = self.beams.iter().zip(&run.beams);
-        let unresolved = beams.filter(|(beam, _)| anywhere(&self.grid, beam.tracker.has_unresolved_motion()));
-        Ok(unresolved.map(|(_, named)| Warning::Betatron { beam: named.name.clone() }).collect())
+        let unresolved =
+            beams.filter(|(beam, _)| anywhere(&self.grid, beam.tracker.has_unresolved_motion()));
+        Ok(unresolved
+            .map(|(_, named)| Warning::Betatron {
+                beam: named.name.clone(),
+            })
+            .collect())
     }
 }
 

@@ -13,7 +13,10 @@ use super::WakeSummary;
 use super::error::Fault;
 
 fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+    std::env::var(name)
+        .ok()
+        .and_then(|v| v.parse().ok())
+        .unwrap_or(default)
 }
 
 #[derive(Debug)]
@@ -64,7 +67,11 @@ impl Corrector {
         if !sizes.iter().all(|size| size.is_finite()) {
             return Err(Fault::WakeNotFinite);
         }
-        let error = if self.passes == 1 { 0.5 * sizes[0] } else { sizes[0] };
+        let error = if self.passes == 1 {
+            0.5 * sizes[0]
+        } else {
+            sizes[0]
+        };
         self.peak = self.peak.max(sizes[1]);
         let converged = error <= self.absolute.max(self.relative * self.peak);
         self.expected.assign(&fields.e_z)?;
@@ -82,6 +89,9 @@ impl Corrector {
     }
 
     pub fn summary(&self) -> WakeSummary {
-        WakeSummary { mean_passes: self.tally.mean_passes / self.slices as f64, ..self.tally.clone() }
+        WakeSummary {
+            mean_passes: self.tally.mean_passes / self.slices as f64,
+            ..self.tally.clone()
+        }
     }
 }

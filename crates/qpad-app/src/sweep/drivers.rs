@@ -25,8 +25,16 @@ impl DriverSlice {
         let whole = || {
             Ok(Self {
                 lasers: convert(&self.lasers, |field| grid.assemble(field))?,
-                beams: self.beams.iter().map(|bin| team::joined(grid, bin)).collect::<Result<_, _>>()?,
-                last_chi: self.last_chi.as_ref().map(|chi| grid.assemble(chi)).transpose()?,
+                beams: self
+                    .beams
+                    .iter()
+                    .map(|bin| team::joined(grid, bin))
+                    .collect::<Result<_, _>>()?,
+                last_chi: self
+                    .last_chi
+                    .as_ref()
+                    .map(|chi| grid.assemble(chi))
+                    .transpose()?,
             })
         };
         whole().map_err(Fault::at_start)
@@ -59,27 +67,45 @@ pub trait DriverStream {
 
 impl<'a> Sweeper<'a> {
     /// This worker's part of the drivers at s = 0, made as each slice is asked for.
-    pub fn initial_drivers(&self) -> Result<impl Iterator<Item = Result<DriverSlice, SweepError>> + use<'a>, SweepError> {
+    pub fn initial_drivers(
+        &self,
+    ) -> Result<impl Iterator<Item = Result<DriverSlice, SweepError>> + use<'a>, SweepError> {
         let (run, grid) = (self.run, self.grid.clone());
-        let loaders = run.beams.iter().map(|named| named.beam.load(&run.grid, run.xi));
-        let mut loaders: Vec<Loader> = loaders.collect::<Result<_, _>>().map_err(|e| Fault::from(e).at_start())?;
+        let loaders = run
+            .beams
+            .iter()
+            .map(|named| named.beam.load(&run.grid, run.xi));
+        let mut loaders: Vec<Loader> = loaders
+            .collect::<Result<_, _>>()
+            .map_err(|e| Fault::from(e).at_start())?;
         let mut make = move |slice| {
             let xi = run.xi.position(slice);
-            let lasers = run.lasers.iter().map(|laser| laser.pulse.sample(&grid, run.max_mode, xi));
-            let beams = loaders.iter_mut().flat_map(Iterator::next).map(|bin| bin.map(|bin| share(&grid, bin)));
+            let lasers = run
+                .lasers
+                .iter()
+                .map(|laser| laser.pulse.sample(&grid, run.max_mode, xi));
+            let beams = loaders
+                .iter_mut()
+                .flat_map(Iterator::next)
+                .map(|bin| bin.map(|bin| share(&grid, bin)));
             Ok::<_, Fault>(DriverSlice {
                 lasers: lasers.collect::<Result<_, _>>()?,
                 beams: beams.collect::<Result<_, _>>()?,
                 last_chi: None,
             })
         };
-        Ok((0..run.xi.slices()).map(move |slice| make(slice).map_err(|fault| fault.at(run, 0, slice))))
+        Ok((0..run.xi.slices())
+            .map(move |slice| make(slice).map_err(|fault| fault.at(run, 0, slice))))
     }
 
     pub(super) fn receive(&self, stream: &mut dyn DriverStream) -> Result<DriverSlice, Fault> {
         let drivers = stream.receive().map_err(Fault::Stream)?;
-        if (drivers.lasers.len(), drivers.beams.len()) != (self.run.lasers.len(), self.run.beams.len()) {
-            return Err(Fault::Physics("the saved state has other lasers or beams than the deck".into()));
+        if (drivers.lasers.len(), drivers.beams.len())
+            != (self.run.lasers.len(), self.run.beams.len())
+        {
+            return Err(Fault::Physics(
+                "the saved state has other lasers or beams than the deck".into(),
+            ));
         }
         Ok(drivers)
     }
@@ -98,6 +124,10 @@ pub(super) fn convert(
     lasers: &[EnvelopeSlice],
     change: impl Fn(&azimodal::ComplexField) -> Result<azimodal::ComplexField, qsa_grid::Error>,
 ) -> Result<Vec<EnvelopeSlice>, qsa_grid::Error> {
-    let convert = |slice: &EnvelopeSlice| slice.field().map_or(Ok(EnvelopeSlice::DARK), |field| change(field).map(Into::into));
+    let convert = |slice: &EnvelopeSlice| {
+        slice.field().map_or(Ok(EnvelopeSlice::DARK), |field| {
+            change(field).map(Into::into)
+        })
+    };
     lasers.iter().map(convert).collect()
 }

@@ -13,7 +13,9 @@ pub type ForeignError = Box<dyn std::error::Error + Send + Sync>;
 #[non_exhaustive]
 pub enum SweepError {
     /// A field overflowed or became NaN.
-    #[error("{quantity} is not finite at step {step}, slice {slice} (xi = {xi:.4}). Likely cause: {cause}")]
+    #[error(
+        "{quantity} is not finite at step {step}, slice {slice} (xi = {xi:.4}). Likely cause: {cause}"
+    )]
     #[non_exhaustive]
     NotFinite {
         /// Which field.
@@ -66,7 +68,13 @@ impl Fault {
     }
 
     fn placed(self, step: usize, slice: usize, xi: f64) -> SweepError {
-        let not_finite = |quantity, cause| SweepError::NotFinite { quantity, step, slice, xi, cause };
+        let not_finite = |quantity, cause| SweepError::NotFinite {
+            quantity,
+            step,
+            slice,
+            xi,
+            cause,
+        };
         match self {
             Self::WakeNotFinite => not_finite(
                 "the wake field",
@@ -112,4 +120,10 @@ macro_rules! physics_faults {
     )*};
 }
 
-physics_faults!(azimodal::Error, PlasmaError, BeamError, GasError, postcard::Error);
+physics_faults!(
+    azimodal::Error,
+    PlasmaError,
+    BeamError,
+    GasError,
+    postcard::Error
+);

@@ -14,14 +14,23 @@ pub(super) struct Gases;
 
 impl Gases {
     pub fn new(run: &Run, _grid: &RadialGrid) -> Result<Self, Fault> {
-        if run.gases.is_empty() { Ok(Self) } else { Err(Fault::Physics("gases cannot be ionized yet".into())) }
+        if run.gases.is_empty() {
+            Ok(Self)
+        } else {
+            Err(Fault::Physics("gases cannot be ionized yet".into()))
+        }
     }
 
     pub fn begin(&mut self, _run: &Run, _step: &Step) -> Result<(), Fault> {
         Ok(())
     }
 
-    pub fn ionize(&mut self, _envelopes: &[EnvelopeSlice], _lasers: &mut Lasers, _wake: &mut Wake) -> Result<(), Fault> {
+    pub fn ionize(
+        &mut self,
+        _envelopes: &[EnvelopeSlice],
+        _lasers: &mut Lasers,
+        _wake: &mut Wake,
+    ) -> Result<(), Fault> {
         Ok(())
     }
 }

@@ -26,7 +26,15 @@ pub(super) struct Lasers {
 
 impl Lasers {
     pub fn new(run: &Run, grid: &RadialGrid) -> Result<Self, Fault> {
-        let solvers = run.lasers.iter().map(|laser| EnvelopeSolver::new(laser.pulse.carrier(), grid, run.xi, run.max_mode, laser.scheme));
+        let solvers = run.lasers.iter().map(|laser| {
+            EnvelopeSolver::new(
+                laser.pulse.carrier(),
+                grid,
+                run.xi,
+                run.max_mode,
+                laser.scheme,
+            )
+        });
         let carriers = run.lasers.iter().map(|laser| laser.pulse.carrier());
         Ok(Self {
             grid: grid.clone(),
@@ -43,20 +51,34 @@ impl Lasers {
     }
 
     pub fn begin(&mut self, run: &Run, step: &Step) -> Result<(), Fault> {
-        self.lengths = [step.length, step.s - run.positions[step.index.saturating_sub(1)]];
+        self.lengths = [
+            step.length,
+            step.s - run.positions[step.index.saturating_sub(1)],
+        ];
         let meter = |carrier| Meter::new(carrier, &self.grid, run.xi, run.max_mode);
-        self.meters = run.lasers.iter().map(|laser| meter(laser.pulse.carrier())).collect();
+        self.meters = run
+            .lasers
+            .iter()
+            .map(|laser| meter(laser.pulse.carrier()))
+            .collect();
         self.superposition.restart();
         if step.length > 0.0 {
-            self.solvers.iter_mut().try_for_each(|solver| solver.begin_step(step.length))?;
+            self.solvers
+                .iter_mut()
+                .try_for_each(|solver| solver.begin_step(step.length))?;
         }
         Ok(())
     }
 
     /// Measures the next slice, and works out its ponderomotive potential.
     pub fn take(&mut self, envelopes: &[EnvelopeSlice]) -> Result<(), Fault> {
-        self.meters.iter_mut().zip(envelopes).try_for_each(|(meter, slice)| meter.push(slice))?;
-        self.is_lit = self.superposition.intensity(envelopes, &mut self.intensity)?;
+        self.meters
+            .iter_mut()
+            .zip(envelopes)
+            .try_for_each(|(meter, slice)| meter.push(slice))?;
+        self.is_lit = self
+            .superposition
+            .intensity(envelopes, &mut self.intensity)?;
         if self.is_lit {
             self.felt.set(&self.intensity)?;
         }
@@ -69,7 +91,11 @@ impl Lasers {
     }
 
     /// Takes the slice's envelopes to the next step, through the χ that they drove.
-    pub fn advance(&mut self, drivers: &mut DriverSlice, chi: Option<&RealField>) -> Result<(), Fault> {
+    pub fn advance(
+        &mut self,
+        drivers: &mut DriverSlice,
+        chi: Option<&RealField>,
+    ) -> Result<(), Fault> {
         let ([length, last_length], last_chi) = (self.lengths, drivers.last_chi.take());
         let mut lasers = self.solvers.iter().zip(&drivers.lasers);
         if length == 0.0 || lasers.all(|(solver, slice)| solver.skips(slice)) {
@@ -79,7 +105,8 @@ impl Lasers {
         if let (Some(chi), ChiTiming::Centred) = (chi, self.timing) {
             if let Some(last_chi) = &last_chi {
                 self.chi.assign(chi)?;
-                self.timing.apply(&mut self.chi, length, last_chi, last_length)?;
+                self.timing
+                    .apply(&mut self.chi, length, last_chi, last_length)?;
                 centred = Some(&self.chi);
             }
             drivers.last_chi = Some(chi.clone());

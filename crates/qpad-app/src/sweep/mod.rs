@@ -44,7 +44,15 @@ impl<'a> Sweeper<'a> {
         let assemble = || {
             let (lasers, beams) = (Lasers::new(run, &grid)?, Beams::new(run, &grid));
             let (gases, wake) = (Gases::new(run, &grid)?, Wake::new(run, &grid)?);
-            Ok(Self { run, grid: grid.clone(), lasers, beams, gases, wake, slice: 0 })
+            Ok(Self {
+                run,
+                grid: grid.clone(),
+                lasers,
+                beams,
+                gases,
+                wake,
+                slice: 0,
+            })
         };
         assemble().map_err(Fault::at_start)
     }
@@ -62,7 +70,8 @@ impl<'a> Sweeper<'a> {
     ) -> Result<StepSummary, SweepError> {
         let step = Step::of(self.run, index, with_wake);
         self.slice = 0;
-        self.cross_window(&step, stream, observer).map_err(|fault| fault.at(self.run, index, self.slice))
+        self.cross_window(&step, stream, observer)
+            .map_err(|fault| fault.at(self.run, index, self.slice))
     }
 
     fn cross_window(
@@ -85,8 +94,10 @@ impl<'a> Sweeper<'a> {
             let wants = self.show(step, &drivers, observer)?;
 
             if step.has_wake {
-                self.beams.feel(&drivers, in_front.as_ref(), &self.wake, self.lasers.felt())?;
-                self.gases.ionize(&drivers.lasers, &mut self.lasers, &mut self.wake)?;
+                self.beams
+                    .feel(&drivers, in_front.as_ref(), &self.wake, self.lasers.felt())?;
+                self.gases
+                    .ionize(&drivers.lasers, &mut self.lasers, &mut self.wake)?;
                 self.lasers.advance(&mut drivers, self.wake.chi())?; // a to s_{n+1}
                 self.wake.push(self.lasers.felt())?; //              plasma to ξ_{j+1}
             }
@@ -97,7 +108,8 @@ impl<'a> Sweeper<'a> {
         }
         if let Some(mut last) = in_front {
             self.beams.feel_past_end();
-            self.beams.push(&mut last.beams, step, self.wants(observer), observer)?;
+            self.beams
+                .push(&mut last.beams, step, self.wants(observer), observer)?;
             stream.send(last).map_err(Fault::Stream)?;
         }
         self.end(step, observer)
@@ -116,9 +128,17 @@ impl<'a> Sweeper<'a> {
     fn end(&mut self, step: &Step, observer: &mut dyn Observer) -> Result<StepSummary, Fault> {
         let mut summary = StepSummary::new(step, self.lasers.measures(), self.beams.summaries()?);
         summary.wake = step.has_wake.then(|| self.wake.summary());
-        summary.warnings.extend(self.lasers.warnings(self.run, &summary.lasers));
+        summary
+            .warnings
+            .extend(self.lasers.warnings(self.run, &summary.lasers));
         summary.warnings.extend(self.beams.warnings(self.run)?);
-        summary.warnings.extend(summary.wake.iter().flat_map(WakeSummary::warnings).collect::<Vec<_>>());
+        summary.warnings.extend(
+            summary
+                .wake
+                .iter()
+                .flat_map(WakeSummary::warnings)
+                .collect::<Vec<_>>(),
+        );
         observer.end(&summary).map_err(Fault::Observer)?;
         Ok(summary)
     }

@@ -110,7 +110,12 @@ pub struct Step {
 impl Step {
     pub(super) fn of(run: &Run, index: usize, has_wake: bool) -> Self {
         let s = run.positions[index];
-        Self { index, s, length: run.positions.get(index + 1).map_or(0.0, |next| next - s), has_wake }
+        Self {
+            index,
+            s,
+            length: run.positions.get(index + 1).map_or(0.0, |next| next - s),
+            has_wake,
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! A step in a few numbers, and what it warns of.
 
 use std::fmt;
+use std::mem::discriminant;
 
 use pgc_envelope::Measures;
 use qsa_particles::beam::{Losses, Moments};
@@ -32,7 +33,14 @@ pub struct StepSummary {
 
 impl StepSummary {
     pub(super) fn new(step: &Step, lasers: Vec<Measures>, beams: Vec<BeamSummary>) -> Self {
-        Self { step: step.index, s: step.s, lasers, beams, wake: None, warnings: Vec::new() }
+        Self {
+            step: step.index,
+            s: step.s,
+            lasers,
+            beams,
+            wake: None,
+            warnings: Vec::new(),
+        }
     }
 }
 
@@ -66,7 +74,11 @@ pub struct WakeSummary {
 
 impl WakeSummary {
     pub(super) fn warnings(&self) -> impl Iterator<Item = Warning> {
-        let (share, flux, slices) = (self.highest_harmonic, self.removed.too_fast, self.unconverged_slices);
+        let (share, flux, slices) = (
+            self.highest_harmonic,
+            self.removed.too_fast,
+            self.unconverged_slices,
+        );
         [
             (share > LARGE_HARMONIC).then_some(Warning::HighestHarmonic { share }),
             (flux > 0.0).then_some(Warning::Trapping { flux }),
@@ -121,6 +133,23 @@ pub enum Warning {
     },
 }
 
+impl Warning {
+    /// Whether `earlier` says the same of the same thing, whatever its numbers.
+    pub fn repeats(&self, earlier: &Self) -> bool {
+        match (self, earlier) {
+            (
+                Self::Spectrum { laser, problem },
+                Self::Spectrum {
+                    laser: other,
+                    problem: its,
+                },
+            ) => laser == other && discriminant(problem) == discriminant(its),
+            (Self::BeamInLaser { .. } | Self::Betatron { .. }, _) => self == earlier,
+            _ => discriminant(self) == discriminant(earlier),
+        }
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -145,7 +174,10 @@ impl fmt::Display for Warning {
                 "beam {beam} is inside a laser; it feels the averaged force, which is doubtful for fast particles"
             ),
             Self::Betatron { beam } => {
-                write!(out, "beam {beam} has particles too slow even for sub-steps; shorten the step")
+                write!(
+                    out,
+                    "beam {beam} has particles too slow even for sub-steps; shorten the step"
+                )
             }
         }
     }

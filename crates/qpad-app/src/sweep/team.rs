@@ -8,13 +8,20 @@ use serde::de::DeserializeOwned;
 use super::error::Fault;
 
 /// Every member's `mine`, in rank order.
-pub(super) fn gather<T: Clone + Serialize + DeserializeOwned>(grid: &RadialGrid, mine: &T) -> Result<Vec<T>, Fault> {
-    let Some(team) = grid.team() else { return Ok(vec![mine.clone()]) };
+pub(super) fn gather<T: Clone + Serialize + DeserializeOwned>(
+    grid: &RadialGrid,
+    mine: &T,
+) -> Result<Vec<T>, Fault> {
+    let Some(team) = grid.team() else {
+        return Ok(vec![mine.clone()]);
+    };
     let bytes = postcard::to_stdvec(mine)?;
     let mut words = vec![0.0; bytes.len().div_ceil(size_of::<f64>())];
     bytemuck::cast_slice_mut(&mut words)[..bytes.len()].copy_from_slice(&bytes);
     let all = team.exchange(&vec![words; team.size()]);
-    all.iter().map(|words| Ok(postcard::from_bytes(bytemuck::cast_slice(words))?)).collect()
+    all.iter()
+        .map(|words| Ok(postcard::from_bytes(bytemuck::cast_slice(words))?))
+        .collect()
 }
 
 /// A bin with every member's particles.

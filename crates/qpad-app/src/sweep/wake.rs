@@ -37,7 +37,12 @@ enum Motion {
 impl Wake {
     pub fn new(run: &Run, grid: &RadialGrid) -> Result<Self, Fault> {
         let electrons = run.gases.iter().map(|gas| &gas.electrons);
-        let species: Vec<_> = run.species.iter().chain(electrons).map(|species| species.kind).collect();
+        let species: Vec<_> = run
+            .species
+            .iter()
+            .chain(electrons)
+            .map(|species| species.kind)
+            .collect();
         Ok(Self {
             grid: grid.clone(),
             plasma: Plasma::new(grid, run.max_mode, run.xi.spacing(), &species)?.using_rings(),
@@ -53,10 +58,16 @@ impl Wake {
     /// Loads the plasma that meets the front of the window at this step.
     pub fn begin(&mut self, run: &Run, step: &Step) -> Result<(), Fault> {
         for (index, species) in run.species.iter().enumerate() {
-            let seed = run.seed.wrapping_mul(0x2545_f491_4f6c_dd1d) ^ (step.index as u64) << 16 ^ index as u64;
+            let seed = run.seed.wrapping_mul(0x2545_f491_4f6c_dd1d)
+                ^ (step.index as u64) << 16
+                ^ index as u64;
             let density = |x, y| {
                 let density = species.density.at(x, y, step.s);
-                if density < species.min_density { 0.0 } else { density }
+                if density < species.min_density {
+                    0.0
+                } else {
+                    density
+                }
             };
             if species.density.is_round() {
                 self.plasma.load_round(index, seed, |r| density(r, 0.0))?;
@@ -65,17 +76,29 @@ impl Wake {
             }
         }
         for gas in 0..run.gases.len() {
-            self.plasma.load_round(run.species.len() + gas, 0, |_| 0.0)?;
+            self.plasma
+                .load_round(run.species.len() + gas, 0, |_| 0.0)?;
         }
         self.solver.reset();
         self.corrector.reset();
         let is_cold = run.species.iter().all(|species| species.kind.is_cold());
-        (self.motion, self.peaks) = (if is_cold { Motion::JustLoaded } else { Motion::Moving }, [0.0; 3]);
+        (self.motion, self.peaks) = (
+            if is_cold {
+                Motion::JustLoaded
+            } else {
+                Motion::Moving
+            },
+            [0.0; 3],
+        );
         Ok(())
     }
 
     /// Solves for this slice's fields. The plasma's momenta on it are predicted already.
-    pub fn solve(&mut self, laser: Option<&Ponderomotive>, beams: Option<&RealField>) -> Result<(), Fault> {
+    pub fn solve(
+        &mut self,
+        laser: Option<&Ponderomotive>,
+        beams: Option<&RealField>,
+    ) -> Result<(), Fault> {
         let is_driven = laser.is_some() || beams.is_some();
         if self.motion == Motion::AtRest && !is_driven {
             return Ok(());
@@ -83,18 +106,26 @@ impl Wake {
         self.solver.solve_beams(beams)?;
         loop {
             let deposits = self.plasma.deposit(laser)?;
-            let SliceFields { wake, e_z, b_z, .. } = self.solver.solve_wake(deposits.flux, deposits.current)?;
-            self.plasma.current_rate(wake, e_z, b_z, laser, &mut self.current_rate)?;
+            let SliceFields { wake, e_z, b_z, .. } =
+                self.solver.solve_wake(deposits.flux, deposits.current)?;
+            self.plasma
+                .current_rate(wake, e_z, b_z, laser, &mut self.current_rate)?;
             let deposits = self.plasma.deposits();
-            self.solver.solve_magnetic(&self.current_rate, deposits.current_z, deposits.chi)?;
+            self.solver
+                .solve_magnetic(&self.current_rate, deposits.current_z, deposits.chi)?;
             if self.corrector.accepts(self.solver.fields())? {
                 break;
             }
             self.plasma.correct(&forces(self.solver.fields(), laser))?;
         }
         self.note_peaks();
-        let is_quiet = self.motion == Motion::JustLoaded && !is_driven && self.whole_peaks() == [0.0; 3];
-        self.motion = if is_quiet { Motion::AtRest } else { Motion::Moving };
+        let is_quiet =
+            self.motion == Motion::JustLoaded && !is_driven && self.whole_peaks() == [0.0; 3];
+        self.motion = if is_quiet {
+            Motion::AtRest
+        } else {
+            Motion::Moving
+        };
         Ok(())
     }
 
@@ -133,7 +164,11 @@ impl Wake {
 
     fn note_peaks(&mut self) {
         let SliceFields { psi, e_z, .. } = self.solver.fields();
-        let peaks = [e_z.max_abs_of(0), psi.max_abs_of(0), psi.max_abs_of(psi.max_mode())];
+        let peaks = [
+            e_z.max_abs_of(0),
+            psi.max_abs_of(0),
+            psi.max_abs_of(psi.max_mode()),
+        ];
         self.peaks = std::array::from_fn(|index| self.peaks[index].max(peaks[index]));
     }
 

@@ -13,33 +13,56 @@ impl Sweeper<'_> {
     /// What any member of the team wants, since all must help to assemble it.
     pub(super) fn wants(&self, observer: &dyn Observer) -> Wants {
         let mine = observer.wants(self.slice);
-        let Some(team) = self.grid.team() else { return mine };
+        let Some(team) = self.grid.team() else {
+            return mine;
+        };
         let mut all = Vec::new();
         team.all_gather(&[mine.0.into()], &mut all);
-        all.into_iter().fold(mine, |wants, other| wants | Wants(other as u8))
+        all.into_iter()
+            .fold(mine, |wants, other| wants | Wants(other as u8))
     }
 
     /// Shows the observer this slice, and says what was wanted.
-    pub(super) fn show(&self, step: &Step, drivers: &DriverSlice, observer: &mut dyn Observer) -> Result<Wants, Fault> {
+    pub(super) fn show(
+        &self,
+        step: &Step,
+        drivers: &DriverSlice,
+        observer: &mut dyn Observer,
+    ) -> Result<Wants, Fault> {
         let wants = self.wants(observer);
         if wants == Wants::NOTHING {
             return Ok(wants);
         }
         let (grid, plasma, is_whole) = (&self.grid, self.wake.plasma(), self.grid.team().is_none());
         let of_wake = |part| step.has_wake && wants.contains(part);
-        let populations = |part| 0..if of_wake(part) { self.run.species.len() + self.run.gases.len() } else { 0 };
+        let populations = |part| {
+            0..if of_wake(part) {
+                self.run.species.len() + self.run.gases.len()
+            } else {
+                0
+            }
+        };
 
-        let fields = of_wake(Wants::FIELDS).then(|| self.wake.whole_fields()).transpose()?;
-        let chi = of_wake(Wants::FIELDS).then(|| grid.assemble(plasma.deposits().chi)).transpose()?;
+        let fields = of_wake(Wants::FIELDS)
+            .then(|| self.wake.whole_fields())
+            .transpose()?;
+        let chi = of_wake(Wants::FIELDS)
+            .then(|| grid.assemble(plasma.deposits().chi))
+            .transpose()?;
         let envelopes = match wants.contains(Wants::ENVELOPES) {
             false => Cow::default(),
             true if is_whole => Cow::Borrowed(&drivers.lasers[..]),
             true => convert(&drivers.lasers, |field| grid.assemble(field))?.into(),
         };
-        let densities = populations(Wants::DENSITIES).map(|index| assemble(grid, plasma.densities(index)?));
+        let densities =
+            populations(Wants::DENSITIES).map(|index| assemble(grid, plasma.densities(index)?));
         let densities = densities.collect::<Result<Vec<_>, _>>()?;
         let (species, gases) = densities.split_at(densities.len().min(self.run.species.len()));
-        let beams = if wants.contains(Wants::DENSITIES) { self.beams.shown_densities() } else { Vec::new() };
+        let beams = if wants.contains(Wants::DENSITIES) {
+            self.beams.shown_densities()
+        } else {
+            Vec::new()
+        };
         let particles = populations(Wants::PLASMA_PARTICLES).map(|index| plasma.particles(index));
 
         let slice = Slice {
@@ -62,7 +85,11 @@ impl Sweeper<'_> {
 
 fn assemble(grid: &RadialGrid, mut densities: Densities) -> Result<Densities, Fault> {
     if grid.team().is_some() {
-        for field in [&mut densities.charge, &mut densities.background, &mut densities.current_z] {
+        for field in [
+            &mut densities.charge,
+            &mut densities.background,
+            &mut densities.current_z,
+        ] {
             *field = grid.assemble(field)?;
         }
         densities.current = grid.assemble(&densities.current)?;

@@ -1,4 +1,10 @@
 //! Tests of the `qpad` executable, one module a topic.
 
 mod frame;
+#[cfg(feature = "mpi")]
+mod ranks;
+mod results;
+mod resume;
+mod run;
+mod studies;
 mod support;

@@ -1,0 +1,137 @@
+//! `qpad converge`: how far the results move when each resolution is refined.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use qsa_deck::{Refinement, Run};
+
+use super::progress::rounded;
+use super::results::{Results, aligned, shown};
+use super::{Failure, Threads, open_deck, print, require_one_process, tell};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// A TOML deck, or a JSON deck of QPAD's
+    deck: PathBuf,
+    /// Mark the results that move by more than this
+    #[arg(long, value_name = "PERCENT", default_value_t = 2.0)]
+    tolerance: f64,
+    #[command(flatten)]
+    threads: Threads,
+    /// Change a key of the deck, as in --set laser.a0=3
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+const REFINEMENTS: [(Refinement, &str); 5] = [
+    (Refinement::Radial, "dr/2"),
+    (Refinement::Xi, "dxi/2"),
+    (Refinement::Step, "ds/2"),
+    (Refinement::Particles, "particles*2"),
+    (Refinement::Modes, "M+1"),
+];
+
+/// Results that are often near zero, and the result of the same beam that gives each a scale.
+const YARDSTICKS: [(&str, &str); 4] = [
+    ("_centroid_x_um", "_size_x_um"),
+    ("_centroid_y_um", "_size_y_um"),
+    ("_centroid_xi_um", "_size_xi_um"),
+    ("_lost_pC", "_charge_pC"),
+];
+
+pub fn execute(args: Args) -> Result<(), Failure> {
+    require_one_process("converge")?;
+    if !(args.tolerance > 0.0 && args.tolerance.is_finite()) {
+        return Err(Failure::input(
+            "--tolerance must be a positive number of percent",
+        ));
+    }
+    let base = open_deck(&args.deck, &args.set)
+        .and_then(|deck| deck.resolve())
+        .map_err(Failure::input)?;
+    let mut finer = Vec::new();
+    for (refinement, name) in REFINEMENTS {
+        let run = base
+            .refined(refinement)
+            .map_err(|error| Failure::input(format!("with {name}: {error}")))?;
+        finer.extend(run.map(|run| (name, run)));
+    }
+    base.notes.iter().for_each(tell);
+
+    let compute = |name: &str, run: &Run| {
+        let start = Instant::now();
+        let results = Results::of(run, args.threads.or_all());
+        let results = results.map_err(|error| Failure::run(format!("{name}: {error}")))?;
+        tell(format!("{name}: done in {}", rounded(start.elapsed())));
+        Ok::<_, Failure>(results)
+    };
+    let given = compute("as given", &base)?;
+    given
+        .warnings
+        .iter()
+        .for_each(|warning| tell(format!("warning: {warning}")));
+    let finer: Result<Vec<_>, Failure> = finer
+        .iter()
+        .map(|(name, run)| Ok((*name, compute(name, run)?)))
+        .collect();
+    print(report(&given, &finer?, args.tolerance))
+}
+
+fn report(given: &Results, finer: &[(&str, Results)], tolerance: f64) -> String {
+    // A result that only one of two runs has, as when a beam is lost, has moved too far.
+    let too_far = |percent: f64| percent.is_nan() || percent.abs() > tolerance;
+    let heading = ["result at the end", "as given"]
+        .into_iter()
+        .chain(finer.iter().map(|(name, _)| *name));
+    let mut rows = vec![heading.map(String::from).collect::<Vec<_>>()];
+    for (name, value) in &given.values {
+        let changes = finer
+            .iter()
+            .map(|(_, results)| match change(given, results, name) {
+                percent if percent.is_nan() => "absent *".into(),
+                percent => format!(
+                    "{percent:+.2} % {}",
+                    if too_far(percent) { '*' } else { ' ' }
+                ),
+            });
+        rows.push(
+            [name.clone(), shown(*value)]
+                .into_iter()
+                .chain(changes)
+                .collect(),
+        );
+    }
+
+    let moves = |results: &Results| {
+        given
+            .values
+            .iter()
+            .any(|(name, _)| too_far(change(given, results, name)))
+    };
+    let coarse: Vec<&str> = finer
+        .iter()
+        .filter(|(_, results)| moves(results))
+        .map(|(name, _)| *name)
+        .collect();
+    let verdict = if coarse.is_empty() {
+        format!("No result moves by more than {tolerance} %.")
+    } else {
+        format!(
+            "* moves by more than {tolerance} %. If you need that result, go on to {}.",
+            coarse.join(", ")
+        )
+    };
+    format!("{}\n{verdict}\n", aligned(&rows))
+}
+
+/// How far a result moves, in percent of itself or of its yardstick.
+fn change(given: &Results, finer: &Results, name: &str) -> f64 {
+    let (before, after) = (given.get(name), finer.get(name));
+    if before == after || (before.is_nan() && after.is_nan()) {
+        return 0.0;
+    }
+    let yardstick = YARDSTICKS
+        .iter()
+        .find_map(|(end, scale)| Some(given.get(&format!("{}{scale}", name.strip_suffix(end)?))));
+    100.0 * (after - before) / before.abs().max(yardstick.unwrap_or(0.0).abs())
+}
