@@ -1,0 +1,3 @@
+//! Whole simulations, held against theory and reference values.
+
+mod reference;
