@@ -42,15 +42,12 @@ impl Origin {
     pub fn new(key: impl Into<String>, text: &Arc<Text>, span: Range<usize>) -> Self {
         let content = &text.content;
         let start = content.floor_char_boundary(span.start);
+        let end = content.floor_char_boundary(span.end).max(start);
         // Only the first line is shown, so that a long table does not fill the screen.
-        let line_end = content[start..]
-            .find('\n')
-            .map_or(content.len(), |n| start + n);
-        let end = content.floor_char_boundary(span.end).clamp(start, line_end);
-        Self {
-            key: key.into(),
-            place: Some((text.clone(), start..end)),
-        }
+        let end = content[start..end].find('\n').map_or(end, |n| start + n);
+        // Every member repeats its parent's key, so a monstrous one must not be kept.
+        let key: String = key.into();
+        Self { key: key[..key.floor_char_boundary(200)].to_owned(), place: Some((text.clone(), start..end)) }
     }
 
     /// The same place under the key of a member, for a member that is absent.

@@ -1,5 +1,7 @@
 //! The memory and the time that a run takes.
 
+use std::ops::Add;
+
 use qsa_particles::beam::Source as BeamSource;
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
@@ -44,10 +46,10 @@ impl Run {
             .iter()
             .map(|species| self.slice_particles(species))
             .chain(gases)
-            .sum();
+            .fold(0.0, f64::add);
         let beam_particles: f64 = (0..self.beams.len())
             .map(|beam| self.beam_particles(beam))
-            .sum();
+            .fold(0.0, f64::add);
 
         let [mut largest_dump, mut disk] = [0.0; 2];
         for dump in self.output.due(0, false) {

@@ -22,6 +22,13 @@ pub struct Derived {
     pub lab: Option<String>,
 }
 
+impl Derived {
+    /// The value in plasma units, to four significant digits.
+    pub fn rounded(&self) -> String {
+        crate::syntax::shown(self.value)
+    }
+}
+
 type Row = (&'static str, f64, Dimension);
 
 impl Run {

@@ -1,6 +1,6 @@
 //! QPAD's JSON, with its `!` comments and Fortran numbers, into the tree.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use jsonc_parser::common::Ranged;
@@ -70,7 +70,7 @@ fn convert(
             )
         }
         ast::Value::Object(object) => {
-            let (mut entries, mut seen) = (Vec::new(), HashSet::new());
+            let (mut entries, mut seen) = (Vec::new(), HashMap::new());
             for member in &object.properties {
                 let name = member.name.as_str();
                 let node = convert(
@@ -80,11 +80,10 @@ fn convert(
                     member.start(),
                     depth + 1,
                 )?;
-                let same =
-                    |(key, old): &(String, Node)| key == name && old.to_json() == node.to_json();
-                if seen.insert(name) {
+                let first = *seen.entry(name).or_insert(entries.len());
+                if first == entries.len() {
                     entries.push((name.to_owned(), node));
-                } else if !entries.iter().any(same) {
+                } else if entries[first].1.to_json() != node.to_json() {
                     return Err(node.origin.invalid(
                         "is given twice, with different values",
                         "delete one of them",
