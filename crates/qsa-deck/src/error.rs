@@ -47,7 +47,10 @@ impl Origin {
         let end = content[start..end].find('\n').map_or(end, |n| start + n);
         // Every member repeats its parent's key, so a monstrous one must not be kept.
         let key: String = key.into();
-        Self { key: key[..key.floor_char_boundary(200)].to_owned(), place: Some((text.clone(), start..end)) }
+        Self {
+            key: key[..key.floor_char_boundary(200)].to_owned(),
+            place: Some((text.clone(), start..end)),
+        }
     }
 
     /// The same place under the key of a member, for a member that is absent.

@@ -37,6 +37,18 @@ pub(super) fn scales(
         let Ok(headings) = <[&str; 2]>::try_from(headings(line.content)) else {
             continue;
         };
+        let names = headings.map(|heading| {
+            heading
+                .split(|c: char| !c.is_alphanumeric())
+                .next()
+                .unwrap_or_default()
+                .to_lowercase()
+        });
+        if ["n", "ne", "density"].contains(&names[0].as_str())
+            && ["s", "z", "r", "position"].contains(&names[1].as_str())
+        {
+            return Err(fault(line, "puts the density first", "swap the columns"));
+        }
         for (column, heading) in headings.into_iter().enumerate() {
             match heading_unit(heading, COLUMNS[column]) {
                 Ok(unit) => found[column] = unit.map(|si| (si, &line.origin)).or(found[column]),

@@ -41,7 +41,7 @@ pub(crate) fn read_table(
             cells: cells(content),
             origin,
         };
-        if rows.is_empty() && !is_row(&line.cells) {
+        if rows.is_empty() && !is_row(&line) {
             // A title is short, and a long line would only be slow to search for units.
             preamble.extend((content.len() < 500).then_some(line));
         } else if !line.cells.is_empty() {
@@ -114,13 +114,17 @@ fn fault(line: &Line<'_>, message: impl std::fmt::Display, hint: &str) -> Error 
 
 /// The cells of a line, without its comment, quotes or empty cells at either end.
 fn cells(line: &str) -> Vec<&str> {
-    let line = line
-        .split(['#', '!', '%'])
-        .next()
-        .unwrap_or_default()
-        .split("//")
-        .next()
-        .unwrap_or_default()
+    let is_spreadsheet_error = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"]
+        .iter()
+        .any(|error| line.contains(error));
+    let comment = line
+        .find(['#', '!', '%'])
+        .into_iter()
+        .chain(line.find("//"))
+        .min();
+    let line = comment
+        .filter(|_| !is_spreadsheet_error)
+        .map_or(line, |at| &line[..at])
         .trim();
     let spaced_without_separating_commas =
         line.contains(' ') && !line.contains(", ") && !line.contains(" ,");
@@ -155,15 +159,19 @@ fn looks_numeric(cell: &str) -> bool {
 }
 
 /// Whether the data begin here. A first row with one bad cell must not pass for a title.
-fn is_row(cells: &[&str]) -> bool {
+fn is_row(line: &Line<'_>) -> bool {
     let is_numeric = |cell: &&str| looks_numeric(cell) || cell.parse::<f64>().is_ok();
-    match cells {
+    match &line.cells[..] {
         [] => false,
+        [only] => is_numeric(only),
         [first, second] => {
-            is_numeric(first)
-                || (is_numeric(second) && first.starts_with(|c: char| c.is_ascii_digit()))
+            // As in "Shot 12".
+            let is_title = first.len() > 2
+                && first.chars().all(char::is_alphabetic)
+                && line.content.trim() == format!("{first} {second}");
+            is_numeric(first) || (is_numeric(second) && !is_title)
         }
-        _ => cells.iter().all(is_numeric),
+        cells => cells.iter().filter(|cell| !is_numeric(cell)).count() <= 1,
     }
 }
 

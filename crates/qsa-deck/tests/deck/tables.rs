@@ -19,7 +19,7 @@ pub fn with_table(table: impl AsRef<[u8]>, keys: &str) -> Result<Run, Error> {
 #[test]
 fn every_layout_gives_the_same_profile() {
     for table in [
-        "0 0\n10.5 1.5\n20 0.5",
+        "Shot 12\n0 0\n10.5 1.5\n20 0.5",
         "0,0\r\n10.5,1.5\r\n20,0.5\r\n",
         "\u{feff}s, n\n0, 0\n1.05d1, 1.5\n20, 5e-1",
         "Jet 3 at 12 bar, 4 mm nozzle\n2024-05-01\n\ns;n\n0;0\n;\n10,5;1,5\n20;0,5;\n",
@@ -74,6 +74,10 @@ fn what_is_ambiguous_or_damaged_is_refused_at_its_row() {
         ("0 0\n2 1\n1 1", 3, "sort"),
         ("0 0\n1 NaN\n2 1", 2, "not a finite number"),
         ("0 NaN\n1 1\n2 1", 1, "not a finite number"),
+        ("s,n\nn/a,0\n1,1\n2,1", 2, "not a finite number"),
+        ("0,0\n#DIV/0!,1\n2,1", 2, "not a finite number"),
+        ("n,s\n0,0\n1,20", 1, "swap"),
+        ("a,0,0\nb,1,1", 1, "3 columns"),
         ("0,\n1,1\n2,1", 1, "1 columns"),
         ("0 0\n1 1\n2", 3, "1 columns"),
         ("0 0\n1 -1", 2, "negative"),
