@@ -168,6 +168,7 @@ fn is_row(line: &Line<'_>) -> bool {
             // As in "Shot 12".
             let is_title = first.len() > 2
                 && first.chars().all(char::is_alphabetic)
+                && !second.contains(',')
                 && line.content.trim() == format!("{first} {second}");
             is_numeric(first) || (is_numeric(second) && !is_title)
         }
