@@ -19,12 +19,20 @@ struct Cli {
 enum Command {
     /// Run a deck
     Run(commands::run::Args),
+    /// List the built-in decks, or print one
+    Example(commands::example::Args),
+    /// Validate a deck, and print derived quantities, warnings, and estimated memory and time
+    Check(commands::check::Args),
+    /// Print the native deck for a QPAD deck
+    Convert(commands::convert::Args),
     /// Draw a finished or running run
     Plot(commands::plot::Args),
     /// Repeat a run with each resolution refined in turn, and show how far the results move
     Converge(commands::converge::Args),
     /// Run every combination of some values, into one table and one plot
     Scan(commands::scan::Args),
+    /// Print the JSON Schema of the native deck
+    Schema(commands::schema::Args),
     /// Print a completion script for a shell
     Completions(commands::completions::Args),
 }
@@ -35,6 +43,10 @@ fn main() -> ExitCode {
         Command::Plot(args) => commands::plot::execute(args),
         Command::Converge(args) => commands::converge::execute(args),
         Command::Scan(args) => commands::scan::execute(args),
+        Command::Example(args) => commands::example::execute(args),
+        Command::Check(args) => commands::check::execute(args),
+        Command::Convert(args) => commands::convert::execute(args),
+        Command::Schema(args) => commands::schema::execute(args),
         Command::Completions(args) => commands::completions::execute(args),
     };
     result.map_or_else(commands::Failure::report, |()| ExitCode::SUCCESS)

@@ -15,5 +15,9 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<(), Failure> {
-    print(open_deck(&args.deck, &args.settings).and_then(|deck| deck.to_native()).map_err(Failure::input)?)
+    print(
+        open_deck(&args.deck, &args.settings)
+            .and_then(|deck| deck.to_native())
+            .map_err(Failure::input)?,
+    )
 }

@@ -16,7 +16,13 @@ pub fn execute(args: Args) -> Result<(), Failure> {
     if let Some(example) = args.name.as_deref().and_then(example) {
         return print(example.text);
     }
-    let width = examples().iter().map(|example| example.name.len()).max().unwrap_or(0);
-    let lines = examples().iter().map(|example| format!("{:width$}  {}\n", example.name, example.summary()));
+    let width = examples()
+        .iter()
+        .map(|example| example.name.len())
+        .max()
+        .unwrap_or(0);
+    let lines = examples()
+        .iter()
+        .map(|example| format!("{:width$}  {}\n", example.name, example.summary()));
     print(lines.collect::<String>())
 }

@@ -1,12 +1,16 @@
 //! The commands, one to a file. Each has its `Args` and an `execute`.
 
+pub mod check;
 pub mod completions;
 pub mod converge;
+pub mod convert;
+pub mod example;
 pub mod plot;
 mod progress;
 mod results;
 pub mod run;
 pub mod scan;
+pub mod schema;
 
 use std::fmt::Display;
 use std::io::{self, Write};

@@ -10,5 +10,9 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<(), Failure> {
-    if args.markdown { print(qsa_deck::key_reference()) } else { print(format!("{:#}\n", qsa_deck::json_schema())) }
+    if args.markdown {
+        print(qsa_deck::key_reference())
+    } else {
+        print(format!("{:#}\n", qsa_deck::json_schema()))
+    }
 }

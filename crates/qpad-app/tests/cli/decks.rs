@@ -21,7 +21,13 @@ fn every_listed_example_prints_a_valid_deck() {
     let list = qpad(folder.path(), "example").expect(0, &[]).stdout;
     assert!(list.lines().any(|line| line.starts_with("lwfa ")), "{list}");
     for name in list.lines().filter_map(|line| line.split(' ').next()) {
-        fs::write(folder.path().join("deck.toml"), qpad(folder.path(), &format!("example {name}")).expect(0, &[]).stdout).unwrap();
+        fs::write(
+            folder.path().join("deck.toml"),
+            qpad(folder.path(), &format!("example {name}"))
+                .expect(0, &[])
+                .stdout,
+        )
+        .unwrap();
         let report = qpad(folder.path(), "check deck.toml").expect(0, &[]).stdout;
         assert!(report.ends_with("deck.toml is valid.\n"), "{report}");
     }
@@ -31,11 +37,27 @@ fn every_listed_example_prints_a_valid_deck() {
 #[test]
 fn check_prints_derived_quantities_estimates_and_warnings() {
     let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("lwfa.toml"), qpad(folder.path(), "example lwfa").stdout).unwrap();
-    let report = qpad(folder.path(), "check lwfa.toml --set simulation.step=100").expect(0, &[]).stdout;
+    fs::write(
+        folder.path().join("lwfa.toml"),
+        qpad(folder.path(), "example lwfa").stdout,
+    )
+    .unwrap();
+    let report = qpad(folder.path(), "check lwfa.toml --set simulation.step=100")
+        .expect(0, &[])
+        .stdout;
     let z_r = report.lines().find(|line| line.contains("z_R")).unwrap();
     assert!(z_r.ends_with("174.1   755.3 um"), "{z_r}");
-    for words in ["k_p", "P/P_c", "matched spot", "dephasing", "depletion", "memory", "time", "warning: simulation.step", "with 1 warning"] {
+    for words in [
+        "k_p",
+        "P/P_c",
+        "matched spot",
+        "dephasing",
+        "depletion",
+        "memory",
+        "time",
+        "warning: simulation.step",
+        "with 1 warning",
+    ] {
         assert!(report.contains(words), "no {words:?} in {report}");
     }
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
@@ -44,9 +66,14 @@ fn check_prints_derived_quantities_estimates_and_warnings() {
 #[test]
 fn a_bad_deck_exits_2_with_key_line_and_hint_and_writes_nothing() {
     let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("qpinput.json"), QPAD_DECK.replace("\"w0\": 3", "\"w0\": -3")).unwrap();
+    fs::write(
+        folder.path().join("qpinput.json"),
+        QPAD_DECK.replace("\"w0\": 3", "\"w0\": -3"),
+    )
+    .unwrap();
     for command in ["check", "convert", "run"] {
-        let exit = qpad(folder.path(), command).expect(2, &["laser[0].w0", "qpinput.json:4", "hint"]);
+        let exit =
+            qpad(folder.path(), command).expect(2, &["laser[0].w0", "qpinput.json:4", "hint"]);
         assert_eq!(exit.stdout, "");
     }
     qpad(folder.path(), "check absent.toml").expect(2, &["absent.toml"]);
@@ -57,12 +84,15 @@ fn a_bad_deck_exits_2_with_key_line_and_hint_and_writes_nothing() {
 fn a_converted_deck_runs_to_the_same_history() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("qpinput.json"), QPAD_DECK).unwrap();
-    let native = qpad(folder.path(), "convert qpinput.json").expect(0, &[]).stdout;
+    let native = qpad(folder.path(), "convert qpinput.json")
+        .expect(0, &[])
+        .stdout;
     assert!(native.contains("t_falt (line 4): unknown key"), "{native}");
     fs::write(folder.path().join("native.toml"), native).unwrap();
     qpad(folder.path(), "run -o original").expect(0, &["t_falt"]);
     qpad(folder.path(), "run native.toml -o converted --format qpad").expect(0, &[]);
-    let [original, converted] = ["original", "converted"].map(|run| fs::read_to_string(folder.path().join(run).join("history.csv")).unwrap());
+    let [original, converted] = ["original", "converted"]
+        .map(|run| fs::read_to_string(folder.path().join(run).join("history.csv")).unwrap());
     assert!(original.lines().count() >= 3, "{original}");
     assert_eq!(converted, original);
 }
@@ -70,7 +100,13 @@ fn a_converted_deck_runs_to_the_same_history() {
 #[test]
 fn the_schema_is_json_and_the_reference_is_markdown() {
     let folder = tempfile::tempdir().unwrap();
-    let schema: serde_json::Value = serde_json::from_str(&qpad(folder.path(), "schema").expect(0, &[]).stdout).unwrap();
+    let schema: serde_json::Value =
+        serde_json::from_str(&qpad(folder.path(), "schema").expect(0, &[]).stdout).unwrap();
     assert_eq!(schema, qsa_deck::json_schema());
-    assert!(qpad(folder.path(), "schema --markdown").expect(0, &[]).stdout.contains("| `waist` |"));
+    assert!(
+        qpad(folder.path(), "schema --markdown")
+            .expect(0, &[])
+            .stdout
+            .contains("| `waist` |")
+    );
 }

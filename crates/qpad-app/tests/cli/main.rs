@@ -1,5 +1,6 @@
 //! Tests of the `qpad` executable, one module a topic.
 
+mod decks;
 mod frame;
 #[cfg(feature = "mpi")]
 mod ranks;
