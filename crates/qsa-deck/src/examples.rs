@@ -23,6 +23,13 @@ const EXAMPLES: &[Example] = decks![
     "vacuum",
     "lwfa",
     "laguerre",
+    "pwfa",
+    "lwfa-witness",
+    "hosing",
+    "ion-motion",
+    "ionization",
+    "laser-ionization",
+    "narrow-witness",
 ];
 
 /// Every built-in deck.

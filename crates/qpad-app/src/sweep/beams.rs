@@ -4,11 +4,14 @@ use azimodal::RealField;
 use qsa_deck::Run;
 use qsa_grid::RadialGrid;
 use qsa_particles::Ponderomotive;
-use qsa_particles::beam::{Bin, BinFields, Density, Moments, Tracker};
+use qsa_particles::beam::{Bin, BinFields, Density, Moments, Pusher, Tracker};
 
 use super::error::Fault;
 use super::wake::{Wake, forces};
 use super::{BeamSummary, DriverSlice, Observer, Step, Wants, Warning, team};
+
+/// A beam is inside a laser when its particles' mean κ²|a|² passes this.
+const FELT_INTENSITY: f64 = 1e-3;
 
 #[derive(Debug)]
 pub(super) struct Beams {
@@ -26,6 +29,9 @@ struct Beam {
     deposit: Density,
     /// Of the whole team's particles, on the whole radius.
     density: RealField,
+    axis_excess: f64,
+    /// ∫ |ρ| dV and ∫ |ρ| |a|² dV over this piece of the grid, in the same arbitrary unit.
+    overlap: [f64; 2],
     tracker: Tracker,
     summary: BeamSummary,
 }
@@ -42,10 +48,12 @@ impl Beams {
         }
     }
 
-    pub fn begin(&mut self, run: &Run) {
+    pub fn begin(&mut self, run: &Run, step: &Step) {
         let beams = run.beams.iter().map(|named| Beam {
             deposit: Density::new(&run.grid, run.xi, run.max_mode),
             density: RealField::zeros(run.max_mode, run.grid.nodes()),
+            axis_excess: named.beam.axis_excess(&run.grid, step.s),
+            overlap: [0.0; 2],
             tracker: Tracker::new(&named.beam, run.xi),
             summary: BeamSummary::default(),
         });
@@ -53,15 +61,21 @@ impl Beams {
     }
 
     /// Completes ρ_b on the slice in front of these bins.
-    pub fn deposit(&mut self, bins: &[Bin]) -> Result<(), Fault> {
+    pub fn deposit(&mut self, bins: &[Bin], laser: Option<&Ponderomotive>) -> Result<(), Fault> {
         self.total.clear();
         self.is_present = false;
         for (beam, bin) in self.beams.iter_mut().zip(bins) {
             beam.density.assign(beam.deposit.deposit(bin)?)?;
             if anywhere(&self.grid, !beam.deposit.is_zero()) {
                 self.grid.sum(beam.density.as_mut_slice());
-                self.total
-                    .add_scaled(1.0, &self.grid.restrict(&beam.density)?)?;
+                let piece = self.grid.restrict(&beam.density)?;
+                self.total.add_scaled(1.0, &piece)?;
+                for node in self.grid.owned() {
+                    let charge = piece.round()[node].abs() * self.grid.volumes()[node];
+                    beam.overlap[0] += charge;
+                    beam.overlap[1] +=
+                        laser.map_or(0.0, |laser| charge * laser.intensity().round()[node]);
+                }
                 self.is_present = true;
             }
         }
@@ -75,7 +89,12 @@ impl Beams {
 
     /// Each beam's ρ on the whole radius.
     pub fn shown_densities(&self) -> Vec<RealField> {
-        self.beams.iter().map(|beam| beam.density.clone()).collect()
+        let shown = |beam: &Beam| {
+            let mut density = beam.density.clone();
+            density.round_mut()[0] /= beam.axis_excess;
+            density
+        };
+        self.beams.iter().map(shown).collect()
     }
 
     /// Keeps this slice's fields, if the bins on either side of it will need them.
@@ -153,15 +172,25 @@ impl Beams {
         self.beams.iter().map(of_team).collect()
     }
 
-    pub fn warnings(&self, run: &Run) -> Result<Vec<Warning>, Fault> {
-        let beams = self.beams.iter().zip(&run.beams);
-        let unresolved =
-            beams.filter(|(beam, _)| anywhere(&self.grid, beam.tracker.has_unresolved_motion()));
-        Ok(unresolved
-            .map(|(_, named)| Warning::Betatron {
-                beam: named.name.clone(),
-            })
-            .collect())
+    pub fn warnings(&self, run: &Run) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        for (beam, named) in self.beams.iter().zip(&run.beams) {
+            if anywhere(&self.grid, beam.tracker.has_unresolved_motion()) {
+                warnings.push(Warning::Betatron {
+                    beam: named.name.clone(),
+                });
+            }
+            let mut overlap = beam.overlap;
+            self.grid.sum(&mut overlap);
+            let is_lit =
+                named.beam.charge_to_mass().powi(2) * overlap[1] > FELT_INTENSITY * overlap[0];
+            if is_lit && named.beam.pusher() != Pusher::Frozen {
+                warnings.push(Warning::BeamInLaser {
+                    beam: named.name.clone(),
+                });
+            }
+        }
+        warnings
     }
 }
 

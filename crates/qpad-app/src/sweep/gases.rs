@@ -1,36 +1,85 @@
 //! The gases of a sweep, which the fields turn into plasma.
 
-use pgc_envelope::EnvelopeSlice;
-use qsa_deck::Run;
+use azimodal::RealField;
+use pgc_envelope::{EnvelopeSlice, Polarization};
+use qsa_deck::{GasSpecies, Run};
 use qsa_grid::RadialGrid;
+use qsa_particles::ionization::{Atoms, Light, Oscillation};
 
 use super::Step;
 use super::error::Fault;
 use super::lasers::Lasers;
-use super::wake::Wake;
+use super::wake::{Wake, forces};
 
 #[derive(Debug)]
-pub(super) struct Gases;
+pub(super) struct Gases {
+    grid: RadialGrid,
+    gases: Vec<(GasSpecies, Atoms)>,
+    /// The plasma species that takes the first gas's electrons.
+    first_species: usize,
+    s: f64,
+    peak_squared: RealField,
+}
 
 impl Gases {
-    pub fn new(run: &Run, _grid: &RadialGrid) -> Result<Self, Fault> {
-        if run.gases.is_empty() {
-            Ok(Self)
-        } else {
-            Err(Fault::Physics("gases cannot be ionized yet".into()))
+    pub fn new(run: &Run, grid: &RadialGrid) -> Self {
+        Self {
+            grid: grid.clone(),
+            gases: Vec::new(),
+            first_species: run.species.len(),
+            s: 0.0,
+            peak_squared: RealField::zeros(run.max_mode, grid.nodes()),
         }
     }
 
-    pub fn begin(&mut self, _run: &Run, _step: &Step) -> Result<(), Fault> {
+    /// Each step meets fresh atoms.
+    pub fn begin(&mut self, run: &Run, step: &Step) -> Result<(), Fault> {
+        self.s = step.s;
+        self.gases.clear();
+        for gas in &run.gases {
+            let lattice = gas.electrons.kind.lattice();
+            let atoms = Atoms::new(
+                &gas.gas,
+                lattice,
+                &self.grid,
+                run.max_mode,
+                run.xi.spacing(),
+            )?;
+            self.gases.push((gas.clone(), atoms));
+        }
         Ok(())
     }
 
+    /// Adds the electrons that this slice's fields free to the plasma, with their ions.
     pub fn ionize(
         &mut self,
-        _envelopes: &[EnvelopeSlice],
-        _lasers: &mut Lasers,
-        _wake: &mut Wake,
+        envelopes: &[EnvelopeSlice],
+        lasers: &mut Lasers,
+        wake: &mut Wake,
     ) -> Result<(), Fault> {
+        if self.gases.is_empty() {
+            return Ok(());
+        }
+        let polarization = lasers
+            .superposition
+            .peak_field_squared(envelopes, &mut self.peak_squared)?;
+        let light = polarization.map(|polarization| Light {
+            peak_squared: &self.peak_squared,
+            oscillation: match polarization {
+                Polarization::Linear => Oscillation::Linear,
+                Polarization::Circular => Oscillation::Circular,
+            },
+        });
+        for (species, (gas, atoms)) in (self.first_species..).zip(&mut self.gases) {
+            let density = |x, y| gas.electrons.loaded_density(x, y, self.s);
+            for birth in atoms.ionize(&forces(wake.fields(), None), light, density)? {
+                let ([x, y], flux) = (
+                    birth.position,
+                    gas.electrons.kind.charge() * birth.electrons,
+                );
+                wake.plasma_mut().inject(species, x, y, flux)?;
+            }
+        }
         Ok(())
     }
 }

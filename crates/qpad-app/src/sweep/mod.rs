@@ -43,7 +43,7 @@ impl<'a> Sweeper<'a> {
     pub fn new(run: &'a Run, grid: RadialGrid) -> Result<Self, SweepError> {
         let assemble = || {
             let (lasers, beams) = (Lasers::new(run, &grid)?, Beams::new(run, &grid));
-            let (gases, wake) = (Gases::new(run, &grid)?, Wake::new(run, &grid)?);
+            let (gases, wake) = (Gases::new(run, &grid), Wake::new(run, &grid)?);
             Ok(Self {
                 run,
                 grid: grid.clone(),
@@ -87,7 +87,7 @@ impl<'a> Sweeper<'a> {
             self.slice = j;
             let mut drivers = self.receive(stream)?; //             s_n, ξ_j
             self.lasers.take(&drivers.lasers)?; //                   |a|² on ξ_j
-            self.beams.deposit(&drivers.beams)?; //                  ρ_b on ξ_j
+            self.beams.deposit(&drivers.beams, self.lasers.felt())?; // ρ_b on ξ_j
             if step.has_wake {
                 self.wake.solve(self.lasers.felt(), self.beams.density())?; // ψ, E, B, χ on ξ_j
             }
@@ -117,7 +117,7 @@ impl<'a> Sweeper<'a> {
 
     fn begin(&mut self, step: &Step, observer: &mut dyn Observer) -> Result<(), Fault> {
         self.lasers.begin(self.run, step)?;
-        self.beams.begin(self.run);
+        self.beams.begin(self.run, step);
         if step.has_wake {
             self.wake.begin(self.run, step)?;
             self.gases.begin(self.run, step)?;
@@ -131,7 +131,7 @@ impl<'a> Sweeper<'a> {
         summary
             .warnings
             .extend(self.lasers.warnings(self.run, &summary.lasers));
-        summary.warnings.extend(self.beams.warnings(self.run)?);
+        summary.warnings.extend(self.beams.warnings(self.run));
         summary.warnings.extend(
             summary
                 .wake

@@ -61,14 +61,7 @@ impl Wake {
             let seed = run.seed.wrapping_mul(0x2545_f491_4f6c_dd1d)
                 ^ (step.index as u64) << 16
                 ^ index as u64;
-            let density = |x, y| {
-                let density = species.density.at(x, y, step.s);
-                if density < species.min_density {
-                    0.0
-                } else {
-                    density
-                }
-            };
+            let density = |x, y| species.loaded_density(x, y, step.s);
             if species.density.is_round() {
                 self.plasma.load_round(index, seed, |r| density(r, 0.0))?;
             } else {

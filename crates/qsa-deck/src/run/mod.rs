@@ -138,6 +138,18 @@ pub struct Species {
     pub min_density: f64,
 }
 
+impl Species {
+    /// The number density that gets particles: zero where it is below `min_density`.
+    pub fn loaded_density(&self, x: f64, y: f64, s: f64) -> f64 {
+        let density = self.density.at(x, y, s);
+        if density < self.min_density {
+            0.0
+        } else {
+            density
+        }
+    }
+}
+
 /// A gas, and the species that receives its electrons.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

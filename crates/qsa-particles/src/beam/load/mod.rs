@@ -104,12 +104,26 @@ impl Beam {
     /// smooth beam, and more of a lattice whose rings have not yet blurred.
     pub fn axis_excess(&self, grid: &RadialGrid, s: f64) -> f64 {
         const SMOOTH: f64 = 4.0 / 3.0;
-        let Source::Distribution(beam) = self.source() else { return SMOOTH };
-        let Sampling::Lattice { per_cell: [rings, ..], .. } = beam.sampling else { return SMOOTH };
-        let travelled = if self.pusher() == Pusher::Frozen { 0.0 } else { s };
+        let Source::Distribution(beam) = self.source() else {
+            return SMOOTH;
+        };
+        let Sampling::Lattice {
+            per_cell: [rings, ..],
+            ..
+        } = beam.sampling
+        else {
+            return SMOOTH;
+        };
+        let travelled = if self.pusher() == Pusher::Frozen {
+            0.0
+        } else {
+            s
+        };
         let blur = travelled * beam.spread[0].hypot(beam.spread[1]) / beam.gamma;
         let is_intact = blur < 0.5 * grid.axis_spacing() / rings as f64;
-        let lattice = crate::plasma::Lattice::new(rings, 1).ok().filter(|_| is_intact);
+        let lattice = crate::plasma::Lattice::new(rings, 1)
+            .ok()
+            .filter(|_| is_intact);
         lattice.map_or(SMOOTH, |lattice| lattice.axis_excess())
     }
 

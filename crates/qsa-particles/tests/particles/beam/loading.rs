@@ -266,16 +266,27 @@ fn a_tilted_triangular_bunch_leans_about_its_centre() {
 fn a_flat_beam_reads_flat_on_the_axis_once_its_excess_is_divided_out() {
     let (grid, window) = grids();
     let ranges = [[0.0, 0.125], [0.0, TAU], [0.0, 0.4]];
-    let flat = Profile::separable(Geometry::Cylindrical, [const { Shape::Uniform }; 3], ranges).unwrap();
+    let flat =
+        Profile::separable(Geometry::Cylindrical, [const { Shape::Uniform }; 3], ranges).unwrap();
     let charge = PI * 0.125 * 0.125 * 0.4;
-    for sampling in [lattice(1.0), Sampling::Random { count: 200_000, charge }] {
+    for sampling in [
+        lattice(1.0),
+        Sampling::Random {
+            count: 200_000,
+            charge,
+        },
+    ] {
         let beam = Beam::new(1.0, 1.0, Distribution::new(flat.clone(), sampling, 10.0)).unwrap();
         let mut density = Density::new(&grid, window, 0);
         for bin in beam.load(&grid, window).unwrap().take(2) {
             density.deposit(&bin.unwrap()).unwrap();
         }
         let rho = density.field().round();
-        assert_near([rho[0] / beam.axis_excess(&grid, 0.0), rho[1]], [1.0; 2], 0.02);
+        assert_near(
+            [rho[0] / beam.axis_excess(&grid, 0.0), rho[1]],
+            [1.0; 2],
+            0.02,
+        );
     }
 }
 
