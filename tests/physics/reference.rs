@@ -53,12 +53,16 @@ impl Indices {
 /// The index of the source in a folder such as `Beam2/Raw`.
 fn source(folder: &str) -> usize {
     let name = folder.split('/').next().unwrap();
-    name.trim_start_matches(char::is_alphabetic).parse::<usize>().map_or(0, |number| number - 1)
+    name.trim_start_matches(char::is_alphabetic)
+        .parse::<usize>()
+        .map_or(0, |number| number - 1)
 }
 
 /// The row that QPAD keeps in a folder.
 fn row(slice: &Slice, folder: &str) -> Vec<f64> {
-    let [kind, quantity, mut part] = folder.split('/').collect::<Vec<_>>()[..] else { panic!("{folder}") };
+    let [kind, quantity, mut part] = folder.split('/').collect::<Vec<_>>()[..] else {
+        panic!("{folder}")
+    };
     let (fields, index) = (slice.fields.unwrap(), source(folder));
     let field: RealField = match quantity {
         "Ez" => fields.e_z.clone(),
@@ -69,7 +73,9 @@ fn row(slice: &Slice, folder: &str) -> Vec<f64> {
         "Charge" if kind.starts_with("Species") => slice.species[index].charge.clone(),
         "Ion_charge" => slice.gases[index].background.clone(),
         "A_laser" => {
-            let Some(envelope) = slice.envelopes[index].field() else { return vec![0.0; slice.grid.nodes()] };
+            let Some(envelope) = slice.envelopes[index].field() else {
+                return vec![0.0; slice.grid.nodes()];
+            };
             let ((real, imaginary), is_real) = (envelope.split(), part.starts_with("Re_"));
             part = &part[3..];
             if is_real { real } else { imaginary }
@@ -77,7 +83,11 @@ fn row(slice: &Slice, folder: &str) -> Vec<f64> {
         _ => panic!("{folder}"),
     };
     let m: usize = part[2..].parse().unwrap();
-    field.rows().nth((2 * m).saturating_sub(usize::from(part.starts_with("Re")))).unwrap().to_vec()
+    field
+        .rows()
+        .nth((2 * m).saturating_sub(usize::from(part.starts_with("Re"))))
+        .unwrap()
+        .to_vec()
 }
 
 impl Check {
@@ -87,11 +97,18 @@ impl Check {
     }
 
     fn found(&self, cell_volume: f64) -> Vec<f64> {
-        let Some(moment) = &self.moment else { return self.line.clone() };
+        let Some(moment) = &self.moment else {
+            return self.line.clone();
+        };
         let of_bin = |bin: &[f64]| {
-            let inside = || self.particles.iter().filter(|particle| (bin[0]..bin[1]).contains(&particle.position[2]));
+            let inside = || {
+                self.particles
+                    .iter()
+                    .filter(|particle| (bin[0]..bin[1]).contains(&particle.position[2]))
+            };
             let charge: f64 = inside().map(|particle| particle.charge).sum();
-            let mean = |of: fn(&Particle) -> f64| inside().map(|p| p.charge * of(p)).sum::<f64>() / charge;
+            let mean =
+                |of: fn(&Particle) -> f64| inside().map(|p| p.charge * of(p)).sum::<f64>() / charge;
             match moment.as_str() {
                 "charge" => charge / cell_volume,
                 "energy_gain" => mean(Particle::gamma) - self.gamma0,
@@ -117,23 +134,45 @@ impl Observer for Checker {
 
     fn wants(&self, _slice: usize) -> Wants {
         let is_due = self.checks.iter().any(|check| check.step() == self.step);
-        if is_due { Wants::GRIDS | Wants::BEAM_PARTICLES } else { Wants::NOTHING }
+        if is_due {
+            Wants::GRIDS | Wants::BEAM_PARTICLES
+        } else {
+            Wants::NOTHING
+        }
     }
 
     fn slice(&mut self, slice: &Slice) -> Result<(), ForeignError> {
-        for check in self.checks.iter_mut().filter(|check| check.step() == self.step) {
-            let (Some(xi), Some(r)) = (check.xi, check.r) else { continue };
+        for check in self
+            .checks
+            .iter_mut()
+            .filter(|check| check.step() == self.step)
+        {
+            let (Some(xi), Some(r)) = (check.xi, check.r) else {
+                continue;
+            };
             if xi.iter().any(|index| index == slice.index) {
-                let rows: Vec<_> = check.folders.iter().map(|folder| row(slice, folder)).collect();
-                check.line.extend(r.iter().map(|node| rows.iter().map(|row| row[node]).reduce(f64::hypot).unwrap()));
+                let rows: Vec<_> = check
+                    .folders
+                    .iter()
+                    .map(|folder| row(slice, folder))
+                    .collect();
+                check.line.extend(
+                    r.iter()
+                        .map(|node| rows.iter().map(|row| row[node]).reduce(f64::hypot).unwrap()),
+                );
             }
         }
         Ok(())
     }
 
     fn beam_particles(&mut self, beam: usize, particles: &Particles) -> Result<(), ForeignError> {
-        let moments = self.checks.iter_mut().filter(|check| check.moment.is_some());
-        for check in moments.filter(|check| check.step() == self.step && source(&check.folders[0]) == beam) {
+        let moments = self
+            .checks
+            .iter_mut()
+            .filter(|check| check.moment.is_some());
+        for check in
+            moments.filter(|check| check.step() == self.step && source(&check.folders[0]) == beam)
+        {
             check.particles.extend(particles.iter());
         }
         Ok(())
@@ -141,17 +180,31 @@ impl Observer for Checker {
 }
 
 fn agrees_with_qpad(case: &str) {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("reference").join(case);
-    let run = qsa_deck::Deck::open(folder.join("qpinput.json")).unwrap().resolve().unwrap();
-    let Expected { checks } = serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("reference")
+        .join(case);
+    let run = qsa_deck::Deck::open(folder.join("qpinput.json"))
+        .unwrap()
+        .resolve()
+        .unwrap();
+    let Expected { checks } =
+        serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
     let mut checker = Checker { checks, step: 0 };
     qpad_app::simulate(&run, &mut checker).unwrap();
 
     let cell_volume = TAU * run.grid.axis_spacing().powi(2) * run.xi.spacing();
-    let errors = checker.checks.iter().map(|check| (check, relative_error(&check.found(cell_volume), &check.values)));
+    let errors = checker.checks.iter().map(|check| {
+        (
+            check,
+            relative_error(&check.found(cell_volume), &check.values),
+        )
+    });
     let mut all_hold = true;
     for (check, error) in errors {
-        println!("{case}: {}: {error:.4} (at most {})", check.name, check.tolerance);
+        println!(
+            "{case}: {}: {error:.4} (at most {})",
+            check.name, check.tolerance
+        );
         all_hold &= error <= check.tolerance;
     }
     assert!(all_hold);

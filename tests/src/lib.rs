@@ -8,7 +8,10 @@ use qsa_deck::{Deck, Dialect, Run};
 /// # Panics
 /// If the deck is refused.
 pub fn native(text: &str, settings: &[&str]) -> Run {
-    resolve(Deck::parse(text, Dialect::Native).unwrap_or_else(|error| panic!("{error}")), settings)
+    resolve(
+        Deck::parse(text, Dialect::Native).unwrap_or_else(|error| panic!("{error}")),
+        settings,
+    )
 }
 
 /// The run of a built-in example, after `--set` changes.
@@ -16,12 +19,17 @@ pub fn native(text: &str, settings: &[&str]) -> Run {
 /// # Panics
 /// If there is no such example, or a change is refused.
 pub fn example(name: &str, settings: &[&str]) -> Run {
-    resolve(qsa_deck::example(name).expect("a built-in example").deck(), settings)
+    resolve(
+        qsa_deck::example(name).expect("a built-in example").deck(),
+        settings,
+    )
 }
 
 fn resolve(mut deck: Deck, settings: &[&str]) -> Run {
     let changed = settings.iter().try_for_each(|setting| deck.set(setting));
-    changed.and_then(|()| deck.resolve()).unwrap_or_else(|error| panic!("{error}"))
+    changed
+        .and_then(|()| deck.resolve())
+        .unwrap_or_else(|error| panic!("{error}"))
 }
 
 /// Runs in memory, and gives what `look` makes of each slice of the step `step`.
@@ -34,8 +42,10 @@ pub fn along_xi<T: Send>(
     mut look: impl FnMut(&qpad_app::Slice) -> T + Send,
 ) -> (Vec<T>, Vec<StepSummary>) {
     let mut seen = Vec::new();
-    let mut observer = |slice: &qpad_app::Slice| seen.extend((slice.step.index == step).then(|| look(slice)));
-    let summaries = qpad_app::simulate(run, &mut observer).unwrap_or_else(|error| panic!("{error}"));
+    let mut observer =
+        |slice: &qpad_app::Slice| seen.extend((slice.step.index == step).then(|| look(slice)));
+    let summaries =
+        qpad_app::simulate(run, &mut observer).unwrap_or_else(|error| panic!("{error}"));
     (seen, summaries)
 }
 
@@ -45,6 +55,10 @@ pub fn along_xi<T: Send>(
 /// If the lengths differ.
 pub fn relative_error(found: &[f64], expected: &[f64]) -> f64 {
     assert_eq!(found.len(), expected.len());
-    let squared_error: f64 = found.iter().zip(expected).map(|(a, b)| (a - b).powi(2)).sum();
+    let squared_error: f64 = found
+        .iter()
+        .zip(expected)
+        .map(|(a, b)| (a - b).powi(2))
+        .sum();
     (squared_error / expected.iter().map(|value| value * value).sum::<f64>()).sqrt()
 }

@@ -74,7 +74,11 @@ pub(crate) fn largest_square(field: &ComplexField) -> f64 {
     // Squares order as their bits, and an integer maximum vectorizes.
     let largest = pulp::Arch::new().dispatch(
         #[inline(always)]
-        move || values.iter().fold(0, |largest: i64, a| largest.max(a.norm_sqr().to_bits() as i64)),
+        move || {
+            values.iter().fold(0, |largest: i64, a| {
+                largest.max(a.norm_sqr().to_bits() as i64)
+            })
+        },
     );
     f64::from_bits(largest as u64)
 }

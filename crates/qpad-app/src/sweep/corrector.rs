@@ -12,12 +12,10 @@ use qsa_grid::RadialGrid;
 use super::WakeSummary;
 use super::error::Fault;
 
-fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
+const DEFAULT_MAX_PASSES: usize = 10;
+/// As a share of the largest E_z so far. Less changes no reference case.
+const DEFAULT_RELATIVE: f64 = 5e-3;
+const DEFAULT_ABSOLUTE: f64 = 1e-6;
 
 #[derive(Debug)]
 pub(super) struct Corrector {
@@ -39,9 +37,9 @@ impl Corrector {
         let zeros = RealField::zeros(run.max_mode, grid.nodes());
         Self {
             grid: grid.clone(),
-            max_passes: env("PASSES", run.wake.max_passes.unwrap_or(10) as f64) as usize,
-            relative: env("REL", run.wake.relative_tolerance.unwrap_or(1e-2)),
-            absolute: env("ABS", run.wake.absolute_tolerance.unwrap_or(1e-6)),
+            max_passes: run.wake.max_passes.unwrap_or(DEFAULT_MAX_PASSES),
+            relative: run.wake.relative_tolerance.unwrap_or(DEFAULT_RELATIVE),
+            absolute: run.wake.absolute_tolerance.unwrap_or(DEFAULT_ABSOLUTE),
             slices: run.xi.slices(),
             last: zeros.clone(),
             expected: zeros,

@@ -11,7 +11,7 @@ use crate::mesh::NodeTable;
 use crate::simd::{Isa, Kernel, LANES, dispatch};
 
 /// Σ S × the stated quantity, with R = κQ/h. A ring has the first eight only.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Moment {
     /// Q
     Flux,
@@ -73,16 +73,6 @@ impl Moment {
             Flux | CurrentZ | Chi | LaserResponse | WakeResponse | StressTrace => 0,
         }
     }
-
-    /// Sources are differenced, and keep the stencil's volume on the axis. The rest multiply a
-    /// field, and must read true there.
-    fn is_source(self) -> bool {
-        use Moment::*;
-        matches!(
-            self,
-            Flux | CurrentR | CurrentPhi | CurrentZ | StressAligned | StressCrossed | StressTrace
-        )
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -139,11 +129,14 @@ impl Moments {
         }
     }
 
-    /// Joins the pieces, mends the axis and smooths. `axis_factors` scale the sources and the rest.
+    /// Joins the pieces, mends the axis and smooths.
+    ///
+    /// The flux is the charge inside a finite volume, and keeps the stencil's volume on the axis.
+    /// The rest are used as values at a point, so the lattice's `axis_excess` is taken out.
     pub fn finish(
         &mut self,
         grid: &RadialGrid,
-        axis_factors: [f64; 2],
+        axis_excess: f64,
         smoothing: usize,
     ) -> Result<(), Error> {
         if grid.team().is_some() {
@@ -157,7 +150,11 @@ impl Moments {
         for (moment, field) in Moment::ALL.into_iter().zip(&mut self.fields) {
             let order = |row: usize| row.div_ceil(2) as isize - moment.spin() as isize;
             if grid.has_axis() {
-                let factor = axis_factors[usize::from(!moment.is_source())];
+                let factor = if moment == Moment::Flux {
+                    1.0
+                } else {
+                    axis_excess.recip()
+                };
                 for (index, row) in field.rows_mut().enumerate() {
                     row[0] = if order(index) == 0 {
                         row[0] * factor

@@ -95,8 +95,8 @@ impl Population {
     ) -> Result<(), PlasmaError> {
         self.scatter(setting, intensity, moments);
         moments[Moment::Flux].add_scaled(1.0, &self.background)?;
-        let axis_factors = [1.0, self.species.lattice().axis_excess().recip()];
-        Ok(moments.finish(&setting.grid, axis_factors, self.species.smoothing())?)
+        let axis_excess = self.species.lattice().axis_excess();
+        Ok(moments.finish(&setting.grid, axis_excess, self.species.smoothing())?)
     }
 
     pub fn push(&mut self, setting: &Setting, forces: &ForceTable, stage: Stage) {

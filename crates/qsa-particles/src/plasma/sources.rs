@@ -9,8 +9,8 @@ use crate::Ponderomotive;
 
 /// The sources of one slice, summed over species. Vectors are V_r + iV_φ.
 ///
-/// On the axis they are divided by the volume that the field stencil has, so a uniform lattice
-/// reads high there. χ is corrected for that, and so are [`Densities`].
+/// On the axis the flux is divided by the volume that the field stencil has, so a uniform lattice
+/// reads high there. The others, and [`Densities`], are corrected for that.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Deposits<'a> {
@@ -124,18 +124,23 @@ impl Plasma {
         let (setting, population) = (&self.setting, self.population(species)?);
         let mut moments = Moments::new(&setting.grid, setting.max_mode, setting.planar);
         moments.read(setting.arch, population.chunks.total());
-        // χ's place is free here, and the background needs the same finish.
-        moments[Chi].assign(&population.background)?;
-        let axis_factors = [population.species.lattice().axis_excess().recip(); 2];
-        moments.finish(&setting.grid, axis_factors, population.species.smoothing())?;
+        // These two places are free here, and get the axis of a value at a point.
+        moments[Chi] = moments[Flux].clone();
+        moments[LaserResponse].assign(&population.background)?;
+        let species = population.species;
+        moments.finish(
+            &setting.grid,
+            species.lattice().axis_excess(),
+            species.smoothing(),
+        )?;
 
-        let (mut charge, mut current) = (moments[Flux].clone(), self.current.clone());
+        let (mut charge, mut current) = (moments[Chi].clone(), self.current.clone());
         charge.add_scaled(1.0, &moments[CurrentZ])?;
         current.assign_parts(&moments[CurrentR], &moments[CurrentPhi])?;
         setting.grid.regularize_axis(&mut current, 1);
         Ok(Densities {
             charge,
-            background: moments[Chi].clone(),
+            background: moments[LaserResponse].clone(),
             current,
             current_z: moments[CurrentZ].clone(),
         })
