@@ -128,7 +128,7 @@ def test_lasy_reads_our_pulse(tmp_path, polarization):
 def test_the_lost_energy_is_reported(tmp_path):
     # Half the energy is in the vortex. Beyond 1.5 w lie e^−4.5 of the Gaussian and 5.5 e^−4.5 of the vortex.
     write(tmp_path, Shaped(lambda x, y, t: 1 + np.sqrt(2) * (x + 1j * y)), "xyt")
-    (line,) = [line for line in run(tmp_path, deck(radius=30)).messages.splitlines() if "energy" in line]
+    (line,) = [line for line in run(tmp_path, deck(radius=30)).messages.splitlines() if "is lost" in line]
     outside, truncated = map(float, re.findall(r"([\d.]+) ?%", line))
     assert (outside, truncated) == approx((325 * np.exp(-4.5), 50 * (1 - 5.5 * np.exp(-4.5))), abs=0.15)
 

@@ -106,16 +106,16 @@ def test_the_linear_wake_is_in_volts_and_metres(series):
 
 
 def test_the_plasma_fields_have_their_units(series):
-    def on_axis(*name):
-        values, info = series.get_field(*name, iteration=0, slice_across="r")
-        return values[np.argmin(abs(xi_of(info.z, 0) - 1.5 * np.pi))]
+    def probe(*name):
+        values, info = series.get_field(*name, iteration=0)
+        return values[np.argmin(abs(info.r - SKIN_DEPTH)), np.argmin(abs(xi_of(info.z, 0) - 1.5 * np.pi))]
 
-    # Behind the pulse J_z = ψ and ρ = J_z − ∇⊥²ψ.
-    psi = linear_wake(1.5 * np.pi)
-    assert on_axis("J", "z") / (e * DENSITY * c) == approx(psi, rel=0.03)
-    assert on_axis("rho") / (e * DENSITY) == approx(psi * (1 + 8 / 4**2), rel=0.03)
-    assert on_axis("rho_electrons") / (e * DENSITY) == approx(-1, rel=0.01)
-    assert on_axis("chi") * SKIN_DEPTH**2 == approx(-1, rel=0.01)
+    # Behind the pulse J_z = ψ and ρ = J_z − ∇⊥²ψ, with ψ ∝ exp(−2r²/w²). Here r = 1 and w = 4.
+    psi = linear_wake(1.5 * np.pi) * np.exp(-2 / 4**2)
+    assert probe("J", "z") / (e * DENSITY * c) == approx(psi, rel=0.03)
+    assert probe("rho") / (e * DENSITY) == approx(psi * (1 + 8 / 4**2 - 16 / 4**4), rel=0.03)
+    assert probe("rho_electrons") / (e * DENSITY) == approx(-1, rel=0.01)
+    assert probe("chi") * SKIN_DEPTH**2 == approx(-1, rel=0.01)
 
 
 def test_the_harmonics_put_the_beam_where_it_is(series):

@@ -33,7 +33,7 @@ def test_a_beam_drifts_here_and_returns_to_wake_t(tmp_path):
     assert first["centroid_xi_um"] == approx(-1e6 * np.average(z, weights=w))
 
     back = get_from_file(str(done.file(2)), "openpmd", species_name="bunch")
-    sent, returned = np.argsort(pz), np.argsort(back.pz)
+    sent, returned = np.argsort(w), np.argsort(back.w)
     assert back.m_species == approx(m_e, rel=1e-8, abs=0)
     assert back.w[returned] == approx(w[sent])
     assert back.px[returned] == approx(px[sent], abs=1e-4)

@@ -2,6 +2,8 @@
 
 mod decks;
 mod frame;
+mod output;
+mod plot;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod results;

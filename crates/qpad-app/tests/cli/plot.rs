@@ -29,7 +29,7 @@ fn every_picture_is_drawn_from_either_layout() {
                 "species1_x_ux_00000002.png",
             ),
             ("--spectrum", "laser_spectrum_00000002.png"),
-            ("psi --line --animate", "psi_line0.gif"),
+            ("--animate", "summary.gif"),
         ] {
             let printed = qpad(dir.path(), &format!("plot {layout} {arguments}"))
                 .expect(0, &[])

@@ -27,16 +27,18 @@ pub fn animate(
     let mut size = None;
     for index in 0..count {
         let mut figure = frame(index)?;
-        let own = figure.spans_mut();
-        spans.resize(own.len().max(spans.len()), Span::EMPTY);
+        let (own_size, own) = (figure.size(), figure.spans_mut());
+        if index == 0 {
+            (size, spans) = (Some(own_size), vec![Span::EMPTY; own.len()]);
+        } else if (size, spans.len()) != (Some(own_size), own.len()) {
+            return Err(Error::Argument(
+                "the frames of an animation must have the same panels".into(),
+            ));
+        }
         spans
             .iter_mut()
             .zip(own)
             .for_each(|(all, own)| *all = all.join(*own));
-        size.get_or_insert_with(|| {
-            let canvas = figure.draw();
-            (canvas.width, canvas.height)
-        });
     }
     let Some((Ok(width), Ok(height))) =
         size.map(|(width, height)| (u16::try_from(width), u16::try_from(height)))
@@ -66,13 +68,13 @@ pub fn animate(
             .into_iter()
             .zip(&spans)
             .for_each(|(own, all)| *own = *all);
-        let canvas = figure.draw();
-        if Some((canvas.width, canvas.height)) != size {
+        if Some(figure.size()) != size {
             return Err(Error::Argument(
-                "the frames of an animation must have the same panels".into(),
+                "a frame changed while the animation was drawn".into(),
             ));
         }
-        let mut image = gif::Frame::from_rgb_speed(width, height, &canvas.pixels, PALETTE_SAMPLING);
+        let pixels: Vec<u8> = figure.bands().flat_map(|band| band.pixels).collect();
+        let mut image = gif::Frame::from_rgb_speed(width, height, &pixels, PALETTE_SAMPLING);
         image.delay = FRAME_TIME;
         encoder
             .write_frame(&image)

@@ -1,5 +1,6 @@
 //! Lays panels out, and writes the PNG.
 
+use std::io::Write;
 use std::path::Path;
 
 use plotters::style::text_anchor::HPos;
@@ -81,23 +82,46 @@ impl Figure {
 
     /// Writes a PNG, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (canvas, mut bytes) = (self.draw(), Vec::new());
-        let mut encoder = png::Encoder::new(&mut bytes, canvas.width as u32, canvas.height as u32);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.set_compression(png::Compression::Fast);
-        encoder.set_filter(png::Filter::Up);
-        let written = encoder.write_header().and_then(|mut writer| {
-            writer
-                .write_image_data(&canvas.pixels)
-                .and_then(|()| writer.finish())
-        });
-        written
+        let bytes = self
+            .to_png()
             .map_err(|error| error.to_string())
             .writing(path.as_ref())?;
         write_whole(path, &bytes)
     }
 
-    pub(super) fn draw(&self) -> Canvas {
+    fn to_png(&self) -> std::result::Result<Vec<u8>, png::EncodingError> {
+        let ((width, height), mut bytes) = (self.size(), Vec::new());
+        let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_compression(png::Compression::Fast);
+        encoder.set_filter(png::Filter::Up);
+        let mut writer = encoder.write_header()?;
+        let mut stream = writer.stream_writer_with_size(1 << 16)?;
+        self.bands()
+            .try_for_each(|band| stream.write_all(&band.pixels))?;
+        stream.finish()?;
+        writer.finish()?;
+        Ok(bytes)
+    }
+
+    /// The width and the height in pixels.
+    pub(super) fn size(&self) -> (usize, usize) {
+        let (width, rows) = self.layout();
+        (
+            width,
+            self.title_height() + rows.iter().map(|row| row.height).sum::<usize>(),
+        )
+    }
+
+    fn title_height(&self) -> usize {
+        if self.title.is_empty() {
+            0
+        } else {
+            TITLE_HEIGHT
+        }
+    }
+
+    fn layout(&self) -> (usize, Vec<Row<'_>>) {
         let has_map = self
             .panels
             .iter()
@@ -114,51 +138,35 @@ impl Figure {
             (2, _) => (WIDE, 500),
             _ => (WIDE, 420),
         };
-        let set = self
-            .rows
-            .iter()
-            .map(|(height, panels)| (*height, panels.len(), &panels[..]));
-        let rows: Vec<_> = set
-            .chain(
-                self.panels
-                    .chunks(columns)
-                    .map(|panels| (height, columns, panels)),
-            )
-            .collect();
+        let set = self.rows.iter().map(|(height, panels)| Row {
+            height: *height,
+            columns: panels.len(),
+            panels,
+        });
+        (
+            width,
+            set.chain(self.panels.chunks(columns).map(|panels| Row {
+                height,
+                columns,
+                panels,
+            }))
+            .collect(),
+        )
+    }
 
-        let mut top = if self.title.is_empty() {
-            0
-        } else {
-            TITLE_HEIGHT
-        };
-        let mut canvas =
-            Canvas::white(width, top + rows.iter().map(|row| row.0).sum::<usize>() + 8);
+    /// Draws the title and then each row. One band at a time keeps a run's peak memory down.
+    pub(super) fn bands(&self) -> impl Iterator<Item = Canvas> {
+        let (width, rows) = self.layout();
+        let mut title = Canvas::white(width, self.title_height());
         let fit = (width as f32 - 30.0) / Line::new(&self.title, TITLE_FONT as f32).width;
         write(
-            &mut canvas,
+            &mut title,
             &self.title,
             TITLE_FONT * f64::from(fit.min(1.0)),
             (width as i32 / 2, 28),
             HPos::Center,
         );
-        for (height, columns, panels) in rows {
-            for (column, panel) in panels.iter().enumerate() {
-                let [left, right] =
-                    [column, column + 1].map(|edge| (edge * width / columns) as i32);
-                let frame = Frame {
-                    left,
-                    top: top as i32,
-                    right,
-                    bottom: (top + height) as i32,
-                };
-                match panel {
-                    Panel::Lines(lines) => lines.draw(&mut canvas, frame),
-                    Panel::Map(map) => map.draw(&mut canvas, frame),
-                }
-            }
-            top += height;
-        }
-        canvas
+        std::iter::once(title).chain(rows.into_iter().map(move |row| row.draw(width)))
     }
 
     /// The range of every axis and colour bar, in order, fixed at what it is unless it is changed.
@@ -189,5 +197,32 @@ impl Figure {
             }
         }
         spans
+    }
+}
+
+struct Row<'a> {
+    height: usize,
+    columns: usize,
+    panels: &'a [Panel],
+}
+
+impl Row<'_> {
+    fn draw(&self, width: usize) -> Canvas {
+        let mut canvas = Canvas::white(width, self.height);
+        for (column, panel) in self.panels.iter().enumerate() {
+            let [left, right] =
+                [column, column + 1].map(|edge| (edge * width / self.columns) as i32);
+            let frame = Frame {
+                left,
+                top: 0,
+                right,
+                bottom: self.height as i32,
+            };
+            match panel {
+                Panel::Lines(lines) => lines.draw(&mut canvas, frame),
+                Panel::Map(map) => map.draw(&mut canvas, frame),
+            }
+        }
+        canvas
     }
 }

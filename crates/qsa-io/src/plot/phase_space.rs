@@ -14,6 +14,9 @@ use crate::quantity::Particle;
 use crate::saved::SavedParticles;
 use crate::scales::Dimension;
 
+/// The share of the charge at each end of an axis that does not set its range.
+const TAIL: f64 = 1e-3;
+
 /// An axis of phase space. It parses from `x`, `y`, `xi`, `ux`, `uy`, `uz` or `energy`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -97,11 +100,14 @@ pub(super) fn draw(saved: &SavedParticles, axes: Option<[Coordinate; 2]>, units:
 
 fn histogram(saved: &SavedParticles, axes: [Coordinate; 2], units: Units) -> Map {
     let (particles, mass) = (&saved.beam.particles, saved.beam.mass);
-    let bins = ((particles.len() as f64).sqrt() as usize / 2).clamp(48, 200);
+    let bins = ((particles.len() as f64).sqrt() as usize / 3).clamp(48, 160);
     let spans = axes.map(|axis| {
-        Span::of(particles.iter().map(|particle| axis.of(particle, mass)))
-            .opened()
-            .padded(0.06)
+        bulk(
+            particles
+                .iter()
+                .map(|particle| (axis.of(particle, mass), particle.charge.abs()))
+                .collect(),
+        )
     });
     let points = spans.map(|span| {
         (0..=bins)
@@ -130,6 +136,21 @@ fn histogram(saved: &SavedParticles, axes: [Coordinate; 2], units: Units) -> Map
         points,
         vec![layer],
     )
+}
+
+/// The range of some weighted values, without the faint tails that would not show anyway.
+fn bulk(mut values: Vec<(f64, f64)>) -> Span {
+    values.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let tail = TAIL * values.iter().map(|value| value.1).sum::<f64>();
+    let inward = |passed: &mut f64, &(value, weight): &(f64, f64)| {
+        *passed += weight;
+        Some((*passed >= tail).then_some(value))
+    };
+    let edges = [
+        values.iter().scan(0.0, inward).flatten().next(),
+        values.iter().rev().scan(0.0, inward).flatten().next(),
+    ];
+    Span::of(edges.into_iter().flatten()).opened().padded(0.12)
 }
 
 /// Shares `amount` among the four entries around a fractional index; those off the array are lost.

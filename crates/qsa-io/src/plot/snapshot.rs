@@ -18,12 +18,13 @@ use crate::whole::Draft;
 use crate::{FORMAT_VERSION, check_version};
 
 /// The most radii and slices that are kept: about what the picture has pixels for.
-const MOST: [usize; 2] = [300, 1024];
+const MOST: [usize; 2] = [300, 640];
 /// Without a plasma density, the first of these that is saved stands for the wake.
 pub(super) const WAKE_FIELDS: [&str; 3] = ["rho", "Ez", "psi"];
 pub(super) const ELECTRONS: &str = "electrons";
 pub(super) const LASERS: &str = "lasers";
 pub(super) const BEAMS: &str = "beams";
+pub(super) const PROJECTED_BEAMS: &str = "projected beams";
 
 /// The plane y = 0 of one step, thinned to what a picture can show, for `summary.png`.
 ///
@@ -70,14 +71,17 @@ impl Snapshot {
         self.row(slice).is_some()
     }
 
-    /// Adds the charge density of plasma electrons on a slice.
+    /// Adds the charge density of plasma electrons on a slice. The node on the axis has too few
+    /// particles to be smooth, so the picture takes the mean of the next one instead.
     pub fn add_electrons(&mut self, slice: usize, density: &RealField) {
-        self.add(
-            ELECTRONS,
-            slice,
-            |phi| along_ray(density, phi),
-            |sum, density| sum - density,
-        );
+        let ray = |phi| {
+            let mut values = along_ray(density, phi);
+            if let ([axis, ..], [_, next, ..]) = (&mut values[..], density.round()) {
+                *axis = *next;
+            }
+            values
+        };
+        self.add(ELECTRONS, slice, ray, |sum, density| sum - density);
     }
 
     /// Adds a beam's charge density on a slice.
@@ -211,7 +215,7 @@ impl Snapshot {
         path.exists().then(|| h5::read(&path, read)).transpose()
     }
 
-    /// The steps at which a run's own output makes a snapshot with as much in it as at the last.
+    /// The steps at which a run has saved its wake or, failing that, a laser.
     pub(super) fn steps(run: &SavedRun) -> Vec<usize> {
         let wake = WAKE_FIELDS
             .iter()
@@ -219,6 +223,21 @@ impl Snapshot {
         wake.or_else(|| run.lasers().next().map(|laser| laser.1))
             .unwrap_or_default()
             .to_vec()
+    }
+
+    /// Those of the steps at which everything else that a snapshot shows is saved too.
+    pub(super) fn full_steps(run: &SavedRun) -> Vec<usize> {
+        let others = run
+            .lasers()
+            .chain(run.sources())
+            .map(|other| other.1)
+            .chain(run.field_steps("Ez"));
+        others.fold(Self::steps(run), |steps, saved| {
+            steps
+                .into_iter()
+                .filter(|step| saved.contains(step))
+                .collect()
+        })
     }
 
     /// Makes do with what the run has saved at `step`.
@@ -278,7 +297,7 @@ impl Snapshot {
         }
         for (name, _) in run.sources().filter(|(_, steps)| steps.contains(&step)) {
             let particles = run.particles(name, step)?;
-            if run.is_beam(name, &particles) {
+            if is_beam(&particles.beam.particles) {
                 snapshot.project(&particles.beam.particles);
             }
         }
@@ -357,4 +376,11 @@ impl Snapshot {
     }
 }
 
-pub(super) const PROJECTED_BEAMS: &str = "projected beams";
+/// The files do not say, but only a beam is relativistic as a whole.
+fn is_beam(particles: &[Particle]) -> bool {
+    particles
+        .iter()
+        .map(|particle| particle.charge.abs() * (particle.momentum[2] - 1.0))
+        .sum::<f64>()
+        >= 0.0
+}

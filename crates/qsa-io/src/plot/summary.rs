@@ -113,6 +113,7 @@ fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
             layers.push(layer);
         }
     }
+    let has_plasma = !layers.is_empty();
     let laser_palette = if layers.is_empty() {
         Palette::Heat
     } else {
@@ -135,7 +136,8 @@ fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
         layers,
     );
     map.spans[1] = Span(-reach, reach);
-    let has_wake = snapshot.axial_field.iter().any(|field| field.abs() > 0.0);
+    let has_wake = !snapshot.axial_field.is_empty()
+        && (has_plasma || snapshot.axial_field.iter().any(|field| field.abs() > 0.0));
     let mut line = Lines::new(
         xi_label,
         units.label("E_{z} on axis", Dimension::ElectricField),

@@ -49,7 +49,7 @@ impl SavedRun {
     /// The steps at which `view` can be drawn, ascending.
     pub fn steps(&self, view: &View) -> Result<Vec<usize>> {
         match view {
-            View::Summary => Ok(Snapshot::steps(self)),
+            View::Summary => Ok(Snapshot::full_steps(self)),
             View::Field(field) => field.steps(self),
             View::PhaseSpace { source, .. } => self.particle_steps(source).map(<[usize]>::to_vec),
             View::Spectrum { laser } => self.field_steps(laser).map(<[usize]>::to_vec),

@@ -10,7 +10,7 @@ use crate::error::{At, Error, Result};
 use crate::import::ImportedBeam;
 use crate::import::series::listing;
 use crate::output::Layout;
-use crate::quantity::{ENVELOPE, Kind, Quantity};
+use crate::quantity::{ENVELOPE, Quantity};
 use crate::run_info::RunInfo;
 use crate::scales::{Dimension, Scales};
 pub use field::SavedField;
@@ -231,25 +231,6 @@ impl SavedRun {
             .iter()
             .filter(|item| item.is_envelope)
             .map(|item| (item.name.as_str(), &item.steps[..]))
-    }
-
-    /// Whether the particles called `name` are a beam's and not a plasma's.
-    pub(crate) fn is_beam(&self, name: &str, particles: &SavedParticles) -> bool {
-        match self.layout {
-            Layout::Qpad => self.catalogue.particles.iter().any(|item| {
-                item.name == name
-                    && matches!(
-                        item.place.split('/').next().and_then(Kind::of_folder),
-                        Some((Kind::Beam, _))
-                    )
-            }),
-            // openPMD does not say, but a beam is relativistic.
-            Layout::OpenPmd => particles
-                .beam
-                .particles
-                .iter()
-                .all(|particle| particle.momentum[2] > 1.0),
-        }
     }
 
     fn find_field(&self, name: &str) -> Result<&Item> {
