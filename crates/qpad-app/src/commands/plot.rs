@@ -48,7 +48,7 @@ pub struct Args {
     #[arg(long, group = "cut", value_name = "X", value_parser = finite, allow_negative_numbers = true)]
     #[arg(num_args = 0..=1, default_missing_value = "0")]
     line: Option<f64>,
-    /// Show a field only this far from the axis
+    /// Show a field this far from the axis [default: a plane is cropped to the wake]
     #[arg(long, requires = "field", value_parser = positive)]
     radius: Option<f64>,
     /// The range of a field's colours or curve

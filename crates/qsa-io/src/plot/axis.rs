@@ -15,7 +15,7 @@ use super::text::Line;
 pub(super) const TICK_FONT: f64 = 21.0;
 pub(super) const LABEL_FONT: f64 = 24.0;
 pub(super) const INK: RGBColor = RGBColor(30, 30, 30);
-const LEFT_MARGIN: i32 = 112;
+const LEFT_MARGIN: i32 = 124;
 const BOTTOM_MARGIN: i32 = 68;
 const TICK: i32 = 5;
 

@@ -40,14 +40,14 @@ pub struct FieldView {
     pub name: String,
     /// Where to cut it.
     pub cut: Cut,
-    /// Show only this far from the axis.
+    /// Show this far from the axis. By default a plane is cropped to where the field changes.
     pub radius: Option<f64>,
     /// The range of the colours or of the y axis, in plasma units.
     pub limits: Option<[f64; 2]>,
 }
 
 impl FieldView {
-    /// The whole cut, with colours to fit.
+    /// A cut with its range and colours chosen to fit.
     pub fn new(name: impl Into<String>, cut: Cut) -> Self {
         Self {
             name: name.into(),
@@ -102,7 +102,6 @@ impl FieldView {
             units.label(&symbol, field.dimension),
             field.radii[field.radii.len() - 1],
         );
-        let radius = self.radius.map_or(wall, |radius| radius.min(wall));
         let (place, panel): (_, Panel) = match self.cut {
             Cut::Plane(angle) => {
                 let values = (0..field.xis.len())
@@ -121,16 +120,16 @@ impl FieldView {
                     90.0 => "y".into(),
                     degrees => format!("r at {}°", three_digits(degrees)),
                 };
-                let mut map = Map::layered(
+                let map = Map::layered(
                     [length("ξ = ct − z"), length(&name)],
                     [field.xis.clone(), both_sides(&field.radii)],
                     vec![layer],
                 );
-                map.spans[1] = Span(-radius, radius);
-                (String::new(), map.into())
+                (String::new(), map.near_axis(self.radius).into())
             }
             Cut::Across(xi) => {
                 let slice = nearest(&field.xis, xi, "ξ")?;
+                let radius = self.radius.map_or(wall, |radius| radius.min(wall));
                 let side: Vec<_> = (0..SIDE)
                     .map(|point| radius * (2.0 * point as f64 / (SIDE - 1) as f64 - 1.0))
                     .collect();

@@ -10,6 +10,8 @@ use super::label::Label;
 /// The room that one colour bar takes.
 const BAR_ROOM: i32 = 132;
 
+/// A change of this share of a colour bar hardly shows.
+const FAINT: f64 = 0.03;
 /// The highest level of colour. It is even, so that zero has a level of its own in the middle.
 const TOP_LEVEL: f64 = 254.0;
 
@@ -214,6 +216,23 @@ impl Map {
             is_square: true,
             ..self
         }
+    }
+
+    /// Shows y within `radius` of the axis. By default that is as far out as the colours change
+    /// along x, with a margin: a box is mostly much wider than its wake.
+    pub(super) fn near_axis(mut self, radius: Option<f64>) -> Self {
+        let reach = |layer: &Layer| {
+            let faint = (FAINT * (layer.span.1 - layer.span.0)) as f32;
+            let rows = layer.values.rows().into_iter().zip(&self.points[1]);
+            let changing =
+                rows.filter(|(row, _)| row.iter().any(|value| (value - row[0]).abs() > faint));
+            changing.fold(0.0, |reach: f64, (_, y)| reach.max(1.3 * y.abs()))
+        };
+        let radius = radius.unwrap_or_else(|| self.layers.iter().map(reach).fold(0.0, f64::max));
+        if radius > 0.0 && radius < self.spans[1].size() {
+            self.spans[1] = Span(-radius, radius);
+        }
+        self
     }
 
     pub(super) fn right_margin(&self) -> i32 {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use azimodal::{ComplexField, RealField};
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 use qsa_grid::{RadialGrid, XiGrid};
 
 use super::field_view::{both_sides, diameter};
@@ -332,47 +332,6 @@ impl Snapshot {
             .zip_mut_with(&charge, |shown, value| {
                 *shown = shown.max((value / peak) as f32)
             });
-    }
-
-    /// How far from the axis anything happens, with a margin.
-    pub(super) fn reach(&self) -> f64 {
-        let wall = self.xs.last().copied().unwrap_or(1.0);
-        let reach = |(name, plane): &(String, Array2<f32>)| {
-            let quiet = plane
-                .index_axis(Axis(0), 0)
-                .mapv(|value| if name == ELECTRONS { value } else { 0.0 });
-            let mut change = vec![0.0_f32; plane.ncols()];
-            for row in plane.rows() {
-                change
-                    .iter_mut()
-                    .zip(row.iter().zip(&quiet))
-                    .for_each(|(most, (value, quiet))| *most = most.max((value - quiet).abs()));
-            }
-            // A spike in the density must not hide the sheath.
-            let peak = change.iter().fold(0.0_f32, |peak, &value| peak.max(value));
-            let floor = 0.05
-                * if name == ELECTRONS {
-                    peak.min(2.0)
-                } else {
-                    peak
-                };
-            change
-                .iter()
-                .zip(&self.xs)
-                .filter(|(change, _)| **change > floor)
-                .fold(0.0_f64, |reach, (_, x)| reach.max(x.abs()))
-        };
-        let reach = self
-            .planes
-            .iter()
-            .filter(|plane| !plane.1.is_empty())
-            .map(reach)
-            .fold(0.0, f64::max);
-        if reach > 0.0 {
-            wall.min(1.25 * reach)
-        } else {
-            wall
-        }
     }
 }
 

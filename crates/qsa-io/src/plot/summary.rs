@@ -24,7 +24,7 @@ const LASER_TOPICS: [Topic; 3] = [
     ("laser energy", &[(Measure::LaserEnergy, "")]),
 ];
 const WAKE_TOPIC: Topic = ("peak |E_{z}|", &[(Measure::PeakEz, "")]);
-const BEAM_TOPICS: [Topic; 5] = [
+const BEAM_TOPICS: [Topic; 6] = [
     ("beam energy", &[(Measure::Energy, "")]),
     ("relative spread", &[(Measure::Spread, "")]),
     (
@@ -33,6 +33,10 @@ const BEAM_TOPICS: [Topic; 5] = [
     ),
     ("rms size", &[(Measure::SizeX, "x"), (Measure::SizeY, "y")]),
     ("charge", &[(Measure::Charge, "")]),
+    (
+        "centroid",
+        &[(Measure::CentroidX, "x"), (Measure::CentroidY, "y")],
+    ),
 ];
 
 pub(super) fn draw(run: &SavedRun, step: Option<usize>, units: Units) -> Result<Figure> {
@@ -67,7 +71,7 @@ pub(super) fn draw(run: &SavedRun, step: Option<usize>, units: Units) -> Result<
         .scales()
         .map(|scales| history_panels(&history, scales, units))
         .unwrap_or_default();
-    if is_empty && panels.is_empty() {
+    if is_empty && history.rows().is_empty() {
         return Err(run.lacks("the run has not yet saved anything to draw".into()));
     }
     let columns = if panels.len() > 6 || panels.len() == 4 {
@@ -81,7 +85,6 @@ pub(super) fn draw(run: &SavedRun, step: Option<usize>, units: Units) -> Result<
 }
 
 fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
-    let reach = snapshot.reach();
     let mut take = |name: &str| {
         let index = snapshot.planes.iter().position(|plane| plane.0 == name)?;
         Some::<Array2<f32>>(snapshot.planes.swap_remove(index).1.reversed_axes())
@@ -130,12 +133,12 @@ fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
 
     let xi_label = units.label("ξ = ct − z", Dimension::Length);
     let has_layers = !layers.is_empty();
-    let mut map = Map::layered(
+    let map = Map::layered(
         [xi_label.clone(), units.label("x", Dimension::Length)],
         [snapshot.xis.clone(), snapshot.xs],
         layers,
-    );
-    map.spans[1] = Span(-reach, reach);
+    )
+    .near_axis(None);
     let has_wake = !snapshot.axial_field.is_empty()
         && (has_plasma || snapshot.axial_field.iter().any(|field| field.abs() > 0.0));
     let mut line = Lines::new(
@@ -162,14 +165,13 @@ fn history_panels(history: &Table, scales: Scales, units: Units) -> Vec<Lines> {
             units.label("s", Dimension::Length),
             units.label(title, measures[0].0.column().1),
         );
-        let mut is_empty = true;
+        let mut changes = false;
         for (measure, tag) in measures {
             let series = measure.series(history, scales);
             let several = series.len() > 1;
-            for (owner, values) in series
-                .into_iter()
-                .filter(|(_, values)| values.iter().any(|value| value.abs() > 0.0))
-            {
+            for (owner, values) in series {
+                let span = Span::of(values.iter().copied());
+                changes |= span.1 - span.0 > 1e-9 * span.size().max(1.0);
                 // Several beams are told apart by colour, and their y by dashes.
                 let name = if several { owner } else { (*tag).to_owned() };
                 lines = if *tag == "y" {
@@ -177,12 +179,11 @@ fn history_panels(history: &Table, scales: Scales, units: Units) -> Vec<Lines> {
                 } else {
                     lines.curve(name, distances.clone(), values)
                 };
-                is_empty = false;
             }
         }
-        (!is_empty).then_some(lines)
+        changes.then_some(lines)
     };
-    // Two rows of four at most.
+    // Only what changes, in two rows of four at most.
     LASER_TOPICS
         .iter()
         .chain([&WAKE_TOPIC])

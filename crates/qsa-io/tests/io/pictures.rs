@@ -141,14 +141,16 @@ fn both_layouts_give_the_same_pictures() {
 #[test]
 fn a_plane_shows_both_sides_of_the_axis() {
     let dir = tempdir().unwrap();
-    let view = View::Field(FieldView::new("Ez", Cut::Plane(0.0)));
+    let mut view = FieldView::new("Ez", Cut::Plane(0.0));
+    view.radius = Some(5.0);
+    let view = View::Field(view);
     let picture = pixels(
         &saved(dir.path(), Layout::OpenPmd)
             .draw(&view, Some(7), Units::Plasma)
             .unwrap(),
     );
     // Near ξ = 0 the first harmonic rules: the wake is positive at x = 1 and negative at x = −1.
-    assert!(is_red(picture[[320, 207]]) && is_blue(picture[[442, 207]]));
+    assert!(is_red(picture[[320, 218]]) && is_blue(picture[[442, 218]]));
 }
 
 #[test]
