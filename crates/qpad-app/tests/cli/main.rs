@@ -1,6 +1,7 @@
 //! Tests of the `qpad` executable, one module a topic.
 
 mod decks;
+mod first_release;
 mod frame;
 mod output;
 mod plot;
