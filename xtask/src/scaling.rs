@@ -6,7 +6,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::Command;
-use std::{iter, thread};
+use std::{fs, iter, thread};
 
 use anyhow::Result;
 use serde_json::json;
@@ -127,11 +127,19 @@ pub fn execute(args: Args) -> Result<()> {
 
     // A slice's cost and size do not depend on how many slices there are.
     let slices = 512;
-    let probe = bench.run(&on_grid([PAPER[0], slices], 2)?, Layout::Threads(1))?;
+    let deck = on_grid([PAPER[0], slices], 2)?;
+    let probe = bench.run(&deck, Layout::Threads(1))?;
+    // A checkpoint holds the messages of one step.
+    let saved = bench.run(
+        &deck.with("/simulation/dump_restart", json!(true))?,
+        Layout::Threads(1),
+    )?;
     let model = Model {
         slices: PAPER[1],
         slice_seconds: probe.timing("sweep_seconds")? / (2 * slices) as f64,
-        slice_bytes: probe.timing("slice_bytes")?,
+        slice_bytes: fs::metadata(saved.folder.path().join("checkpoints/step_00000002.ckpt"))?.len()
+            as f64
+            / slices as f64,
         lag: probe.timing("lag_slices")?,
     };
     model.print();
@@ -199,6 +207,7 @@ impl Model {
 
     /// A sweep starts `delay` after the one before, and not until its rank is free.
     fn efficiency(&self, stages: usize, steps: usize) -> f64 {
+        // As `Pipeline::batch` chooses it.
         let batch = (self.slices / stages / 8).clamp(1, 32) as f64;
         let slice = self.slice_seconds + self.slice_bytes / Self::BANDWIDTH + Self::LATENCY / batch;
         let sweep = self.slices as f64 * slice;

@@ -1,5 +1,7 @@
 //! Bounds past which input is refused at once instead of exhausting the machine.
 
+pub use crate::estimate::machine_memory;
+
 /// The largest deck, in bytes.
 pub const DECK_BYTES: u64 = 1 << 20;
 /// The largest density table, in bytes.

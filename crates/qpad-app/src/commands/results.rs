@@ -6,13 +6,14 @@ use qpad_app::{Error, StepSummary, Warning, history_row, simulate_parallel};
 use qsa_deck::Run;
 
 /// Columns of the history that describe the computation and not its result.
-const BOOKKEEPING: [&str; 6] = [
+const BOOKKEEPING: [&str; 7] = [
     "step",
     "s",
     "distance_mm",
     "mean_passes",
     "most_passes",
-    "plasma_removed_pC",
+    "plasma_removed_pC_per_mm",
+    "plasma_lost_pC_per_mm",
 ];
 
 #[derive(Debug)]

@@ -1,14 +1,14 @@
 //! `qpad run`: a deck in, a folder of results out.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use pipeline_mpi::World;
 use qpad_app::{Existing, Job, Stop};
-use qsa_deck::{Dialect, Format, Run};
+use qsa_deck::{Dialect, Format, Run, limits};
 use qsa_io::folder::SUMMARY;
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook::iterator::Signals;
@@ -55,7 +55,7 @@ pub fn execute(args: Args) -> Result<(), Failure> {
 
 fn in_world(args: &Args, world: &World) -> Result<(), Failure> {
     let start = Instant::now();
-    let run = load(args);
+    let run = load(args, world.size());
     if let Some(message) = world
         .first_offer(run.as_ref().err().map(ToString::to_string))
         .map_err(Failure::run)?
@@ -103,7 +103,7 @@ fn in_world(args: &Args, world: &World) -> Result<(), Failure> {
         )));
     }
     if world.rank() == 0 && !args.quiet {
-        let picture = Path::new(&folder).join(SUMMARY);
+        let picture = folder.join(SUMMARY);
         tell(format!(
             "finished in {}. The picture is {}",
             rounded(start.elapsed()),
@@ -113,8 +113,13 @@ fn in_world(args: &Args, world: &World) -> Result<(), Failure> {
     Ok(())
 }
 
-fn load(args: &Args) -> qsa_deck::Result<Run> {
-    let mut run = open_deck(&args.deck, &args.set)?.resolve()?;
+fn load(args: &Args, ranks: usize) -> qsa_deck::Result<Run> {
+    let mut deck = open_deck(&args.deck, &args.set)?;
+    // The drivers are spread over the ranks, each of which may have a machine to itself.
+    if let Some(bytes) = (ranks > 1).then(limits::machine_memory).flatten() {
+        deck = deck.with_memory_limit(bytes.saturating_mul(ranks as u64));
+    }
+    let mut run = deck.resolve()?;
     if let Some(format) = &args.format {
         run.output.format = if format == "qpad" {
             Format::Qpad

@@ -288,7 +288,8 @@ impl<'a> Scan<'a> {
                         order.iter().map(|&place| xs[place]),
                         order.iter().map(|place| value(first + place, name)),
                     );
-                    lines.curve(self.label(first, 1), x, y)
+                    let name = self.label(first, 1);
+                    lines.curve(&name, x.clone(), y.clone()).points(name, x, y)
                 },
             )
         };

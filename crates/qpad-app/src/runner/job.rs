@@ -191,10 +191,10 @@ impl<'a> Job<'a> {
         let recorder = everywhere(world, Recorder::new(run, self.folder).map_err(Error::from))?;
         let open = || {
             require_split(run, layout.radial_ranks)?;
+            let claim = claim
+                .flatten()
+                .map_or_else(|| Claim::make(self.folder), Ok)?;
             start::clear(self.folder, resumed)?;
-            // The folder may be new.
-            drop(claim);
-            let claim = Claim::on(self.folder)?;
             Journal::open(run, self.folder, steps.start)?;
             Ok(claim)
         };

@@ -1,6 +1,7 @@
 //! Where a run starts, given what its folder holds. Only rank 0 decides, and clears the folder.
 
 use std::fs::{self, File, TryLockError};
+use std::io;
 use std::path::Path;
 
 use qsa_deck::Run;
@@ -13,15 +14,25 @@ use crate::Error;
 
 /// Keeps other runs out of a folder. The system lets go of it if the process dies.
 #[derive(Debug)]
-pub struct Claim(Option<File>);
+pub struct Claim(File);
 
 impl Claim {
-    /// A folder that is not there yet, or cannot be locked, as on some parallel file systems,
-    /// goes unclaimed.
-    pub fn on(folder: &Path) -> Result<Self, Error> {
-        let handle = File::open(folder).ok();
-        match handle.as_ref().map(File::try_lock) {
-            Some(Err(TryLockError::WouldBlock)) => Err(Error::FolderInUse(folder.to_owned())),
+    /// `None` if the folder is not there yet. Some parallel file systems have no locks, and there
+    /// the claim always succeeds.
+    pub fn on(folder: &Path) -> Result<Option<Self>, Error> {
+        let handle = File::open(folder).ok().filter(|_| folder.is_dir());
+        handle.map(|handle| Self::lock(handle, folder)).transpose()
+    }
+
+    /// Makes the folder and claims it.
+    pub fn make(folder: &Path) -> Result<Self, Error> {
+        let handle = fs::create_dir_all(folder).and_then(|()| File::open(folder));
+        Self::lock(handle.map_err(|cause| cannot_write(folder, cause))?, folder)
+    }
+
+    fn lock(handle: File, folder: &Path) -> Result<Self, Error> {
+        match handle.try_lock() {
+            Err(TryLockError::WouldBlock) => Err(Error::FolderInUse(folder.to_owned())),
             _ => Ok(Self(handle)),
         }
     }
@@ -30,7 +41,7 @@ impl Claim {
 impl Drop for Claim {
     fn drop(&mut self) {
         // Closing is not enough while a child process that is being started shares the handle.
-        let _ = self.0.as_ref().map(File::unlock);
+        let _ = self.0.unlock();
     }
 }
 
@@ -103,13 +114,8 @@ pub fn find(
     ))
 }
 
-/// Makes the folder, and removes what a run from sweep `first` must not find there.
+/// Removes what a run from sweep `first` must not find there.
 pub fn clear(folder: &Path, first: Option<usize>) -> Result<(), Error> {
-    let failed = |path: &Path, cause| qsa_io::Error::Write {
-        path: path.to_owned(),
-        cause,
-    };
-    fs::create_dir_all(folder).map_err(|cause| failed(folder, cause))?;
     // The history is about to be cut back, and a later checkpoint would resume past a gap. They
     // go first, so that a kill in the middle of this leaves a folder that can be resumed.
     let store = Checkpoints::of_run(folder);
@@ -119,11 +125,19 @@ pub fn clear(folder: &Path, first: Option<usize>) -> Result<(), Error> {
         .rev()
         .filter(|&step| Some(step) > first)
     {
-        fs::remove_file(store.path(step)).map_err(|cause| failed(&store.path(step), cause))?;
+        fs::remove_file(store.path(step))
+            .map_err(|cause| cannot_write(&store.path(step), cause))?;
     }
     Ok(if first.is_some() {
         folder::remove_drafts(folder)
     } else {
         folder::remove_results(folder)
     }?)
+}
+
+fn cannot_write(path: &Path, cause: io::Error) -> qsa_io::Error {
+    qsa_io::Error::Write {
+        path: path.to_owned(),
+        cause,
+    }
 }

@@ -12,8 +12,8 @@ use crate::support::qpad;
 /// It travels z_R = k₀w₀²/2 = 200.
 const VACUUM: &str = r#"
 simulation = { length = 200, step = 10 }
-grid = { radius = 120, xi = [-300, 300], cells = [120, 40], max_mode = 0 }
-laser = [{ name = "pulse", k0 = 1, a0 = 1, waist = 20, shape = "sin2", rise = 250 }]
+grid = { radius = 12, xi = [-3, 3], cells = [120, 40], max_mode = 0 }
+laser = [{ name = "pulse", k0 = 100, a0 = 1, waist = 2, shape = "sin2", rise = 2.5 }]
 "#;
 
 fn vacuum() -> TempDir {

@@ -162,7 +162,7 @@ pub(crate) fn require_memory(run: &Run, deck: &Reader<'_>) -> Result<()> {
 }
 
 /// The memory of this machine, or of the container or job that this process is in.
-fn machine_memory() -> Option<u64> {
+pub fn machine_memory() -> Option<u64> {
     let system = System::new_with_specifics(
         RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
     )
