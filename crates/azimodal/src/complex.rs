@@ -1,7 +1,7 @@
-use itertools::izip;
 use num_complex::Complex64;
 
 use crate::phase::sample_angles;
+use crate::simd::at_each_node;
 use crate::{Error, Field, RealField};
 
 /// A complex field f = Σ fᵐ e^{imφ}, in rows m = −M … M.
@@ -105,15 +105,16 @@ impl ComplexField {
     /// If the shapes differ.
     pub fn assign_real(&mut self, real: &RealField) -> Result<(), Error> {
         self.expect_like(real)?;
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
             move || {
-                izip!(self.round_mut(), real.round()).for_each(|(f, &re)| *f = re.into());
+                let (f, re) = (self.round_mut(), real.round());
+                at_each_node!(re.len(), f; re => *f = re.into());
                 for m in 1..=real.max_mode() {
                     let ((up, down), (re, im)) = (self.pair_mut(m), real.parts(m));
-                    for (up, down, &re, &im) in izip!(up, down, re, im) {
+                    at_each_node!(re.len(), up, down; re, im => {
                         (*up, *down) = (Complex64::new(re, im), Complex64::new(re, -im));
-                    }
+                    });
                 }
             },
         );
@@ -127,18 +128,17 @@ impl ComplexField {
     pub fn assign_parts(&mut self, real: &RealField, imaginary: &RealField) -> Result<(), Error> {
         self.expect_like(real)?;
         self.expect_like(imaginary)?;
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
             move || {
-                for (f, &re, &im) in izip!(self.round_mut(), real.round(), imaginary.round()) {
-                    *f = Complex64::new(re, im);
-                }
+                let (f, re, im) = (self.round_mut(), real.round(), imaginary.round());
+                at_each_node!(re.len(), f; re, im => *f = Complex64::new(re, im));
                 for m in 1..=real.max_mode() {
                     let ((up, down), (a, b), (c, d)) =
                         (self.pair_mut(m), real.parts(m), imaginary.parts(m));
-                    for (up, down, a, b, c, d) in izip!(up, down, a, b, c, d) {
+                    at_each_node!(a.len(), up, down; a, b, c, d => {
                         (*up, *down) = (Complex64::new(a - d, b + c), Complex64::new(a + d, c - b));
-                    }
+                    });
                 }
             },
         );
@@ -152,20 +152,19 @@ impl ComplexField {
     pub fn split_into(&self, real: &mut RealField, imaginary: &mut RealField) -> Result<(), Error> {
         self.expect_like(real)?;
         self.expect_like(imaginary)?;
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
             move || {
-                for (f, re, im) in izip!(self.round(), real.round_mut(), imaginary.round_mut()) {
-                    (*re, *im) = (f.re, f.im);
-                }
+                let (f, re, im) = (self.round(), real.round_mut(), imaginary.round_mut());
+                at_each_node!(f.len(), re, im; f => (*re, *im) = (f.re, f.im));
                 let middle = self.max_mode();
                 for m in 1..=middle {
                     let (up, down) = (self.row(middle + m), self.row(middle - m));
                     let ((a, b), (c, d)) = (real.parts_mut(m), imaginary.parts_mut(m));
-                    for (up, down, a, b, c, d) in izip!(up, down, a, b, c, d) {
+                    at_each_node!(up.len(), a, b, c, d; up, down => {
                         (*a, *b) = (0.5 * (up.re + down.re), 0.5 * (up.im - down.im));
                         (*c, *d) = (0.5 * (up.im + down.im), 0.5 * (down.re - up.re));
-                    }
+                    });
                 }
             },
         );

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use pulp::bytemuck::{self, Pod};
 
 use crate::Error;
+use crate::simd::at_each_node;
 
 /// What a [`Field`] holds: `f64` or [`Complex64`]. The trait is sealed.
 pub trait Scalar:
@@ -184,9 +185,13 @@ impl<T: Scalar> Field<T> {
     /// f ← `factor` · f.
     pub fn scale(&mut self, factor: impl Into<T>) {
         let (factor, values) = (factor.into(), &mut self.values[..]);
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
-            move || values.iter_mut().for_each(|value| *value = *value * factor),
+            move || {
+                for value in values {
+                    *value = *value * factor
+                }
+            },
         );
     }
 
@@ -197,13 +202,9 @@ impl<T: Scalar> Field<T> {
     pub fn add_scaled(&mut self, factor: impl Into<T>, other: &Self) -> Result<(), Error> {
         self.expect_like(other)?;
         let (factor, sums, terms) = (factor.into(), &mut self.values[..], &other.values[..]);
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
-            move || {
-                sums.iter_mut()
-                    .zip(terms)
-                    .for_each(|(sum, &term)| *sum += term * factor)
-            },
+            move || at_each_node!(terms.len(), sums; terms => *sums += terms * factor),
         );
         Ok(())
     }
@@ -217,11 +218,14 @@ impl<T: Scalar> Field<T> {
 pub(crate) fn max_abs(values: &[f64]) -> f64 {
     // Without the sign, floats order as their bits, NaN on top, and integers vectorize.
     let bits: &[i64] = bytemuck::cast_slice(values);
-    let largest = pulp::Arch::new().dispatch(
+    let largest = crate::vectorized(
         #[inline(always)]
         move || {
-            bits.iter()
-                .fold(0, |largest, &value| largest.max(value & i64::MAX))
+            let mut largest = 0;
+            for &value in bits {
+                largest = largest.max(value & i64::MAX);
+            }
+            largest
         },
     );
     f64::from_bits(largest as u64)

@@ -8,6 +8,7 @@ mod product;
 mod real;
 #[cfg(feature = "serde")]
 mod serialize;
+mod simd;
 
 pub use complex::ComplexField;
 pub use error::Error;
@@ -16,3 +17,4 @@ pub use ndarray;
 pub use num_complex::Complex64;
 pub use phase::phases;
 pub use real::RealField;
+pub use simd::vectorized;

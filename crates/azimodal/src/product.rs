@@ -1,8 +1,8 @@
 //! Truncated convolutions: (fg)ᵐ = Σₖ fᵏ gᵐ⁻ᵏ over |k|, |m|, |m − k| ≤ M.
 
-use itertools::izip;
 use num_complex::Complex64;
 
+use crate::simd::at_each_node;
 use crate::{ComplexField, Error, RealField};
 
 impl ComplexField {
@@ -40,7 +40,7 @@ impl ComplexField {
     ) -> Result<(), Error> {
         self.expect_like(f)?;
         self.expect_like(g)?;
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
             move || {
                 for (m, sums) in f.modes().zip(self.rows_mut()) {
@@ -48,9 +48,9 @@ impl ComplexField {
                         let Some(g) = g.harmonic(if CONJUGATE { k - m } else { m - k }) else {
                             continue;
                         };
-                        for (sum, f, g) in izip!(&mut *sums, f, g) {
-                            *sum += f * if CONJUGATE { g.conj() } else { *g } * factor;
-                        }
+                        at_each_node!(f.len(), sums; f, g => {
+                            *sums += f * if CONJUGATE { g.conj() } else { g } * factor;
+                        });
                     }
                 }
             },
@@ -64,11 +64,12 @@ impl ComplexField {
     /// If the shapes differ.
     pub fn add_real_product(&mut self, factor: f64, f: &RealField, g: &Self) -> Result<(), Error> {
         self.add_coupling(factor, f, g)?;
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
             move || {
                 for (sums, g) in self.rows_mut().zip(g.rows()) {
-                    izip!(sums, f.round(), g).for_each(|(sum, f, g)| *sum += g * (factor * f));
+                    let f = f.round();
+                    at_each_node!(f.len(), sums; f, g => *sums += g * (factor * f));
                 }
             },
         );
@@ -83,7 +84,7 @@ impl ComplexField {
     pub fn add_coupling(&mut self, factor: f64, f: &RealField, g: &Self) -> Result<(), Error> {
         self.expect_like(f)?;
         self.expect_like(g)?;
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
             move || {
                 for (m, sums) in g.modes().zip(self.rows_mut()) {
@@ -91,9 +92,9 @@ impl ComplexField {
                         let Some(g) = g.harmonic(m - k) else { continue };
                         let ((re, im), signed) =
                             (f.parts(k.unsigned_abs()), factor * k.signum() as f64);
-                        for (sum, re, im, g) in izip!(&mut *sums, re, im, g) {
-                            *sum += Complex64::new(factor * re, signed * im) * g;
-                        }
+                        at_each_node!(g.len(), sums; re, im, g => {
+                            *sums += Complex64::new(factor * re, signed * im) * g;
+                        });
                     }
                 }
             },
@@ -121,20 +122,21 @@ impl RealField {
     /// If the shapes differ.
     pub fn add_squared_modulus(&mut self, factor: f64, f: &ComplexField) -> Result<(), Error> {
         self.expect_like(f)?;
-        pulp::Arch::new().dispatch(
+        crate::vectorized(
             #[inline(always)]
             move || {
                 for row in f.rows() {
-                    izip!(self.round_mut(), row).for_each(|(sum, f)| *sum += factor * f.norm_sqr());
+                    let sums = self.round_mut();
+                    at_each_node!(row.len(), sums; row => *sums += factor * row.norm_sqr());
                 }
                 for m in 1..=f.max_mode() {
                     let (re, im) = self.parts_mut(m);
                     for (upper, lower) in f.rows().skip(m).zip(f.rows()) {
-                        for (re, im, upper, lower) in izip!(&mut *re, &mut *im, upper, lower) {
+                        at_each_node!(upper.len(), re, im; upper, lower => {
                             let term = upper * lower.conj() * factor;
                             *re += term.re;
                             *im += term.im;
-                        }
+                        });
                     }
                 }
             },

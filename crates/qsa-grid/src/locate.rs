@@ -59,7 +59,7 @@ impl RadialGrid {
         self.span().contains(&r).then_some((node, fraction))
     }
 
-    /// [`locate`](Self::locate) for a batch, in a form that vectorizes.
+    /// [`locate`](Self::locate) for a batch.
     ///
     /// A radius outside the span gives the nearest end of it, and NaN the inner end, so the node
     /// and the one after it always exist.
@@ -69,14 +69,11 @@ impl RadialGrid {
         let (mut nodes, mut fractions) = ([0; N], [0.0; N]);
         match &*self.locator {
             Locator::Uniform { inverse, .. } => {
-                // Adding 2⁵² leaves a whole number in the low bits; a cast would not vectorize.
-                let shift = (1u64 << 52) as f64 - f64::from(self.held.start as u32);
-                let (low, high) = (f64::from(first as u32), f64::from(last as u32));
                 for lane in 0..N {
                     let position = r[lane] * inverse;
-                    let cell = confine(position.floor(), low, high);
-                    nodes[lane] = ((cell + shift).to_bits() & u64::from(u32::MAX)) as usize;
-                    fractions[lane] = confine(position - cell, 0.0, 1.0);
+                    let cell = (position as usize).clamp(first, last);
+                    nodes[lane] = cell - self.held.start;
+                    fractions[lane] = confine(position - cell as f64, 0.0, 1.0);
                 }
             }
             Locator::Stretched {

@@ -183,16 +183,18 @@ impl RadialGrid {
         }
         let own = centre[last] + weight * diagonal[last];
         sums[last] += (f[last - 1] * below[last] + f[last] * own) * factor;
-        let weights = izip!(&below[1..], &centre[1..], &above[1..], &diagonal[1..]);
-        let values = izip!(&mut sums[1..last], f, &f[1..], &f[2..]);
-        pulp::Arch::new().dispatch(
+        azimodal::vectorized(
             #[inline(always)]
             move || {
-                for ((sum, inner, own, outer), (below, centre, above, diagonal)) in
-                    values.zip(weights)
-                {
-                    *sum += (inner * below + own * (centre + weight * diagonal) + outer * above)
-                        * factor;
+                let count = last - 1;
+                let (below, centre) = (&below[1..][..count], &centre[1..][..count]);
+                let (above, diagonal) = (&above[1..][..count], &diagonal[1..][..count]);
+                let (inner, own, outer) = (&f[..count], &f[1..][..count], &f[2..][..count]);
+                let sums = &mut sums[1..][..count];
+                for i in 0..count {
+                    let centre = centre[i] + weight * diagonal[i];
+                    sums[i] +=
+                        (inner[i] * below[i] + own[i] * centre + outer[i] * above[i]) * factor;
                 }
             },
         );

@@ -9,7 +9,7 @@ use qsa_grid::{RadialGrid, XiGrid};
 use super::bin::Bin;
 use super::columns::{depth, read, read3};
 use super::error::BeamError;
-use crate::mesh::{NodeTable, Phases, Place};
+use crate::mesh::{Locator, NodeTable, Phases, Place};
 use crate::simd::{Isa, Kernel, LANES, Lanes, Line, dispatch};
 
 /// A line holds four parts of the density on each of two slices.
@@ -136,12 +136,13 @@ impl Kernel for Scatter<'_> {
         } = self.density;
         let parts = field.shape().0;
         table.lines_mut(0..grid.nodes()).fill(Line::default());
+        let locator = Locator::new(grid);
         for start in (0..particles.len()).step_by(LANES) {
             let [x, y, xi] = read3(isa, &particles.position, start);
             let charge = read(isa, &particles.charge, start);
             let behind = charge * depth(xi, self.front, inverse_spacing);
             let ahead = charge - behind;
-            let place = Place::new::<false>(grid, x, y);
+            let place = Place::new::<false>(&locator, x, y);
             let phases = phases.at(&place);
             for column in 0..parts.div_ceil(PARTS_A_LINE) {
                 let mut quantities = [ahead, ahead, ahead, ahead, behind, behind, behind, behind];

@@ -8,5 +8,5 @@ mod tests;
 
 pub(crate) use forces::{ForceTable, LocalForces, ScalarTable};
 pub use forces::{Forces, Ponderomotive};
-pub(crate) use place::{Phases, Place};
+pub(crate) use place::{Locator, Phases, Place};
 pub(crate) use table::NodeTable;

@@ -4,21 +4,77 @@ use qsa_grid::RadialGrid;
 
 use crate::simd::{Isa, LANES, Lanes, Line};
 
+/// Adding this rounds to a whole number and leaves it in the low bits, without a slow cast.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+
+#[inline(always)]
+fn index(whole: f64) -> usize {
+    (whole + ROUNDER).to_bits() as u32 as usize
+}
+
+/// [`RadialGrid::locate_clamped`] for eight radii, with a uniform grid's arithmetic done in SIMD.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Locator<'a> {
+    grid: &'a RadialGrid,
+    inverse_spacing: Option<f64>,
+    offset: f64,
+    cells: [f64; 2],
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(grid: &'a RadialGrid) -> Self {
+        let inverse_spacing = grid.uniform_spacing().map(f64::recip);
+        let cells = [grid.owned().start as f64, (grid.nodes() - 2) as f64];
+        Self {
+            grid,
+            inverse_spacing,
+            offset: grid.offset() as f64,
+            cells,
+        }
+    }
+
+    /// How many nodes along the piece each radius lies.
+    #[inline(always)]
+    fn position<S: Isa>(&self, radius: Lanes<S>) -> Lanes<S> {
+        let [first, last] = self.cells;
+        match self.inverse_spacing {
+            // In this order of operands, NaN goes to the first cell.
+            Some(inverse) => radius
+                .mul_add(inverse, -self.offset)
+                .max(first)
+                .min(last + 1.0),
+            None => Lanes::load(radius.isa(), &self.search(&radius.to_array())),
+        }
+    }
+
+    fn search(&self, radii: &[f64; LANES]) -> [f64; LANES] {
+        let (nodes, fractions) = self.grid.locate_clamped(*radii);
+        std::array::from_fn(|lane| f64::from(nodes[lane] as u32) + fractions[lane])
+    }
+}
+
+/// Rounds down into a range. A whole number may go to the one below, which is the same place.
+#[inline(always)]
+fn floor<S: Isa>(position: Lanes<S>, [low, high]: [f64; 2]) -> Lanes<S> {
+    (position - 0.5 + ROUNDER - ROUNDER).max(low).min(high)
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Place<S: Isa> {
     pub radius: Lanes<S>,
     pub cos: Lanes<S>,
     pub sin: Lanes<S>,
-    /// The inner node of each particle's cell, clamped into the grid.
-    pub nodes: [usize; LANES],
-    /// The share of the outer node.
-    pub fractions: [f64; LANES],
+    /// The lowest node that any of them touches, and how many from there on cover all.
+    pub first: usize,
+    pub span: usize,
+    /// How many nodes each lies beyond `first`, clamped into the grid.
+    beyond: Lanes<S>,
 }
 
 impl<S: Isa> Place<S> {
     /// With `PLANAR`, y is taken as zero. A particle exactly on the axis is at φ = 0.
     #[inline(always)]
-    pub fn new<const PLANAR: bool>(grid: &RadialGrid, x: Lanes<S>, y: Lanes<S>) -> Self {
+    pub fn new<const PLANAR: bool>(locator: &Locator, x: Lanes<S>, y: Lanes<S>) -> Self {
         let (radius, cos, sin);
         if PLANAR {
             radius = x.abs();
@@ -31,14 +87,36 @@ impl<S: Isa> Place<S> {
                 off_axis.select(y * inverse, 0.0),
             );
         }
-        let (nodes, fractions) = grid.locate_clamped(radius.to_array());
+        let position = locator.position(radius);
+        let (least, most) = floor(position, locator.cells).extremes();
+        let first = index(least);
         Self {
             radius,
             cos,
             sin,
-            nodes,
-            fractions,
+            first,
+            span: index(most) + 2 - first,
+            beyond: position - least,
         }
+    }
+
+    /// The inner node of each particle's cell, and the outer node's share.
+    #[inline(always)]
+    pub(super) fn cells(&self) -> ([usize; LANES], [f64; LANES]) {
+        let cells = floor(self.beyond, [0.0, f64::from(self.span as u32 - 2)]);
+        let mut nodes = [self.first; LANES];
+        for (node, cell) in nodes.iter_mut().zip((cells + ROUNDER).to_array()) {
+            *node += cell.to_bits() as u32 as usize;
+        }
+        (nodes, (self.beyond - cells).to_array())
+    }
+
+    /// Each particle's share of the node `first + step`: the linear shape.
+    #[inline(always)]
+    pub(super) fn shares(&self, step: usize) -> Lanes<S> {
+        const STEPS: [f64; LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+        let distance = (self.beyond - STEPS[step % LANES]).abs();
+        (Lanes::splat(distance.isa(), 1.0) - distance).max(0.0)
     }
 
     /// The x and y components of a vector given along r and φ.

@@ -1,5 +1,8 @@
 //! Quantities interleaved by node, so that a particle reads or adds eight with one instruction.
 
+// Indexed loops of a known length unroll into registers, where iterators are not always inlined.
+#![allow(clippy::needless_range_loop)]
+
 use std::ops::Range;
 
 use super::Place;
@@ -38,23 +41,49 @@ impl NodeTable {
         column: usize,
         phases: &[Line],
     ) -> [Lanes<S>; LANES] {
-        let (isa, width) = (place.radius.isa(), self.width);
-        let mut values = [place.radius; LANES];
-        // Unrolled by hand, so that the values stay in registers.
-        macro_rules! lanes {
-            ($($lane:literal)*) => {$({
-                let cell = &self.lines[place.nodes[$lane] * width + column..][..width + phases.len() + 1];
-                let (inner, outer) = (&cell[..=phases.len()], &cell[width..][..=phases.len()]);
-                let (mut low, mut high) = (Lanes::load(isa, &inner[0].0), Lanes::load(isa, &outer[0].0));
-                for (part, phase) in phases.iter().enumerate() {
-                    low = Lanes::load(isa, &inner[part + 1].0).mul_add(phase.0[$lane], low);
-                    high = Lanes::load(isa, &outer[part + 1].0).mul_add(phase.0[$lane], high);
+        let (isa, parts) = (place.radius.isa(), phases.len() + 1);
+        let zero = Lanes::splat(isa, 0.0);
+        if is_compact(place, phases) {
+            let mut values = [zero; LANES];
+            for step in 0..place.span {
+                let (series, shares) = (
+                    self.series(place.first + step, column, parts),
+                    place.shares(step),
+                );
+                for quantity in 0..LANES {
+                    values[quantity] = shares.mul_add(series[0].0[quantity], values[quantity]);
                 }
-                values[$lane] = (high - low).mul_add(place.fractions[$lane], low);
-            })*};
+                for part in 1..parts {
+                    let weights = shares * Lanes::load(isa, &phases[part - 1].0);
+                    for quantity in 0..LANES {
+                        values[quantity] =
+                            weights.mul_add(series[part].0[quantity], values[quantity]);
+                    }
+                }
+            }
+            let [a, b, c, d, e, f, g, h] = values;
+            return [a, b, c, d, e, f, g, h];
         }
-        lanes!(0 1 2 3 4 5 6 7);
-        Lanes::transpose(values)
+
+        let (nodes, fractions) = place.cells();
+        let mut by_particle = [Line::default(); LANES];
+        for lane in 0..LANES {
+            let inner = self.series(nodes[lane], column, parts);
+            let outer = self.series(nodes[lane] + 1, column, parts);
+            let (mut low, mut high) =
+                (Lanes::load(isa, &inner[0].0), Lanes::load(isa, &outer[0].0));
+            for part in 1..parts {
+                let phase = phases[part - 1].0[lane];
+                low = Lanes::load(isa, &inner[part].0).mul_add(phase, low);
+                high = Lanes::load(isa, &outer[part].0).mul_add(phase, high);
+            }
+            by_particle[lane] = (high - low).mul_add(fractions[lane], low).to_line();
+        }
+        let mut rows = [zero; LANES];
+        for lane in 0..LANES {
+            rows[lane] = Lanes::load(isa, &by_particle[lane].0);
+        }
+        Lanes::transpose(rows)
     }
 
     /// The adjoint of [`gather`](Self::gather): adds eight quantities of eight particles to a
@@ -67,25 +96,55 @@ impl NodeTable {
         phases: &[Line],
         quantities: [Lanes<S>; LANES],
     ) {
-        let (isa, width) = (place.radius.isa(), self.width);
-        let values = Lanes::transpose(quantities);
-        macro_rules! lanes {
-            ($($lane:literal)*) => {$({
-                let cell = &mut self.lines[place.nodes[$lane] * width + column..][..width + phases.len() + 1];
-                let (inner, outer) = cell.split_at_mut(width);
-                let (inner, outer) = (&mut inner[..=phases.len()], &mut outer[..=phases.len()]);
-                let high = values[$lane] * place.fractions[$lane];
-                let low = values[$lane] - high;
-                inner[0] = (Lanes::load(isa, &inner[0].0) + low).to_line();
-                outer[0] = (Lanes::load(isa, &outer[0].0) + high).to_line();
-                for (part, phase) in phases.iter().enumerate() {
-                    let (inner, outer) = (&mut inner[part + 1], &mut outer[part + 1]);
-                    *inner = low.mul_add(phase.0[$lane], Lanes::load(isa, &inner.0)).to_line();
-                    *outer = high.mul_add(phase.0[$lane], Lanes::load(isa, &outer.0)).to_line();
+        let (parts, values) = (phases.len() + 1, Lanes::transpose(quantities));
+        if is_compact(place, phases) {
+            for step in 0..place.span {
+                let series = self.series_mut(place.first + step, column, parts);
+                // Read back from memory, a lane is broadcast by the load and needs no shuffle.
+                let (shares, mut weighted) = (place.shares(step).to_line(), values);
+                std::hint::black_box(&shares);
+                for lane in 0..LANES {
+                    weighted[lane] = values[lane] * shares.0[lane];
                 }
-            })*};
+                let [a, b, c, d, e, f, g, h] = weighted;
+                accumulate(&mut series[0], ((a + b) + (c + d)) + ((e + f) + (g + h)));
+                for part in 1..parts {
+                    let phases = &phases[part - 1].0;
+                    let (mut even, mut odd) = (a * phases[0], b * phases[1]);
+                    for lane in [2, 4, 6] {
+                        even = weighted[lane].mul_add(phases[lane], even);
+                        odd = weighted[lane + 1].mul_add(phases[lane + 1], odd);
+                    }
+                    accumulate(&mut series[part], even + odd);
+                }
+            }
+            return;
         }
-        lanes!(0 1 2 3 4 5 6 7);
+
+        let ((nodes, fractions), by_particle) = (place.cells(), values);
+        for lane in 0..LANES {
+            let high = by_particle[lane] * fractions[lane];
+            for (node, value) in [
+                (nodes[lane], by_particle[lane] - high),
+                (nodes[lane] + 1, high),
+            ] {
+                let series = self.series_mut(node, column, parts);
+                accumulate(&mut series[0], value);
+                for part in 1..parts {
+                    accumulate(&mut series[part], value * phases[part - 1].0[lane]);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn series(&self, node: usize, column: usize, parts: usize) -> &[Line] {
+        &self.lines[node * self.width + column..][..parts]
+    }
+
+    #[inline(always)]
+    fn series_mut(&mut self, node: usize, column: usize, parts: usize) -> &mut [Line] {
+        &mut self.lines[node * self.width + column..][..parts]
     }
 
     /// Sets line `column` of every node to `scales` times eight rows. An empty row gives zeros.
@@ -155,4 +214,16 @@ impl NodeTable {
             }
         }
     }
+}
+
+/// Particles that were loaded side by side mostly stay so. It is then cheaper to go over their few
+/// nodes, all eight at once, than over the particles, whose additions to one node would queue up.
+#[inline(always)]
+fn is_compact<S: Isa>(place: &Place<S>, phases: &[Line]) -> bool {
+    place.span <= if phases.is_empty() { 7 } else { 4 }
+}
+
+#[inline(always)]
+fn accumulate<S: Isa>(sum: &mut Line, term: Lanes<S>) {
+    *sum = (Lanes::load(term.isa(), &sum.0) + term).to_line();
 }

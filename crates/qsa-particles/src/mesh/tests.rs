@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use qsa_grid::RadialGrid;
 
-use super::{NodeTable, Phases, Place, ScalarTable};
+use super::{Locator, NodeTable, Phases, Place, ScalarTable};
 use crate::simd::{Isa, Kernel, LANES, Lanes, available, dispatch};
 
 struct RoundTrip<'a> {
@@ -20,7 +20,11 @@ impl Kernel for RoundTrip<'_> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) -> Self::Output {
         let [x, y, charge] = &self.particles;
-        let place = Place::new::<false>(self.grid, Lanes::load(isa, x), Lanes::load(isa, y));
+        let place = Place::new::<false>(
+            &Locator::new(self.grid),
+            Lanes::load(isa, x),
+            Lanes::load(isa, y),
+        );
         let (mut phases, (parts, nodes)) =
             (Phases::new(self.deposit.max_mode()), self.deposit.shape());
         let (phases, mut sums) = (phases.at(&place), NodeTable::new(nodes, parts));

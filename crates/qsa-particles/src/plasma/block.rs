@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::simd::{LANES, Line};
+use crate::mesh::{Locator, Place};
+use crate::simd::{Isa, LANES, Lanes, Line};
 
 /// Declares what one particle, or one block of them, carries.
 macro_rules! coordinates {
@@ -29,6 +30,21 @@ coordinates!(Particle of f64);
 coordinates!(Block of Line);
 
 pub(super) const COORDINATES: usize = size_of::<Particle>() / size_of::<f64>();
+
+/// Kernels find the places of this many blocks before they go on. One long loop would be a chain of
+/// dependent instructions too long for the processor to overlap with the next.
+pub(super) const TILE: usize = 16;
+
+impl Block {
+    #[inline(always)]
+    pub fn place<S: Isa, const PLANAR: bool>(&self, isa: S, locator: &Locator) -> Place<S> {
+        Place::new::<PLANAR>(
+            locator,
+            Lanes::load(isa, &self.x.0),
+            Lanes::load(isa, &self.y.0),
+        )
+    }
+}
 
 impl Particle {
     pub fn new([x, y]: [f64; 2], flux: f64, momentum: [f64; 3]) -> Self {

@@ -4,7 +4,6 @@
 
 use std::ops::Range;
 
-use pulp::Arch;
 use rayon::prelude::*;
 
 use super::block::Block;
@@ -93,7 +92,7 @@ impl Chunks {
     }
 
     /// Moves the other chunks' sums into the first one's.
-    pub fn add_up(&mut self, arch: Arch) {
+    pub fn add_up(&mut self) {
         let (first, others) = self.workspaces.split_at_mut(1);
         let total = &mut first[0];
         for chunk in &mut others[..self.used.saturating_sub(1)] {
@@ -101,12 +100,12 @@ impl Chunks {
             total.touched = total.touched.start.min(nodes.start)..total.touched.end.max(nodes.end);
             let sums: &mut [f64] = bytemuck::cast_slice_mut(total.sums.lines_mut(nodes.clone()));
             let terms: &mut [f64] = bytemuck::cast_slice_mut(chunk.sums.lines_mut(nodes));
-            arch.dispatch(
+            azimodal::vectorized(
                 #[inline(always)]
                 move || {
-                    sums.iter_mut()
-                        .zip(terms)
-                        .for_each(|(sum, term)| *sum += std::mem::take(term))
+                    for (sum, term) in sums.iter_mut().zip(terms) {
+                        *sum += std::mem::take(term);
+                    }
                 },
             );
         }

@@ -10,7 +10,6 @@ use super::error::require;
 use super::moments::Moment;
 use super::population::Setting;
 use super::{Plasma, PlasmaError, Removed, Ring, Species};
-use crate::simd::LANES;
 
 impl Plasma {
     /// Replaces a species' particles by a fresh lattice with the number density `density(x, y)`,
@@ -56,19 +55,22 @@ impl Plasma {
             .ok_or(PlasmaError::NoSuchSpecies(index))?;
         let (setting, species) = (&self.setting, population.species);
         let sampler = Sampler::new(setting, &species, seed, round, density);
-        let mut rings: Vec<Ring> = species.lattice().rings(&setting.grid).collect();
-        if setting.planar {
-            spread_over_lanes(&mut rings);
-        }
+        let rings: Vec<Ring> = species.lattice().rings(&setting.grid).collect();
         population.store.clear();
         population.background.clear();
         population.removed = Removed::default();
-        for ring in rings {
-            sampler.fill(ring, |particle| {
-                if particle.flux != 0.0 {
-                    population.store.insert(particle);
-                }
-            })?;
+        let mut particles = Vec::new();
+        for cell in rings.chunks(species.lattice().rings_a_cell()) {
+            particles.clear();
+            for &ring in cell {
+                sampler.fill(ring, |particle| particles.push(particle))?;
+            }
+            // Arc by arc, so that the particles of a block start close together, and stay so.
+            let arcs = particles.len() / cell.len();
+            let by_arc = (0..arcs).flat_map(|arc| particles[arc..].iter().step_by(arcs));
+            for &particle in by_arc.filter(|particle| particle.flux != 0.0) {
+                population.store.insert(particle);
+            }
         }
         if species.has_background() {
             population.scatter(setting, None, &mut self.scratch);
@@ -119,15 +121,6 @@ impl Plasma {
             }
         }
         Ok(())
-    }
-}
-
-/// Neighbouring rings add to the same nodes, and each addition would wait for the one before.
-/// Dealing them to successive blocks lets the processor overlap a block's eight.
-fn spread_over_lanes(rings: &mut [Ring]) {
-    for tile in rings.as_chunks_mut::<{ LANES * LANES }>().0 {
-        let ordered = *tile;
-        *tile = std::array::from_fn(|slot| ordered[slot % LANES * LANES + slot / LANES]);
     }
 }
 

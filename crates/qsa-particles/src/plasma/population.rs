@@ -82,7 +82,7 @@ impl Population {
                     );
                 }
             });
-        self.chunks.add_up(arch);
+        self.chunks.add_up();
         moments.read(arch, self.chunks.total());
     }
 

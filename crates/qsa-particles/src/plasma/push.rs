@@ -3,10 +3,10 @@
 use qsa_grid::RadialGrid;
 
 use super::Species;
-use super::block::Block;
+use super::block::{Block, TILE};
 use super::chunks::Workspace;
 use super::motion::{Momentum, Surroundings, quiver_mass};
-use crate::mesh::{ForceTable, Place};
+use crate::mesh::{ForceTable, Locator, Place};
 use crate::simd::{Isa, Kernel, LANES, Lanes};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,74 +45,82 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
         let (inner, outer) = (span.start * span.start, span.end * span.end);
         let (whole, half) = (Lanes::splat(isa, spacing), Lanes::splat(isa, 0.5 * spacing));
         let speed_limit = 2.0 * species.max_weighting() - 1.0;
-        for (index, block) in blocks.iter_mut().enumerate() {
-            let mut x = Lanes::load(isa, &block.x.0);
-            let mut y = if PLANAR {
-                x
-            } else {
-                Lanes::load(isa, &block.y.0)
-            };
-            let place = Place::new::<PLANAR>(grid, x, y);
-            let phases = if PLANAR {
-                &[]
-            } else {
-                workspace.phases.at(&place)
-            };
-            let around = Surroundings {
-                forces: forces.gather::<S, PLANAR>(&place, phases),
-                quiver_mass: quiver_mass(kappa, Lanes::load(isa, &block.intensity.0)),
-                kappa,
-            };
+        let locator = Locator::new(grid);
+        let mut places = [Place::new::<PLANAR>(&locator, whole, whole); TILE];
+        for (number, tile) in blocks.chunks_mut(TILE).enumerate() {
+            for index in 0..tile.len() {
+                places[index] = tile[index].place::<S, PLANAR>(isa, &locator);
+            }
+            for index in 0..tile.len() {
+                let (block, place, index) =
+                    (&mut tile[index], &places[index], number * TILE + index);
+                let mut x = Lanes::load(isa, &block.x.0);
+                let mut y = if PLANAR {
+                    x
+                } else {
+                    Lanes::load(isa, &block.y.0)
+                };
+                let phases = if PLANAR {
+                    &[]
+                } else {
+                    workspace.phases.at(place)
+                };
+                let around = Surroundings {
+                    forces: forces.gather::<S, PLANAR>(place, phases),
+                    quiver_mass: quiver_mass(kappa, Lanes::load(isa, &block.intensity.0)),
+                    kappa,
+                };
 
-            let behind = Momentum::<S, PLANAR>::load(isa, &block.behind);
-            let rates = around.rates(behind, Momentum::load(isa, &block.predicted), whole);
-            let mut ahead = if stage == Stage::Advance {
-                behind.advanced(whole, rates)
-            } else {
-                behind
-            };
-            let mut predicted = ahead.advanced(half, rates);
-            let stiff = around.is_stiff(behind, rates, spacing);
-            if stiff.any() {
-                std::hint::cold_path();
-                if stage == Stage::Advance {
-                    ahead = Momentum::select(
+                let behind = Momentum::<S, PLANAR>::load(isa, &block.behind);
+                let rates = around.rates(behind, Momentum::load(isa, &block.predicted), whole);
+                let mut ahead = if stage == Stage::Advance {
+                    behind.advanced(whole, rates)
+                } else {
+                    behind
+                };
+                let mut predicted = ahead.advanced(half, rates);
+                let stiff = around.is_stiff(behind, rates, spacing);
+                if stiff.any() {
+                    std::hint::cold_path();
+                    if stage == Stage::Advance {
+                        ahead = Momentum::select(
+                            stiff,
+                            around.sub_step(behind, stiff.select(whole, 0.0)),
+                            ahead,
+                        );
+                    }
+                    predicted = Momentum::select(
                         stiff,
-                        around.sub_step(behind, stiff.select(whole, 0.0)),
-                        ahead,
+                        around.sub_step(ahead, stiff.select(half, 0.0)),
+                        predicted,
                     );
                 }
-                predicted = Momentum::select(
-                    stiff,
-                    around.sub_step(ahead, stiff.select(half, 0.0)),
-                    predicted,
-                );
-            }
-            predicted.store(&mut block.predicted);
+                predicted.store(&mut block.predicted);
 
-            if stage == Stage::Advance {
-                ahead.store(&mut block.behind);
-                let drift = whole / ahead.h;
-                x = ahead.x.mul_add(drift, x);
-                block.x = x.to_line();
-                if !PLANAR {
-                    y = ahead.y.mul_add(drift, y);
-                    block.y = y.to_line();
+                if stage == Stage::Advance {
+                    ahead.store(&mut block.behind);
+                    let drift = whole / ahead.h;
+                    x = ahead.x.mul_add(drift, x);
+                    block.x = x.to_line();
+                    if !PLANAR {
+                        y = ahead.y.mul_add(drift, y);
+                        block.y = y.to_line();
+                    }
                 }
-            }
 
-            // Written so that NaN fails.
-            let squared = if PLANAR { x * x } else { x.mul_add(x, y * y) };
-            let allowed = predicted.h * predicted.h.abs() * speed_limit;
-            let slow = predicted.squared_plus(around.quiver_mass).lt(allowed);
-            let leaves = !(slow & squared.lt(outer)) | squared.lt(inner);
-            if leaves.any() {
-                std::hint::cold_path();
-                let too_fast = (!slow).bits();
-                let leavers = leaves
-                    .lanes()
-                    .map(|lane| (index * LANES + lane, too_fast >> lane & 1 == 1));
-                workspace.leavers.extend(leavers);
+                // Written so that NaN fails.
+                let squared = if PLANAR { x * x } else { x.mul_add(x, y * y) };
+                let allowed = predicted.h * predicted.h.abs() * speed_limit;
+                let slow = predicted.squared_plus(around.quiver_mass).lt(allowed);
+                let leaves = !(slow & squared.lt(outer)) | squared.lt(inner);
+                if leaves.any() {
+                    std::hint::cold_path();
+                    let too_fast = (!slow).bits();
+                    let leavers = leaves
+                        .lanes()
+                        .map(|lane| (index * LANES + lane, too_fast >> lane & 1 == 1));
+                    workspace.leavers.extend(leavers);
+                }
             }
         }
     }

@@ -13,8 +13,9 @@ pub(crate) const LANES: usize = 8;
 #[repr(C, align(64))]
 pub(crate) struct Line(pub [f64; LANES]);
 
-/// Eight numbers in registers.
+/// Eight numbers in registers. The alignment keeps a spill within one cache line.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 pub(crate) struct Lanes<S: Isa> {
     isa: S,
     registers: S::Registers,
@@ -133,6 +134,17 @@ impl<S: Isa> Lanes<S> {
     pub fn min(mut self, other: impl Operand<S>) -> Self {
         let other = other.widen(self.isa);
         each!(self.registers = min_f64s(self.registers, other.registers))
+    }
+
+    /// The least and the greatest lane.
+    #[inline(always)]
+    pub fn extremes(self) -> (f64, f64) {
+        let (isa, registers) = (self.isa, self.registers.as_ref());
+        let (mut least, mut most) = (registers[0], registers[0]);
+        for &register in &registers[1..] {
+            (least, most) = (isa.min_f64s(least, register), isa.max_f64s(most, register));
+        }
+        (isa.reduce_min_f64s(least), isa.reduce_max_f64s(most))
     }
 
     comparisons!(lt = less_than_f64s, gt = greater_than_f64s);

@@ -6,7 +6,7 @@ use qsa_grid::RadialGrid;
 
 use crate::beam::columns::{depth, read3};
 use crate::beam::{BeamError, Particles};
-use crate::mesh::{ForceTable, Forces, Phases, Place, ScalarTable};
+use crate::mesh::{ForceTable, Forces, Locator, Phases, Place, ScalarTable};
 use crate::simd::{Isa, Kernel, LANES, Lanes, Line};
 
 /// The fields on the two slices that enclose a bin. One of these serves every beam.
@@ -138,10 +138,11 @@ impl Kernel for Gather<'_> {
         felt.laser
             .resize(if has_laser { runs } else { 0 }, Default::default());
         let mut phases = Phases::new(fields.max_mode);
+        let locator = Locator::new(&fields.grid);
         for run in 0..runs {
             let [x, y, xi] = read3(isa, &particles.position, run * LANES);
             let share = depth(xi, self.front, inverse_spacing);
-            let place = Place::new::<false>(&fields.grid, x, y);
+            let place = Place::new::<false>(&locator, x, y);
             let phases = phases.at(&place);
             let a = ahead.forces.gather::<S, false>(&place, phases);
             let b = behind.forces.gather::<S, false>(&place, phases);
