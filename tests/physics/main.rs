@@ -1,3 +1,4 @@
 //! Whole simulations, held against theory and reference values.
 
 mod reference;
+mod wake;
