@@ -214,3 +214,54 @@ fn a_corrector_that_runs_out_of_passes_says_so() {
     let [short, patient] = [short, patient].map(|summary| summary.wake.unwrap());
     assert!(patient.max_passes > 1 && patient.unconverged_slices < short.unconverged_slices);
 }
+
+#[test]
+fn the_wake_behind_a_bubble_does_not_need_fine_slices() {
+    let [coarse, fine] = [1, 8].map(|factor| {
+        let cells = format!("grid.cells=[160,{}]", 700 * factor);
+        let run = native(
+            DECK,
+            &[
+                "laser.a0=4",
+                "laser.waist=4",
+                "grid.radius=16",
+                "grid.xi=[-2,12]",
+                &cells,
+            ],
+        );
+        let (e_z, summaries) = along_xi(&run, 0, |slice| slice.fields.unwrap().e_z.round()[0]);
+        assert_eq!(summaries[0].wake.as_ref().unwrap().removed.too_fast, 0.0);
+        assert!(
+            summaries[0]
+                .warnings
+                .iter()
+                .any(|warning| matches!(warning, qpad_app::Warning::Trapping { .. }))
+        );
+        e_z.into_iter()
+            .step_by(factor)
+            .skip(520)
+            .collect::<Vec<_>>()
+    });
+    let error = relative_error(&coarse, &fine);
+    assert!(error < 0.02, "{error}");
+}
+
+#[test]
+fn a_mild_wake_warns_of_nothing_and_a_lopsided_one_of_its_last_harmonic() {
+    let warnings = |settings| {
+        along_xi(&native(DECK, settings), 0, |_| ())
+            .1
+            .remove(0)
+            .warnings
+    };
+    assert_eq!(warnings(&[]), []);
+    let lopsided = warnings(&["grid.max_mode=1", "laser.offset=[1,0]", "laser.a0=0.3"]);
+    assert!(matches!(
+        lopsided[..],
+        [qpad_app::Warning::HighestHarmonic { .. }]
+    ));
+    assert!(matches!(
+        warnings(&["plasma.max_weighting=1.1"])[..],
+        [qpad_app::Warning::Removed { .. }, ..]
+    ));
+}

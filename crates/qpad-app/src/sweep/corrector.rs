@@ -24,8 +24,10 @@ pub(super) struct Corrector {
     relative: f64,
     absolute: f64,
     slices: usize,
-    /// E_z on the last slice, and what it is expected to be in the next pass.
+    /// E_z on the last slice and its slope from the one before, and what the next pass should give.
     last: RealField,
+    slope: RealField,
+    length: f64,
     expected: RealField,
     peak: f64,
     passes: usize,
@@ -42,6 +44,8 @@ impl Corrector {
             absolute: run.wake.absolute_tolerance.unwrap_or(DEFAULT_ABSOLUTE),
             slices: run.xi.slices(),
             last: zeros.clone(),
+            slope: zeros.clone(),
+            length: 1.0,
             expected: zeros,
             peak: 0.0,
             passes: 0,
@@ -51,8 +55,16 @@ impl Corrector {
 
     pub fn reset(&mut self) {
         self.last.clear();
+        self.slope.clear();
+        self.length = 1.0;
         self.expected.clear();
         (self.peak, self.passes, self.tally) = (0.0, 0, WakeSummary::default());
+    }
+
+    /// The next slice is `length` behind the last.
+    pub fn expect(&mut self, length: f64) -> Result<(), Fault> {
+        self.length = length;
+        Ok(self.expected.add_scaled(length, &self.slope)?)
     }
 
     /// Whether the pass that gave these fields is the slice's last.
@@ -77,8 +89,9 @@ impl Corrector {
             return Ok(false);
         }
 
-        self.expected.scale(2.0);
-        self.expected.add_scaled(-1.0, &self.last)?;
+        self.slope.assign(&self.last)?;
+        self.slope.add_scaled(-1.0, &fields.e_z)?;
+        self.slope.scale(-self.length.recip());
         self.last.assign(&fields.e_z)?;
         self.tally.unconverged_slices += usize::from(!converged);
         self.tally.max_passes = self.tally.max_passes.max(self.passes);

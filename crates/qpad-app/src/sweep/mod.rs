@@ -7,6 +7,7 @@ mod error;
 mod gases;
 mod lasers;
 mod observer;
+mod subslices;
 mod summary;
 mod team;
 mod wake;
@@ -99,7 +100,7 @@ impl<'a> Sweeper<'a> {
                 self.gases
                     .ionize(&drivers.lasers, &mut self.lasers, &mut self.wake)?;
                 self.lasers.advance(&mut drivers, self.wake.chi())?; // a to s_{n+1}
-                self.wake.push(self.lasers.felt())?; //              plasma to ξ_{j+1}
+                self.wake.push(self.lasers.felt(), self.beams.density())?; // plasma to ξ_{j+1}
             }
             if let Some(mut front) = in_front.replace(drivers) {
                 self.beams.push(&mut front.beams, step, wants, observer)?; // bin j − 1 to s_{n+1}
@@ -132,13 +133,7 @@ impl<'a> Sweeper<'a> {
             .warnings
             .extend(self.lasers.warnings(self.run, &summary.lasers));
         summary.warnings.extend(self.beams.warnings(self.run));
-        summary.warnings.extend(
-            summary
-                .wake
-                .iter()
-                .flat_map(WakeSummary::warnings)
-                .collect::<Vec<_>>(),
-        );
+        summary.warnings.extend(summary.wake_warnings(self.run));
         observer.end(&summary).map_err(Fault::Observer)?;
         Ok(summary)
     }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::mem::discriminant;
 
 use pgc_envelope::Measures;
+use qsa_deck::Run;
 use qsa_particles::beam::{Losses, Moments};
 use qsa_particles::plasma::Removed;
 use serde::{Deserialize, Serialize};
@@ -62,9 +63,12 @@ pub struct WakeSummary {
     pub peak_e_z: f64,
     /// The largest |ψᴹ| over the largest |ψ⁰|; zero if M = 0.
     pub highest_harmonic: f64,
+    /// The largest 1/(1 − v_z) of any plasma particle.
+    pub peak_weighting: f64,
     /// The plasma that was removed in this step.
     pub removed: Removed,
-    /// The mean number of deposits and solves a slice. Slices ahead of all drivers take none.
+    /// The mean number of deposits and solves a slice, extra slices included. Slices ahead of all
+    /// drivers take none.
     pub mean_passes: f64,
     /// The most in one slice.
     pub max_passes: usize,
@@ -72,20 +76,40 @@ pub struct WakeSummary {
     pub unconverged_slices: usize,
 }
 
-impl WakeSummary {
-    pub(super) fn warnings(&self) -> impl Iterator<Item = Warning> {
-        let (share, flux, slices) = (
-            self.highest_harmonic,
-            self.removed.too_fast,
-            self.unconverged_slices,
-        );
-        [
+impl StepSummary {
+    /// What the wake itself gives cause to doubt.
+    pub(super) fn wake_warnings(&self, run: &Run) -> Vec<Warning> {
+        let Some(wake) = &self.wake else {
+            return Vec::new();
+        };
+        // The wake goes with its lasers, at γ ≈ k₀, or else with its fastest beam.
+        let of_lasers = run
+            .lasers
+            .iter()
+            .map(|laser| laser.pulse.carrier().k0())
+            .reduce(f64::min);
+        let of_beams = self
+            .beams
+            .iter()
+            .map(|beam| beam.moments.gamma())
+            .reduce(f64::max);
+        let wake_gamma = of_lasers
+            .or(of_beams)
+            .filter(|&gamma| gamma > 1.0)
+            .unwrap_or(f64::INFINITY);
+
+        let (share, weighting) = (wake.highest_harmonic, wake.peak_weighting);
+        let (flux, slices) = (wake.removed.too_fast, wake.unconverged_slices);
+        let warnings = [
             (share > LARGE_HARMONIC).then_some(Warning::HighestHarmonic { share }),
-            (flux > 0.0).then_some(Warning::Trapping { flux }),
+            (weighting > wake_gamma * wake_gamma).then_some(Warning::Trapping {
+                weighting,
+                wake_gamma,
+            }),
+            (flux > 0.0).then_some(Warning::Removed { flux }),
             (slices > 0).then_some(Warning::Corrector { slices }),
-        ]
-        .into_iter()
-        .flatten()
+        ];
+        warnings.into_iter().flatten().collect()
     }
 }
 
@@ -99,9 +123,17 @@ pub enum Warning {
         /// See [`WakeSummary::highest_harmonic`].
         share: f64,
     },
-    /// Plasma particles came near to being trapped, and were removed.
+    /// Plasma particles came near to the speed of the wake.
     #[non_exhaustive]
     Trapping {
+        /// See [`WakeSummary::peak_weighting`]. Trapping takes twice the square of `wake_gamma`.
+        weighting: f64,
+        /// The Lorentz factor of the drivers.
+        wake_gamma: f64,
+    },
+    /// Plasma particles passed the limit on 1/(1 − v_z), and were removed.
+    #[non_exhaustive]
+    Removed {
         /// Their Σ|Q|, in e n₀ (c/ωp)².
         flux: f64,
     },
@@ -158,10 +190,19 @@ impl fmt::Display for Warning {
                 "the highest harmonic of the wake is {:.0} % of its round part; raise max_mode",
                 100.0 * share
             ),
-            Self::Trapping { flux } => write!(
+            Self::Trapping {
+                weighting,
+                wake_gamma,
+            } => write!(
                 out,
-                "plasma particles came near to being trapped, which the quasi-static model cannot follow; \
-                 {flux:.2e} e n0 (c/wp)^2 of them were removed"
+                "plasma particles came near to being trapped: 1/(1 - v_z) reached {weighting:.0}, and the wake \
+                 traps at about {:.0}; the quasi-static model has no self-injection",
+                2.0 * wake_gamma * wake_gamma
+            ),
+            Self::Removed { flux } => write!(
+                out,
+                "plasma particles passed max_weighting, and {flux:.2e} e n0 (c/wp)^2 of them were removed; \
+                 doubt the wake behind the first bubble"
             ),
             Self::Corrector { slices } => write!(
                 out,

@@ -11,6 +11,7 @@ use qsa_particles::{Forces, Ponderomotive};
 
 use super::corrector::Corrector;
 use super::error::Fault;
+use super::subslices::Subslices;
 use super::{Step, WakeSummary};
 
 #[derive(Debug)]
@@ -21,6 +22,7 @@ pub(super) struct Wake {
     solver: WakeSolver,
     current_rate: ComplexField,
     corrector: Corrector,
+    subslices: Subslices,
     motion: Motion,
     /// The largest |E_z⁰|, |ψ⁰| and |ψᴹ| in this sweep.
     peaks: [f64; 3],
@@ -50,6 +52,7 @@ impl Wake {
             solver: WakeSolver::new(grid, run.max_mode),
             current_rate: ComplexField::zeros(run.max_mode, grid.nodes()),
             corrector: Corrector::new(run, grid),
+            subslices: Subslices::new(run, grid),
             motion: Motion::Moving,
             peaks: [0.0; 3],
         })
@@ -57,6 +60,7 @@ impl Wake {
 
     /// Loads the plasma that meets the front of the window at this step.
     pub fn begin(&mut self, run: &Run, step: &Step) -> Result<(), Fault> {
+        self.plasma.clear();
         for (index, species) in run.species.iter().enumerate() {
             let seed = run.seed.wrapping_mul(0x2545_f491_4f6c_dd1d)
                 ^ (step.index as u64) << 16
@@ -68,12 +72,9 @@ impl Wake {
                 self.plasma.load(index, seed, density)?;
             }
         }
-        for gas in 0..run.gases.len() {
-            self.plasma
-                .load_round(run.species.len() + gas, 0, |_| 0.0)?;
-        }
         self.solver.reset();
         self.corrector.reset();
+        self.subslices.reset();
         let is_cold = run.species.iter().all(|species| species.kind.is_cold());
         (self.motion, self.peaks) = (
             if is_cold {
@@ -96,21 +97,12 @@ impl Wake {
         if self.motion == Motion::AtRest && !is_driven {
             return Ok(());
         }
-        self.solver.solve_beams(beams)?;
-        loop {
-            let deposits = self.plasma.deposit(laser)?;
-            let SliceFields { wake, e_z, b_z, .. } =
-                self.solver.solve_wake(deposits.flux, deposits.current)?;
-            self.plasma
-                .current_rate(wake, e_z, b_z, laser, &mut self.current_rate)?;
-            let deposits = self.plasma.deposits();
-            self.solver
-                .solve_magnetic(&self.current_rate, deposits.current_z, deposits.chi)?;
-            if self.corrector.accepts(self.solver.fields())? {
-                break;
-            }
-            self.plasma.correct(&forces(self.solver.fields(), laser))?;
+        while !self.subslices.has_arrived() {
+            let (laser, beams) = self.subslices.drivers(laser, beams)?;
+            self.solve_here(laser.as_ref(), beams.as_ref())?;
+            self.push_on(laser.as_ref())?;
         }
+        self.solve_here(laser, beams)?;
         self.note_peaks();
         let is_quiet =
             self.motion == Motion::JustLoaded && !is_driven && self.whole_peaks() == [0.0; 3];
@@ -122,12 +114,49 @@ impl Wake {
         Ok(())
     }
 
-    /// Takes the plasma to the next slice.
-    pub fn push(&mut self, laser: Option<&Ponderomotive>) -> Result<(), Fault> {
+    fn solve_here(
+        &mut self,
+        laser: Option<&Ponderomotive>,
+        beams: Option<&RealField>,
+    ) -> Result<(), Fault> {
+        self.solver.solve_beams(beams)?;
+        loop {
+            let deposits = self.plasma.deposit(laser)?;
+            let SliceFields { wake, e_z, b_z, .. } =
+                self.solver.solve_wake(deposits.flux, deposits.current)?;
+            self.plasma
+                .current_rate(wake, e_z, b_z, laser, &mut self.current_rate)?;
+            let deposits = self.plasma.deposits();
+            self.solver
+                .solve_magnetic(&self.current_rate, deposits.current_z, deposits.chi)?;
+            if self.corrector.accepts(self.solver.fields())? {
+                return Ok(());
+            }
+            self.plasma.correct(&forces(self.solver.fields(), laser))?;
+        }
+    }
+
+    /// Takes the plasma to the next slice. Where its motion is too quick for that, it goes part of
+    /// the way, and the next [`solve`](Self::solve) takes it on.
+    pub fn push(
+        &mut self,
+        laser: Option<&Ponderomotive>,
+        beams: Option<&RealField>,
+    ) -> Result<(), Fault> {
         if self.motion == Motion::Moving && self.has_plasma {
-            self.plasma.push(&forces(self.solver.fields(), laser))?;
+            self.subslices.depart();
+            self.push_on(laser)?;
+            self.subslices.remember(laser, beams)?;
         }
         Ok(())
+    }
+
+    fn push_on(&mut self, laser: Option<&Ponderomotive>) -> Result<(), Fault> {
+        let length = self.subslices.next_length(self.plasma.pace());
+        self.corrector.expect(length)?;
+        Ok(self
+            .plasma
+            .push_by(&forces(self.solver.fields(), laser), length)?)
     }
 
     /// This slice's χ, or `None` in vacuum.
@@ -178,6 +207,7 @@ impl Wake {
             peak_e_z,
             highest_harmonic: if has_harmonics { highest / round } else { 0.0 },
             removed: self.plasma.removed(),
+            peak_weighting: self.plasma.peak_weighting(),
             ..self.corrector.summary()
         }
     }

@@ -63,7 +63,7 @@ const SPECIES: &[Key] = &[
     key("neutralized", Flag, Is("true"), "Add a fixed background that cancels the species' initial charge."),
     key("smoothing", Whole(0, 1000), Is("0"), "Passes of a 1-2-1 filter over its charge and current."),
     key("min_density", DENSITY, Is("1e-10"), "No particle is placed where the density is lower."),
-    key("max_weighting", POSITIVE, Optional, "A particle whose γ/(γ − u_z) passes this is about to be trapped. It is removed, and its charge counted."),
+    key("max_weighting", POSITIVE, Optional, "A particle whose γ/(γ − u_z) passes this is removed, and its charge counted. Without it the limit is 10⁶."),
 ];
 
 #[rustfmt::skip]

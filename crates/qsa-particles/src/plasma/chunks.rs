@@ -24,6 +24,8 @@ pub(super) struct Workspace {
     pub touched: Range<usize>,
     /// The slots in the chunk whose particles must go, and whether for being too fast.
     pub leavers: Vec<(usize, bool)>,
+    /// The largest |dh/dξ|/h and γ/h in the last push.
+    pub extremes: [f64; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -59,6 +61,7 @@ impl Chunks {
                 sums: NodeTable::new(self.nodes, self.width),
                 touched: 0..0,
                 leavers: Vec::new(),
+                extremes: [0.0; 2],
             });
         }
     }
@@ -114,6 +117,13 @@ impl Chunks {
     /// The sums of the last deposit.
     pub fn total(&self) -> &NodeTable {
         &self.workspaces[0].sums
+    }
+
+    /// Each chunk's extremes, if the last visit was a push.
+    pub fn extremes(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.workspaces[..self.used]
+            .iter()
+            .map(|workspace| workspace.extremes)
     }
 
     /// The slots that the last push wants emptied, and whether for being too fast.

@@ -9,7 +9,7 @@ use super::block::Particle;
 use super::error::require;
 use super::moments::Moment;
 use super::population::Setting;
-use super::{Plasma, PlasmaError, Removed, Ring, Species};
+use super::{Plasma, PlasmaError, Ring, Species};
 
 impl Plasma {
     /// Replaces a species' particles by a fresh lattice with the number density `density(x, y)`,
@@ -56,9 +56,7 @@ impl Plasma {
         let (setting, species) = (&self.setting, population.species);
         let sampler = Sampler::new(setting, &species, seed, round, density);
         let rings: Vec<Ring> = species.lattice().rings(&setting.grid).collect();
-        population.store.clear();
-        population.background.clear();
-        population.removed = Removed::default();
+        population.clear();
         let mut particles = Vec::new();
         for cell in rings.chunks(species.lattice().rings_a_cell()) {
             particles.clear();

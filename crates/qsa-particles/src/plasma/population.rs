@@ -18,8 +18,9 @@ use crate::simd::dispatch;
 pub(super) struct Setting {
     pub grid: RadialGrid,
     pub max_mode: usize,
-    /// Δξ.
+    /// Δξ, and the length of the last push.
     pub spacing: f64,
+    pub last_push: f64,
     /// Whether a particle is a whole ring, kept on the x axis.
     pub planar: bool,
     pub arch: Arch,
@@ -45,6 +46,12 @@ impl Population {
             background: RealField::zeros(max_mode, nodes),
             removed: Removed::default(),
         }
+    }
+
+    pub fn clear(&mut self) {
+        self.store.clear();
+        self.background.clear();
+        self.removed = Removed::default();
     }
 
     /// Leaves this piece's own particles' moments in `moments`.
@@ -100,7 +107,7 @@ impl Population {
     }
 
     pub fn push(&mut self, setting: &Setting, forces: &ForceTable, stage: Stage) {
-        let (grid, spacing, species) = (&setting.grid, setting.spacing, &self.species);
+        let (grid, spacing, species) = (&setting.grid, setting.last_push, &self.species);
         self.chunks
             .visit(&mut self.store.blocks, |blocks, workspace| {
                 if setting.planar {

@@ -5,7 +5,7 @@ use qsa_grid::RadialGrid;
 use super::Species;
 use super::block::{Block, TILE};
 use super::chunks::Workspace;
-use super::motion::{Momentum, Surroundings, quiver_mass};
+use super::motion::{Momentum, Surroundings, quiver_mass, weighting};
 use crate::mesh::{ForceTable, Locator, Place};
 use crate::simd::{Isa, Kernel, LANES, Lanes};
 
@@ -13,14 +13,15 @@ use crate::simd::{Isa, Kernel, LANES, Lanes};
 pub(super) enum Stage {
     /// Predicts the momenta on this slice again, from this slice's own fields.
     Correct,
-    /// Goes on to the next slice.
-    Advance,
+    /// Goes on to a slice this far behind.
+    Advance(f64),
 }
 
 pub(super) struct Push<'a, const PLANAR: bool> {
     pub grid: &'a RadialGrid,
     pub species: &'a Species,
     pub forces: &'a ForceTable,
+    /// The distance from the slice in front. The momenta are half of it behind the positions.
     pub spacing: f64,
     pub stage: Stage,
     pub blocks: &'a mut [Block],
@@ -43,7 +44,13 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
         } = self;
         let (kappa, span) = (species.charge_to_mass(), grid.span());
         let (inner, outer) = (span.start * span.start, span.end * span.end);
-        let (whole, half) = (Lanes::splat(isa, spacing), Lanes::splat(isa, 0.5 * spacing));
+        let (advances, next) = match stage {
+            Stage::Advance(next) => (true, next),
+            Stage::Correct => (false, spacing),
+        };
+        let kick = spacing.midpoint(next);
+        let (whole, half) = (Lanes::splat(isa, kick), Lanes::splat(isa, 0.5 * next));
+        let (mut pace, mut fastest) = (Lanes::splat(isa, 0.0), Lanes::splat(isa, 0.0));
         let speed_limit = 2.0 * species.max_weighting() - 1.0;
         let locator = Locator::new(grid);
         let mut places = [Place::new::<PLANAR>(&locator, whole, whole); TILE];
@@ -73,16 +80,16 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
 
                 let behind = Momentum::<S, PLANAR>::load(isa, &block.behind);
                 let rates = around.rates(behind, Momentum::load(isa, &block.predicted), whole);
-                let mut ahead = if stage == Stage::Advance {
+                let mut ahead = if advances {
                     behind.advanced(whole, rates)
                 } else {
                     behind
                 };
                 let mut predicted = ahead.advanced(half, rates);
-                let stiff = around.is_stiff(behind, rates, spacing);
+                let stiff = around.is_stiff(behind, rates, kick);
                 if stiff.any() {
                     std::hint::cold_path();
-                    if stage == Stage::Advance {
+                    if advances {
                         ahead = Momentum::select(
                             stiff,
                             around.sub_step(behind, stiff.select(whole, 0.0)),
@@ -97,9 +104,15 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
                 }
                 predicted.store(&mut block.predicted);
 
-                if stage == Stage::Advance {
+                if advances {
                     ahead.store(&mut block.behind);
-                    let drift = whole / ahead.h;
+                    let inverse_h = ahead.h.recip();
+                    let is_real = Lanes::load(isa, &block.flux.0).abs().gt(0.0) & ahead.h.gt(0.0);
+                    pace = is_real.select(rates.h.abs() * inverse_h, 0.0).max(pace);
+                    fastest = is_real
+                        .select(weighting(ahead, around.quiver_mass, inverse_h), 0.0)
+                        .max(fastest);
+                    let drift = inverse_h * next;
                     x = ahead.x.mul_add(drift, x);
                     block.x = x.to_line();
                     if !PLANAR {
@@ -122,6 +135,9 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
                     workspace.leavers.extend(leavers);
                 }
             }
+        }
+        if advances {
+            workspace.extremes = [pace.extremes().1, fastest.extremes().1];
         }
     }
 }

@@ -12,7 +12,8 @@ use crate::mesh::{ForceTable, ScalarTable};
 
 /// All the plasma species on one slice of the window.
 ///
-/// [`load`](Self::load) it at the front. Then on each slice [`deposit`](Self::deposit), solve the
+/// At the front, [`clear`](Self::clear) and [`load`](Self::load) it. Then on each slice
+/// [`deposit`](Self::deposit), solve the
 /// fields with the help of [`current_rate`](Self::current_rate), [`correct`](Self::correct) and
 /// repeat if need be, and [`push`](Self::push).
 ///
@@ -40,6 +41,8 @@ pub struct Plasma {
     pub(super) products: [ComplexField; 2],
     pub(super) intensity: ScalarTable,
     forces: ForceTable,
+    pace: f64,
+    peak_weighting: f64,
 }
 
 impl Plasma {
@@ -64,6 +67,7 @@ impl Plasma {
             grid: grid.clone(),
             max_mode,
             spacing,
+            last_push: spacing,
             planar: false,
             arch: Arch::new(),
         };
@@ -98,6 +102,8 @@ impl Plasma {
             scratch: moments.clone(),
             products: [current.clone(), current.clone()],
             intensity: ScalarTable::new(max_mode, nodes),
+            pace: 0.0,
+            peak_weighting: 0.0,
             forces: ForceTable::new(max_mode, nodes),
             moments,
             current,
@@ -126,7 +132,52 @@ impl Plasma {
     /// # Errors
     /// If a field has other harmonics or nodes, or would turn a ring.
     pub fn push(&mut self, forces: &Forces) -> Result<(), PlasmaError> {
-        self.kick(forces, Stage::Advance)
+        self.push_by(forces, self.setting.spacing)
+    }
+
+    /// [`push`](Self::push) to a slice that is `length` behind. The length may change from one push
+    /// to the next, and the scheme stays second order.
+    ///
+    /// # Errors
+    /// As for [`push`](Self::push), and unless the length is finite and positive.
+    pub fn push_by(&mut self, forces: &Forces, length: f64) -> Result<(), PlasmaError> {
+        require(
+            length.is_normal() && length > 0.0,
+            "the length of a push",
+            "finite and positive",
+            length,
+        )?;
+        self.kick(forces, Stage::Advance(length))?;
+        let chunks = self
+            .populations
+            .iter()
+            .flat_map(|population| population.chunks.extremes());
+        let mut extremes = chunks.fold([0.0, self.peak_weighting], |most, chunk| {
+            [0, 1].map(|k| chunk[k].max(most[k]))
+        });
+        self.setting.grid.max(&mut extremes);
+        [self.pace, self.peak_weighting] = extremes;
+        self.setting.last_push = length;
+        Ok(())
+    }
+
+    /// The largest |dh/dξ|/h of any particle in the last push. Slices resolve the motion while
+    /// their spacing times this is small; it soars where a bubble closes.
+    pub fn pace(&self) -> f64 {
+        self.pace
+    }
+
+    /// The largest γ/h = 1/(1 − v_z) that any particle has had since the front. A particle would be
+    /// trapped by a wake of Lorentz factor γ_w once this reached 2γ_w².
+    pub fn peak_weighting(&self) -> f64 {
+        self.peak_weighting
+    }
+
+    /// Returns to the front of the window, with no particles.
+    pub fn clear(&mut self) {
+        self.populations.iter_mut().for_each(Population::clear);
+        (self.pace, self.peak_weighting) = (0.0, 0.0);
+        self.setting.last_push = self.setting.spacing;
     }
 
     fn kick(&mut self, forces: &Forces, stage: Stage) -> Result<(), PlasmaError> {

@@ -23,7 +23,7 @@ pub struct Species {
 
 impl Species {
     /// The default of [`with_max_weighting`](Self::with_max_weighting).
-    pub const DEFAULT_MAX_WEIGHTING: f64 = 200.0;
+    pub const DEFAULT_MAX_WEIGHTING: f64 = 1e6;
 
     /// Cold particles of `charge` (in e) and `mass` (in mₑ), over a fixed neutralizing background.
     ///
@@ -97,8 +97,8 @@ impl Species {
         }
     }
 
-    /// Removes, and counts, a particle whose γ/h = 1/(1 − v_z) passes `limit`. Such a particle is
-    /// about to be trapped, which the quasi-static model cannot follow.
+    /// Removes, and counts, a particle whose γ/h = 1/(1 − v_z) passes `limit`. It is a last
+    /// resort against h reaching zero: a low limit takes charge out of the wake behind a bubble.
     ///
     /// # Errors
     /// Unless the limit is finite and above 1.

@@ -150,3 +150,41 @@ fn a_particle_is_removed_when_its_weighting_passes_the_limit() {
     );
     assert_eq!(plasma.deposits().chi.max_abs(), 0.0);
 }
+
+#[test]
+fn uneven_pushes_keep_the_time_and_report_the_pace() {
+    // Again h = 1 − ξ, and u⊥ = ξ/2 from the magnetic force.
+    let grid = RadialGrid::uniform(5.0, 10).unwrap();
+    let given = Given::new(
+        &grid,
+        0,
+        |_| [Complex64::ZERO, -0.5 * Complex64::I],
+        |_| [-1.0, 0.0, 0.0],
+    );
+    let mut plasma = Plasma::new(&grid, 0, 1e-12, &[electrons(1, 1)])
+        .unwrap()
+        .using_rings();
+    plasma.inject(0, 1.0, 0.0, -1.0).unwrap();
+    for length in [0.002, 0.007, 0.001].repeat(50) {
+        plasma.push_by(&given.forces(), length).unwrap();
+    }
+    let [x, _, u_x, _, h] = state(&plasma.particles(0).unwrap()[0]);
+    assert_relative_eq!([u_x, h][..], [0.25, 0.5][..], epsilon = 1e-10);
+    assert_relative_eq!(x, 1.0 + 0.5 * (2.0_f64.ln() - 0.5), epsilon = 1e-5);
+    assert_relative_eq!(plasma.pace(), 1.0 / h, max_relative = 0.002);
+    assert_relative_eq!(
+        plasma.peak_weighting(),
+        0.5 + 0.5 * (1.0 + u_x * u_x) / (h * h),
+        max_relative = 0.003
+    );
+    assert!(plasma.push_by(&given.forces(), 0.0).is_err());
+    plasma.clear();
+    assert_eq!(
+        (
+            plasma.pace(),
+            plasma.peak_weighting(),
+            plasma.particles(0).unwrap().len()
+        ),
+        (0.0, 0.0, 0)
+    );
+}
