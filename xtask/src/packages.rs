@@ -28,7 +28,7 @@ pub const HDF5: Need = Need {
 };
 
 pub const MPI: Need = Need {
-    probe: "command -v mpirun && echo '#include <mpi.h>' | mpicc -E -",
+    probe: "command -v mpirun && echo '#include <mpi.h>' | mpicc -E -x c /dev/stdin",
     apt: "libopenmpi-dev openmpi-bin",
     dnf: "openmpi-devel",
     pacman: "openmpi",

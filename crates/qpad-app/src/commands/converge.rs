@@ -31,12 +31,14 @@ const REFINEMENTS: [(Refinement, &str); 5] = [
     (Refinement::Modes, "M+1"),
 ];
 
-/// Results that are often near zero, and the result of the same beam that gives each a scale.
-const YARDSTICKS: [(&str, &str); 4] = [
-    ("_centroid_x_um", "_size_x_um"),
-    ("_centroid_y_um", "_size_y_um"),
-    ("_centroid_xi_um", "_size_xi_um"),
-    ("_lost_pC", "_charge_pC"),
+/// Results that are often near zero, each with another of the same beam, and the share of that
+/// other below which it counts as small.
+const YARDSTICKS: [(&str, &str, f64); 5] = [
+    ("_centroid_x_um", "_size_x_um", 1.0),
+    ("_centroid_y_um", "_size_y_um", 1.0),
+    ("_centroid_xi_um", "_size_xi_um", 1.0),
+    ("_lost_pC", "_charge_pC", 1.0),
+    ("_gain_MeV", "_energy_MeV", 1e-6),
 ];
 
 pub fn execute(args: Args) -> Result<(), Failure> {
@@ -85,6 +87,9 @@ fn report(given: &Results, finer: &[(&str, Results)], tolerance: f64) -> String 
         .chain(finer.iter().map(|(name, _)| *name));
     let mut rows = vec![heading.map(String::from).collect::<Vec<_>>()];
     for (name, value) in &given.values {
+        if value.is_nan() && finer.iter().all(|(_, results)| results.get(name).is_nan()) {
+            continue;
+        }
         let changes = finer
             .iter()
             .map(|(_, results)| match change(given, results, name) {
@@ -130,8 +135,8 @@ fn change(given: &Results, finer: &Results, name: &str) -> f64 {
     if before == after || (before.is_nan() && after.is_nan()) {
         return 0.0;
     }
-    let yardstick = YARDSTICKS
-        .iter()
-        .find_map(|(end, scale)| Some(given.get(&format!("{}{scale}", name.strip_suffix(end)?))));
+    let yardstick = YARDSTICKS.iter().find_map(|(end, scale, share)| {
+        Some(share * given.get(&format!("{}{scale}", name.strip_suffix(end)?)))
+    });
     100.0 * (after - before) / before.abs().max(yardstick.unwrap_or(0.0).abs())
 }

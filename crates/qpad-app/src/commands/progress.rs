@@ -32,6 +32,11 @@ struct Log {
 }
 
 impl Log {
+    fn left_after(&self, step: usize) -> Duration {
+        let (done, to_do) = (step + 1 - self.steps.start, self.steps.end - step - 1);
+        self.start.elapsed().mul_f64(to_do as f64 / done as f64)
+    }
+
     fn new(steps: Range<usize>) -> Self {
         Self {
             steps,
@@ -45,7 +50,7 @@ impl Progress {
     pub fn new(world: &World, quiet: bool) -> Self {
         let on_terminal = !quiet && world.size() == 1 && io::stderr().is_terminal();
         let style =
-            ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {elapsed} gone, {eta} left");
+            ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {elapsed} gone{msg}");
         let bar = style
             .ok()
             .filter(|_| on_terminal)
@@ -87,13 +92,16 @@ impl Progress {
                 if let Some(bar) = &self.bar {
                     bar.set_length(run.steps() as u64);
                     bar.set_position(steps.start as u64);
-                    bar.reset_eta();
+
                     bar.enable_steady_tick(Duration::from_millis(500));
                 }
                 *log = Log::new(steps);
             }
             Event::Step(summary) if !self.quiet => match &self.bar {
-                Some(bar) => bar.set_position(summary.step as u64),
+                Some(bar) => {
+                    bar.set_message(format!(", {} left", rounded(log.left_after(summary.step))));
+                    bar.set_position(summary.step as u64);
+                }
                 None => self.plain_line(&mut log, summary.step),
             },
             _ => {}
@@ -105,8 +113,7 @@ impl Progress {
         let (done, total) = (step + 1 - log.steps.start, log.steps.len());
         let passes_a_tenth = 10 * done / total > 10 * (done - 1) / total;
         if done < total && (passes_a_tenth || (self.leads && log.last_line.elapsed() > SILENCE)) {
-            let gone = log.start.elapsed();
-            let left = gone.mul_f64((total - done) as f64 / done as f64);
+            let (gone, left) = (log.start.elapsed(), log.left_after(step));
             tell(format!(
                 "step {step}/{}, {} gone, {} left",
                 log.steps.end - 1,

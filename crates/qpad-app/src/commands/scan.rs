@@ -1,5 +1,6 @@
 //! `qpad scan`: a run for each combination of values, into one table and one plot.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -63,14 +64,7 @@ struct Scan<'a> {
 pub fn execute(args: Args) -> Result<(), Failure> {
     require_one_process("scan")?;
     let scan = Scan::new(&args)?;
-    let mut warnings = Vec::new();
-    for index in 0..scan.runs {
-        let run = scan
-            .resolve(index)
-            .map_err(|error| Failure::input(format!("with {}: {error}", scan.label(index, 0))))?;
-        let notes = run.notes.iter().filter(|note| note.level == Level::Warning);
-        warnings.extend(notes.map(|note| format!("{}: {note}", scan.label(index, 0))));
-    }
+    let warnings = scan.check()?;
     let folder = args
         .output
         .clone()
@@ -104,6 +98,7 @@ pub fn execute(args: Args) -> Result<(), Failure> {
             .iter()
             .copied()
             .filter(|name| HEADLINES.iter().any(|end| name.ends_with(end)))
+            .filter(|name| (0..scan.runs).any(|index| !value(index, name).is_nan()))
             .collect();
         print(scan.text(&headlines, value))?;
         scan.write_table(&folder.join(TABLE), &names, value)
@@ -178,6 +173,24 @@ impl<'a> Scan<'a> {
         self.point(index)
             .try_for_each(|(key, value)| deck.set(&format!("{key}={value}")))?;
         deck.resolve()
+    }
+
+    /// Resolves every run, and gives each distinct warning once.
+    fn check(&self) -> Result<Vec<String>, Failure> {
+        let mut warned = BTreeMap::<String, Vec<usize>>::new();
+        for index in 0..self.runs {
+            let refuse = |error| Failure::input(format!("with {}: {error}", self.label(index, 0)));
+            for note in self.resolve(index).map_err(refuse)?.notes {
+                if note.level == Level::Warning {
+                    warned.entry(note.to_string()).or_default().push(index);
+                }
+            }
+        }
+        let line = |(warning, runs): (String, Vec<usize>)| match runs.len() {
+            1 => format!("{warning} (with {})", self.label(runs[0], 0)),
+            count => format!("{warning} (in {count} of the {} runs)", self.runs),
+        };
+        Ok(warned.into_iter().map(line).collect())
     }
 
     /// A run to a thread, or several threads if there are few runs. One that fails is reported,
