@@ -1,5 +1,7 @@
 //! The hot kernels, each on one slice of 256 cells. Throughput is in particles or in nodes.
 
+use std::hint::black_box;
+
 use azimodal::{Complex64, ComplexField, RealField};
 use criterion::{Criterion, Throughput};
 use qsa_grid::{Helmholtz, RadialGrid, Wall};
@@ -93,12 +95,43 @@ fn fields(criterion: &mut Criterion) {
     }
 }
 
+/// `CHAINS` independent chains of multiply-adds on the widest vectors.
+struct MultiplyAdds<const CHAINS: usize>;
+
+const LINKS: u64 = 4096;
+
+impl<const CHAINS: usize> pulp::WithSimd for MultiplyAdds<CHAINS> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, simd: S) {
+        let half = black_box(simd.splat_f64s(0.5));
+        let mut values = black_box([half; CHAINS]);
+        for _ in 0..LINKS {
+            for value in &mut values {
+                *value = simd.mul_add_e_f64s(*value, half, half);
+            }
+        }
+        black_box(values);
+    }
+}
+
+/// The limits that the kernels are set against: a vector multiply-add's latency and its throughput.
+fn machine(criterion: &mut Criterion) {
+    let (mut group, arch) = (criterion.benchmark_group("machine"), pulp::Arch::new());
+    group.throughput(Throughput::Elements(LINKS));
+    group.bench_function("one chain", |b| b.iter(|| arch.dispatch(MultiplyAdds::<1>)));
+    group.throughput(Throughput::Elements(12 * LINKS));
+    group.bench_function("twelve chains", |b| b.iter(|| arch.dispatch(MultiplyAdds::<12>)));
+}
+
 fn main() {
     let second = std::time::Duration::from_secs(1);
     let mut criterion = Criterion::default()
         .warm_up_time(second / 4)
         .measurement_time(second)
         .configure_from_args();
+    machine(&mut criterion);
     particles(&mut criterion);
     fields(&mut criterion);
     criterion.final_summary();

@@ -52,11 +52,16 @@ impl BenchDeck {
         )
     }
 
-    /// Runs `command` in a new folder that holds this deck as `qpinput.json`. MPI stays on this
-    /// machine, and OpenMP on one thread.
-    pub fn time(&self, command: &mut Command) -> Result<Timed> {
+    /// A temporary folder that holds this deck as `qpinput.json`.
+    pub fn in_new_folder(&self) -> Result<TempDir> {
         let folder = tempfile::tempdir()?;
         fs::write(folder.path().join("qpinput.json"), format!("{:#}", self.0))?;
+        Ok(folder)
+    }
+
+    /// Runs `command` on this deck. MPI stays on this machine, and OpenMP on one thread.
+    pub fn time(&self, command: &mut Command) -> Result<Timed> {
+        let folder = self.in_new_folder()?;
         command.current_dir(&folder).envs([
             ("OMP_NUM_THREADS", "1"),
             ("OMPI_MCA_pml", "ob1"),

@@ -1,6 +1,7 @@
 //! The project's own commands, run as `cargo xtask NAME`. This crate builds with nothing but Rust.
 
 mod bench_deck;
+mod growth;
 mod packages;
 mod python;
 mod race;
@@ -21,6 +22,8 @@ enum Task {
     Test,
     /// Time qpad beside QPAD or Wake-T, on one core each
     Race(race::Args),
+    /// Measure how time and memory grow with the cells, particles, steps and harmonics
+    Growth(growth::Args),
     /// Run the strong and weak scaling tests, and predict the efficiency of up to 1024 ranks
     Scaling(scaling::Args),
 }
@@ -30,6 +33,7 @@ fn main() -> ExitCode {
         Task::Demo => suite::demo(),
         Task::Test => suite::test(),
         Task::Race(args) => race::execute(args),
+        Task::Growth(args) => growth::execute(args),
         Task::Scaling(args) => scaling::execute(args),
     };
     match result {
