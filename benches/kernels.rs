@@ -122,7 +122,9 @@ fn machine(criterion: &mut Criterion) {
     group.throughput(Throughput::Elements(LINKS));
     group.bench_function("one chain", |b| b.iter(|| arch.dispatch(MultiplyAdds::<1>)));
     group.throughput(Throughput::Elements(12 * LINKS));
-    group.bench_function("twelve chains", |b| b.iter(|| arch.dispatch(MultiplyAdds::<12>)));
+    group.bench_function("twelve chains", |b| {
+        b.iter(|| arch.dispatch(MultiplyAdds::<12>))
+    });
 }
 
 fn main() {

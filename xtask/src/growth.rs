@@ -22,12 +22,18 @@ pub fn execute(args: Args) -> Result<()> {
     packages::ensure(&[HDF5])?;
     let qpad = release_qpad(false)?;
     let table = |title: &str, rows: &[(String, BenchDeck)]| {
-        println!("\n| {title} | seconds | ratio | peak MB | ratio |\n| --- | --- | --- | --- | --- |");
+        println!(
+            "\n| {title} | seconds | ratio | peak MB | ratio |\n| --- | --- | --- | --- | --- |"
+        );
         let mut first = None;
         for (name, deck) in rows {
             let [seconds, megabytes] = measure(Command::new(&qpad), deck)?;
             let [time, memory] = *first.get_or_insert([seconds, megabytes]);
-            println!("| {name} | {seconds:.2} | {:.1} | {megabytes:.0} | {:.1} |", seconds / time, megabytes / memory);
+            println!(
+                "| {name} | {seconds:.2} | {:.1} | {megabytes:.0} | {:.1} |",
+                seconds / time,
+                megabytes / memory
+            );
         }
         anyhow::Ok(())
     };
@@ -35,20 +41,44 @@ pub fn execute(args: Args) -> Result<()> {
     let lwfa = BenchDeck::load("lwfa")?;
     let larger = [
         ("as it is", lwfa.clone()),
-        ("10 × the cells in r", lwfa.with("/simulation/grid/0", json!(2560))?),
-        ("10 × the cells in ξ", lwfa.with("/simulation/grid/1", json!(10000))?),
-        ("10 × the particles", lwfa.with("/species/0/ppc/0", json!(80))?),
+        (
+            "10 × the cells in r",
+            lwfa.with("/simulation/grid/0", json!(2560))?,
+        ),
+        (
+            "10 × the cells in ξ",
+            lwfa.with("/simulation/grid/1", json!(10000))?,
+        ),
+        (
+            "10 × the particles",
+            lwfa.with("/species/0/ppc/0", json!(80))?,
+        ),
         ("10 × the steps", lwfa.with_steps(500)?),
     ];
-    table("`lwfa`", &larger.map(|(name, deck)| (name.to_owned(), deck)))?;
+    table(
+        "`lwfa`",
+        &larger.map(|(name, deck)| (name.to_owned(), deck)),
+    )?;
 
     // Eight harmonics need more than 16 angles.
-    let hosing = BenchDeck::load("hosing")?.with("/species/0/num_theta", json!(32))?.with_steps(2)?;
-    let modes = [1, 2, 4, 8].map(|m| Ok((format!("M = {m}"), hosing.with("/simulation/max_mode", json!(m))?)));
-    table("`hosing`, 32 angles, 2 steps", &modes.into_iter().collect::<Result<Vec<_>>>()?)?;
+    let hosing = BenchDeck::load("hosing")?
+        .with("/species/0/num_theta", json!(32))?
+        .with_steps(2)?;
+    let modes = [1, 2, 4, 8].map(|m| {
+        Ok((
+            format!("M = {m}"),
+            hosing.with("/simulation/max_mode", json!(m))?,
+        ))
+    });
+    table(
+        "`hosing`, 32 angles, 2 steps",
+        &modes.into_iter().collect::<Result<Vec<_>>>()?,
+    )?;
 
     if args.largest {
-        let deck = lwfa.with("/simulation/grid", json!([1 << 14, 1 << 13]))?.with("/field/diag", json!([]))?;
+        let deck = lwfa
+            .with("/simulation/grid", json!([1 << 14, 1 << 13]))?
+            .with("/field/diag", json!([]))?;
         let deck = deck.with("/species/0/num_theta", json!(8))?.with_steps(1)?;
         table("one step", &[("2¹⁴ × 2¹³ cells".to_owned(), deck)])?;
     }
@@ -58,9 +88,15 @@ pub fn execute(args: Args) -> Result<()> {
 /// The whole process's seconds and peak resident megabytes.
 fn measure(mut qpad: Command, deck: &BenchDeck) -> Result<[f64; 2]> {
     let folder = deck.in_new_folder()?;
-    qpad.args(["run", "--threads", "1"]).current_dir(&folder).stdout(Stdio::null()).stderr(Stdio::null());
+    qpad.args(["run", "--threads", "1"])
+        .current_dir(&folder)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
     let start = Instant::now();
     let usage = qpad.spawn()?.wait4()?;
     ensure!(usage.status.success(), "qpad failed ({})", usage.status);
-    Ok([start.elapsed().as_secs_f64(), usage.rusage.maxrss as f64 / 1e6])
+    Ok([
+        start.elapsed().as_secs_f64(),
+        usage.rusage.maxrss as f64 / 1e6,
+    ])
 }
