@@ -7,6 +7,7 @@ mod output;
 mod plot;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod releases;
 mod results;
 mod resume;
 mod run;
