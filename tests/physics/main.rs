@@ -1,4 +1,5 @@
 //! Whole simulations, held against theory and reference values.
 
+mod automatic;
 mod reference;
 mod wake;

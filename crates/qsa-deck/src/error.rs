@@ -9,6 +9,9 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 /// The result of reading a deck.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The name of the text of a `--set` argument.
+pub(crate) const SETTING: &str = "--set";
+
 /// A named text that values are read from: a deck, a table or a `--set` argument.
 #[derive(Debug)]
 pub(crate) struct Text {
@@ -61,8 +64,15 @@ impl Origin {
         }
     }
 
+    /// Whether it was given on the command line, and so is on no line of the deck.
+    pub fn is_setting(&self) -> bool {
+        self.place
+            .as_ref()
+            .is_some_and(|(text, _)| text.name == SETTING)
+    }
+
     pub fn line(&self) -> Option<usize> {
-        let (text, span) = self.place.as_ref()?;
+        let (text, span) = self.place.as_ref().filter(|_| !self.is_setting())?;
         Some(1 + text.content[..span.start].matches('\n').count())
     }
 

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use qsa_deck::{Error, ErrorKind};
+
 use super::{Failure, open_deck, print};
 
 #[derive(Debug, clap::Args)]
@@ -15,9 +17,11 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<(), Failure> {
-    print(
-        open_deck(&args.deck, &args.settings)
-            .and_then(|deck| deck.to_native())
-            .map_err(Failure::input)?,
-    )
+    let deck = open_deck(&args.deck, &args.settings).map_err(Failure::input)?;
+    // The deck may be meant for a larger machine, where its files are.
+    let is_fault = |error: &Error| !matches!(error.kind(), ErrorKind::File | ErrorKind::TooLarge);
+    if let Some(error) = deck.resolve().err().filter(is_fault) {
+        return Err(Failure::input(error));
+    }
+    print(deck.to_native().map_err(Failure::input)?)
 }

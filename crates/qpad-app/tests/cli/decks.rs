@@ -110,3 +110,51 @@ fn the_schema_is_json_and_the_reference_is_markdown() {
             .contains("| `waist` |")
     );
 }
+
+/// The runs are cut short, since it is the commands that are being tested.
+#[test]
+fn every_command_of_the_tutorial_works() {
+    let page = fs::read_to_string(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../../docs/tutorial.md"
+    ))
+    .unwrap();
+    let blocks = |language| {
+        page.split("```")
+            .skip(1)
+            .step_by(2)
+            .filter_map(move |block| block.strip_prefix(language))
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let deck = blocks("toml\n").next().unwrap();
+    fs::write(folder.path().join("stage.toml"), deck).unwrap();
+    let words = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
+    let report: Vec<String> = qpad(folder.path(), "check stage.toml")
+        .stdout
+        .lines()
+        .map(words)
+        .collect();
+    for shown in blocks("text\n").next().unwrap().lines() {
+        assert!(
+            report.contains(&words(shown)),
+            "`check` no longer prints: {shown}"
+        );
+    }
+
+    fs::write(
+        folder.path().join("stage.toml"),
+        deck.replace("3 mm", "0.03 mm")
+            .replace("1e18 cm^-3\"", "1e18 cm^-3\"\nstep = 3")
+            + "particles = 1000",
+    )
+    .unwrap();
+    for line in blocks("sh\n").flat_map(str::lines) {
+        let line = line.strip_prefix("qpad ").unwrap().replace("4mm", "0.04mm");
+        let (arguments, file) = line.split_once(" > ").unwrap_or((&line, "printed.txt"));
+        fs::write(
+            folder.path().join(file),
+            qpad(folder.path(), arguments).expect(0, &[]).stdout,
+        )
+        .unwrap();
+    }
+}

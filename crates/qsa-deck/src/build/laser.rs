@@ -15,7 +15,7 @@ use crate::keys::Reader;
 use crate::run::{Laser, Run};
 use crate::syntax::Node;
 
-/// The harmonics kept from a Cartesian file when the deck leaves M to be chosen.
+/// At least these harmonics are read from a Cartesian file, so that M can be chosen from them.
 const IMPORTED_MODES: usize = 4;
 
 impl Builder<'_> {
@@ -58,7 +58,7 @@ impl Builder<'_> {
             center: keys.get("center")?,
             iteration: keys.given::<usize>("file_iteration").map(|n| n as u64),
             record: keys.given("file_record"),
-            max_mode: self.grid.given("max_mode").unwrap_or(IMPORTED_MODES),
+            max_mode: self.grid.given("max_mode").unwrap_or(0).max(IMPORTED_MODES),
         };
         let found = self
             .importer(&origin)?

@@ -85,7 +85,8 @@ impl Run {
                 ("wave-breaking field", k, Field),
             ]);
             rows.extend(
-                Some(("blowout radius", scales.blowout_radius(), Length)).filter(|row| row.1 > 0.0),
+                Some(("blowout radius", scales.blowout_radius(), Length))
+                    .filter(|row| row.1 > 1.0 / k),
             );
         }
         rows

@@ -57,13 +57,24 @@ impl Span {
             .map(|x| (x, amplitude(x).abs()))
             .collect();
         let peak = samples.iter().map(|(_, a)| *a).fold(0.0, f64::max);
-        let margin = (to - from) / f64::from(SAMPLES) / 2.0;
         let above = |share: f64| {
-            let is_lit = |(_, a): &&(f64, f64)| *a >= share * peak;
-            let [first, last] = [samples.iter().find(is_lit), samples.iter().rfind(is_lit)];
+            let level = share * peak;
+            let crossing = |pair: &[(f64, f64)]| {
+                let [(x0, a0), (x1, a1)] = [pair[0], pair[1]];
+                ((a0 < level) != (a1 < level)).then(|| x0 + (x1 - x0) * (level - a0) / (a1 - a0))
+            };
+            let first = samples
+                .windows(2)
+                .find_map(crossing)
+                .filter(|_| samples[0].1 < level);
+            let last = samples
+                .windows(2)
+                .rev()
+                .find_map(crossing)
+                .filter(|_| samples[SAMPLES as usize].1 < level);
             [
-                first.map_or(from, |(x, _)| (x - margin).max(from)),
-                last.map_or(to, |(x, _)| (x + margin).min(to)),
+                first.filter(|x| x.is_finite()).unwrap_or(from),
+                last.filter(|x| x.is_finite()).unwrap_or(to),
             ]
         };
         let half = above(FRAC_1_SQRT_2);

@@ -26,7 +26,7 @@ pub(crate) struct Scales {
     /// Where on the way that is.
     pub peak_position: f64,
     /// The axis, or the wall of a hollow channel.
-    probe: f64,
+    pub probe: f64,
     corners: Vec<f64>,
     pub is_plasma_round: bool,
 }

@@ -220,6 +220,20 @@ impl Review<'_> {
             let origin = deck.at(if deck.has("plasma") { "plasma" } else { "gas" });
             return self.warn(is_empty, origin, "the density is zero all the way".into());
         };
+        let bare = self
+            .run
+            .species
+            .iter()
+            .filter(|species| !species.kind.has_background());
+        let (r, s) = (self.scales.probe, self.scales.peak_position);
+        let net: f64 = bare
+            .map(|species| species.kind.charge() * species.density.at(r, 0.0, s))
+            .sum();
+        let message = format!(
+            "the species without a neutralizing background leave a charge density of {}",
+            shown(net)
+        );
+        self.warn(net.abs() > 1e-6 * k * k, deck.at("plasma"), message);
         let needed = self.scales.wake_radius() + 1.5 / k;
         self.warn(
             self.scales.has_drivers() && needed > self.run.grid.radius(),

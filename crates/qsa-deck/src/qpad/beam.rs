@@ -6,7 +6,7 @@ use super::section::{Section, choice, table};
 use super::{Translation, diag, least_density, particle};
 use crate::error::Result;
 use crate::note::Level;
-use crate::syntax::Node;
+use crate::syntax::{Node, Value};
 
 const KEYS: &str = "profile_type geometry profile evolution push_type ppc num_theta npmax sort_freq den_min range1 range2 \
 range3 has_spin anom_mag_moment q m gamma density quiet_start uth alpha perp_offset_x perp_offset_y gauss_center \
@@ -91,6 +91,16 @@ fn distribution(beam: &mut Section<'_>, state: &mut Translation) -> Result<()> {
         ("perp_offset_y", "offset_y"),
         ("quiet_start", "quiet_start"),
     ]);
+    for list in ["momentum_spread", "alpha"] {
+        let entries = beam
+            .native
+            .get_mut(list)
+            .map_or(&mut [][..], Node::items_mut);
+        entries
+            .iter_mut()
+            .filter(|entry| matches!(entry.value, Value::Null))
+            .for_each(|entry| entry.value = 0.0.into());
+    }
     let shapes = [
         "uniform",
         "gaussian",

@@ -170,13 +170,8 @@ impl<'a> Section<'a> {
             .filter(|(key, _)| !read.contains(&key.as_str()))
             .take(50)
         {
-            let is_override = node
-                .origin
-                .place
-                .as_ref()
-                .is_some_and(|(text, _)| text.name == "--set");
             let hint = suggest(key, self.known.split(' '));
-            notes.push(match (self.knows(key), is_override) {
+            notes.push(match (self.knows(key), node.origin.is_setting()) {
                 (false, true) => {
                     return Err(node
                         .origin

@@ -2,7 +2,7 @@
 
 use super::node::{Node, Value, check_depth};
 use super::{parse_number, parse_toml, tidy};
-use crate::error::{Origin, Result, Text};
+use crate::error::{Origin, Result, SETTING, Text};
 
 /// Changes one value of the tree. The path is dotted; an entry of a list is picked by its index
 /// from 0 or by its `name`, and may be left out where the list has one entry.
@@ -10,7 +10,7 @@ pub(crate) fn apply_setting(root: &mut Node, setting: &str) -> Result<()> {
     let setting = tidy(setting);
     let (key, value) = setting.split_once('=').unwrap_or((&setting, ""));
     let (key, value) = (key.trim(), value.trim());
-    let origin = Origin::new(key, &Text::new("--set", setting.as_str()), 0..setting.len());
+    let origin = Origin::new(key, &Text::new(SETTING, setting.as_str()), 0..setting.len());
     let path: Vec<&str> = key
         .split(['.', '[', ']'])
         .filter(|part| !part.is_empty())
@@ -30,7 +30,7 @@ fn parse_value(value: &str, origin: &Origin) -> Result<Node> {
     if let Some(x) = parse_number(value) {
         return Ok(Node::new(x, origin));
     }
-    let parsed = parse_toml(&Text::new("--set", format!("value = {value}"))).ok();
+    let parsed = parse_toml(&Text::new(SETTING, format!("value = {value}"))).ok();
     if let Some(mut node) = parsed
         .filter(|root| root.entries().len() == 1)
         .and_then(|mut root| root.remove("value"))

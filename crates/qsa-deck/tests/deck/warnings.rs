@@ -53,6 +53,7 @@ fn each_mistake_draws_its_warning() {
             "too few for 3",
         ),
         (LASER, "plasma.start=500", "plasma", "zero all the way"),
+        (LASER, "plasma.neutralized=false", "plasma", "density of -1"),
         (BEAM, "simulation.step=100", "simulation.step", "betatron"),
         (
             BEAM,
