@@ -1,5 +1,8 @@
 //! Whole simulations, held against theory and reference values.
 
 mod automatic;
+mod depletion;
+mod laser_steps;
+mod laser_wake;
 mod reference;
 mod wake;

@@ -1,5 +1,7 @@
 //! What the tests and the validation studies share.
 
+pub mod frames;
+
 use qpad_app::StepSummary;
 use qsa_deck::{Deck, Dialect, Run};
 

@@ -26,6 +26,8 @@ enum Task {
     Growth(growth::Args),
     /// Run the strong and weak scaling tests, and predict the efficiency of up to 1024 ranks
     Scaling(scaling::Args),
+    /// Repeat the paper's studies, and rewrite docs/validation.md and its figures
+    Validate,
 }
 
 fn main() -> ExitCode {
@@ -35,6 +37,7 @@ fn main() -> ExitCode {
         Task::Race(args) => race::execute(args),
         Task::Growth(args) => growth::execute(args),
         Task::Scaling(args) => scaling::execute(args),
+        Task::Validate => suite::validate(),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

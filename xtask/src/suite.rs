@@ -1,4 +1,4 @@
-//! The two commands of the README.
+//! The two commands of the README, and the validation studies.
 
 use std::fs;
 use std::process::Command;
@@ -27,6 +27,14 @@ pub fn demo() -> Result<()> {
     println!("The deck is {}", deck.display());
     println!("The picture is {}", results.join("summary.png").display());
     Ok(())
+}
+
+/// The studies link HDF5, so they are a program of the tests' package.
+pub fn validate() -> Result<()> {
+    packages::ensure(&[HDF5])?;
+    run(&mut cargo(
+        "run --release --locked --package qpad-tests --bin validate -- docs",
+    ))
 }
 
 /// Every step selects the same packages and features, so that each crate is compiled once and

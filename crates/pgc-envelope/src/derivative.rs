@@ -9,8 +9,7 @@
 //! every Θ the operator's Hermitian part is not negative, so a step in a fixed χ ≤ 0 cannot raise
 //! ∫ |∇⊥a|² − χ|a|², however wrong the phase may be.
 
-use azimodal::ComplexField;
-use itertools::izip;
+use azimodal::{ComplexField, vectorized};
 use num_complex::Complex64;
 use qsa_grid::RadialGrid;
 
@@ -148,11 +147,12 @@ impl Derivative {
     ) {
         let (history, bias) = (self.rotation * history, Complex64::new(bias, bias));
         let (out, f, carried) = (out.as_mut_slice(), f.as_slice(), self.carried.as_slice());
-        pulp::Arch::new().dispatch(
+        vectorized(
             #[inline(always)]
             move || {
-                for (out, f, carried) in izip!(out, f, carried) {
-                    *out = own * f + history * carried + bias;
+                let (f, carried) = (&f[..out.len()], &carried[..out.len()]);
+                for k in 0..out.len() {
+                    out[k] = own * f[k] + history * carried[k] + bias;
                 }
             },
         );
@@ -172,17 +172,19 @@ impl Derivative {
         let own = last - lag * now;
         let (carried, before, f) = (
             self.carried.as_mut_slice(),
-            self.last.as_mut_slice(),
+            self.last.as_slice(),
             f.as_slice(),
         );
-        pulp::Arch::new().dispatch(
+        vectorized(
             #[inline(always)]
             move || {
-                for (carried, before, f) in izip!(carried, before, f) {
-                    let next = own * f + rotation * (second * *before - lag * *carried);
-                    (*carried, *before) = (Complex64::new(flush(next.re), flush(next.im)), *f);
+                let (carried, before) = (&mut carried[..f.len()], &before[..f.len()]);
+                for k in 0..f.len() {
+                    let next = own * f[k] + rotation * (second * before[k] - lag * carried[k]);
+                    carried[k] = Complex64::new(flush(next.re), flush(next.im));
                 }
             },
         );
+        self.last.as_mut_slice().copy_from_slice(f);
     }
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod damping;
 mod derivative;
 mod envelope;
 mod error;

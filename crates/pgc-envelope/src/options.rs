@@ -1,6 +1,6 @@
 //! The choices that a solver offers.
 
-use azimodal::RealField;
+use azimodal::{RealField, vectorized};
 
 use crate::error::{Error, positive};
 
@@ -33,8 +33,8 @@ pub enum XiDerivative {
 
 /// The numerical scheme of an [`EnvelopeSolver`](crate::EnvelopeSolver).
 ///
-/// The default is converged and follows pump depletion.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+/// The default is converged, follows pump depletion and is damped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Scheme {
@@ -42,14 +42,24 @@ pub struct Scheme {
     pub iteration: Iteration,
     /// How ∂a/∂ξ is differenced.
     pub derivative: XiDerivative,
+    /// Whether radial ripples too fine for the step, k⊥²Δs ≫ k₀, are damped. Left alone they flip
+    /// their sign at each step, and a plasma that responds to them makes them grow.
+    pub damped: bool,
+}
+
+impl Default for Scheme {
+    fn default() -> Self {
+        Self::new(Iteration::default(), XiDerivative::default())
+    }
 }
 
 impl Scheme {
-    /// Any pairing of the two choices.
+    /// Any pairing of the two choices. It is damped unless the derivative is the paper's.
     pub const fn new(iteration: Iteration, derivative: XiDerivative) -> Self {
         Self {
             iteration,
             derivative,
+            damped: !matches!(derivative, XiDerivative::Backward),
         }
     }
 
@@ -174,10 +184,14 @@ impl ChiTiming {
         let reach = positive("the step", ds)? / (2.0 * positive("the last step", previous_ds)?);
         previous.expect_shape(chi.max_mode(), chi.nodes())?;
         if self == Self::Centred {
-            let pairs = chi.as_mut_slice().iter_mut().zip(previous.as_slice());
-            pulp::Arch::new().dispatch(
+            let (chi, previous) = (chi.as_mut_slice(), previous.as_slice());
+            vectorized(
                 #[inline(always)]
-                move || pairs.for_each(|(chi, previous)| *chi += reach * (*chi - previous)),
+                move || {
+                    for (chi, previous) in chi.iter_mut().zip(previous) {
+                        *chi += reach * (*chi - previous);
+                    }
+                },
             );
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use azimodal::ComplexField;
+use azimodal::{ComplexField, vectorized};
 use itertools::izip;
 use num_complex::Complex64;
 use qsa_grid::RadialGrid;
@@ -48,12 +48,14 @@ impl Overlap {
             bytemuck::cast_slice::<_, f64>(a),
             bytemuck::cast_slice::<_, f64>(b),
         );
-        let (direct, crossed) = pulp::Arch::new().dispatch(
+        let (direct, crossed) = vectorized(
             #[inline(always)]
             move || {
                 let (mut direct, mut crossed) = ([0.0; LANES], [0.0; LANES]);
-                for (w, a, b) in izip!(weights, a.as_chunks::<LANES>().0, b.as_chunks::<LANES>().0)
-                {
+                let a = &a.as_chunks::<LANES>().0[..weights.len()];
+                let b = &b.as_chunks::<LANES>().0[..weights.len()];
+                for chunk in 0..weights.len() {
+                    let (w, a, b) = (&weights[chunk], &a[chunk], &b[chunk]);
                     for k in 0..LANES {
                         direct[k] += w[k] * a[k] * b[k];
                         crossed[k] += w[k] * a[k] * b[k ^ 1];

@@ -1,4 +1,4 @@
-use azimodal::ComplexField;
+use azimodal::{ComplexField, vectorized};
 use qsa_grid::RadialGrid;
 
 use crate::Error;
@@ -72,12 +72,14 @@ pub(crate) fn impose_boundaries(grid: &RadialGrid, field: &mut ComplexField) {
 pub(crate) fn largest_square(field: &ComplexField) -> f64 {
     let values = field.as_slice();
     // Squares order as their bits, and an integer maximum vectorizes.
-    let largest = pulp::Arch::new().dispatch(
+    let largest = vectorized(
         #[inline(always)]
         move || {
-            values.iter().fold(0, |largest: i64, a| {
-                largest.max(a.norm_sqr().to_bits() as i64)
-            })
+            let mut largest = 0;
+            for a in values {
+                largest = i64::max(largest, (a.re * a.re + a.im * a.im).to_bits() as i64);
+            }
+            largest
         },
     );
     f64::from_bits(largest as u64)

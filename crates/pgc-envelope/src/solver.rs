@@ -3,10 +3,11 @@
 //! With ā the mean of the old and new envelopes and D = ik₀ + ∂ξ, a step is
 //! D (ā − a) = (Δs/4)(∇⊥² + χ) ā. Solving for ā needs no Laplacian of the old envelope.
 
-use azimodal::{ComplexField, RealField};
+use azimodal::{ComplexField, RealField, vectorized};
 use num_complex::Complex64;
 use qsa_grid::{Helmholtz, RadialGrid, Wall, XiGrid};
 
+use crate::damping::Damping;
 use crate::derivative::Derivative;
 use crate::error::{Error, positive, require};
 use crate::slice::{FLOOR, flush, impose_boundaries};
@@ -54,6 +55,7 @@ pub struct EnvelopeSolver {
     grid: RadialGrid,
     iteration: Iteration,
     derivative: Derivative,
+    damping: Option<Damping>,
     helmholtz: Helmholtz<Complex64>,
     /// The shift for which `helmholtz` is factored, if it is without χ.
     factored: Option<Complex64>,
@@ -82,6 +84,7 @@ impl EnvelopeSolver {
         let Scheme {
             iteration,
             derivative,
+            damped,
         } = scheme;
         require(
             iteration != Iteration::Fixed(0),
@@ -94,6 +97,7 @@ impl EnvelopeSolver {
             grid: grid.clone(),
             iteration,
             derivative: Derivative::new(derivative, carrier.k0(), grid, window.spacing(), max_mode),
+            damping: damped.then(|| Damping::new(carrier.k0(), grid, max_mode)),
             helmholtz: Helmholtz::new(grid, max_mode, 0, Wall::Zero),
             factored: None,
             source: zeros(),
@@ -114,7 +118,9 @@ impl EnvelopeSolver {
         self.ds = positive("the step", ds)?;
         (self.peak, self.dark_slices) = (0.0, 2);
         self.derivative.reset();
-        Ok(())
+        self.damping
+            .iter_mut()
+            .try_for_each(|damping| damping.begin_step(ds))
     }
 
     /// Whether [`advance`](Self::advance) would leave this slice dark without reading χ.
@@ -153,7 +159,12 @@ impl EnvelopeSolver {
 
         self.derivative.enter(&self.grid, envelope);
         self.solve_mean(envelope, chi)?;
-        let mut size = [extrapolate(envelope, &mut self.mean)];
+        let half_change = &mut self.mean;
+        half_change.add_scaled(-1.0, envelope)?;
+        if let Some(damping) = &mut self.damping {
+            damping.apply(half_change, envelope)?;
+        }
+        let mut size = [add_twice(envelope, half_change)];
         self.derivative.leave(&self.mean);
 
         self.grid.max(&mut size);
@@ -220,22 +231,23 @@ impl EnvelopeSolver {
     }
 }
 
-/// Turns (a, ā) into (2ā − a, ā − a), and gives a bound on the parts of the old and new a, or NaN.
-fn extrapolate(envelope: &mut ComplexField, mean: &mut ComplexField) -> f64 {
+/// Adds twice `half_change` to a and flushes both. Gives a bound on the parts of the old and new a, or NaN.
+fn add_twice(envelope: &mut ComplexField, half_change: &mut ComplexField) -> f64 {
     let envelope: &mut [f64] = bytemuck::cast_slice_mut(envelope.as_mut_slice());
-    let mean: &mut [f64] = bytemuck::cast_slice_mut(mean.as_mut_slice());
-    let largest = pulp::Arch::new().dispatch(
+    let half_change: &mut [f64] = bytemuck::cast_slice_mut(half_change.as_mut_slice());
+    let largest = vectorized(
         #[inline(always)]
         move || {
-            // Magnitudes order as their bits, NaN on top, and an integer maximum vectorizes.
-            envelope
-                .iter_mut()
-                .zip(mean)
-                .fold(0, |largest: i64, (a, mean)| {
-                    *mean = flush(*mean - *a);
-                    *a = flush(*a + 2.0 * *mean);
-                    largest.max((a.abs() + 2.0 * mean.abs()).to_bits() as i64 & i64::MAX)
-                })
+            let (half_change, mut largest) = (&mut half_change[..envelope.len()], 0);
+            for k in 0..envelope.len() {
+                let change = flush(half_change[k]);
+                let new = flush(envelope[k] + 2.0 * change);
+                (envelope[k], half_change[k]) = (new, change);
+                // Magnitudes order as their bits, NaN on top, and an integer maximum vectorizes.
+                let bound = new.abs() + 2.0 * change.abs();
+                largest = i64::max(largest, bound.to_bits() as i64 & i64::MAX);
+            }
+            largest
         },
     );
     f64::from_bits(largest as u64)

@@ -30,6 +30,9 @@ const EXAMPLES: &[Example] = decks![
     "ionization",
     "laser-ionization",
     "narrow-witness",
+    "depletion",
+    "photon-acceleration",
+    "metre-stage",
 ];
 
 /// Every built-in deck.

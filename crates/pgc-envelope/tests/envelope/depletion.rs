@@ -108,10 +108,36 @@ proptest! {
             -f64::from(row == 0) * 1e4 * spikes[[slice, 1, node]].re.powi(16)
         });
         let mut envelope = Envelope::from_array(linear(k0), &grid, window(0.0, 3.0, 30), a.view()).unwrap();
+        let mut undamped = Scheme::default();
+        undamped.damped = false;
+        let mut plain = envelope.clone().with_scheme(undamped);
+        let first = potential(&grid, &envelope, &chi);
         for _ in 0..30 {
-            let before = potential(&grid, &envelope, &chi);
+            let before = potential(&grid, &plain, &chi);
+            plain.advance_through(10_f64.powf(decades), chi.view()).unwrap();
+            prop_assert!(potential(&grid, &plain, &chi) <= before * (1.0 + 1e-10));
             envelope.advance_through(10_f64.powf(decades), chi.view()).unwrap();
-            prop_assert!(potential(&grid, &envelope, &chi) <= before * (1.0 + 1e-10));
+            prop_assert!(potential(&grid, &envelope, &chi) <= first);
         }
     }
+}
+
+#[test]
+fn ripples_too_fine_for_the_step_are_halved_and_the_pulse_is_not_touched() {
+    let (grid, window, ds) = (grid(12.0, 600), window(-8.0, 8.0, 40), 50.0);
+    let smooth = Envelope::new(&gaussian(200.0, 3.0, 3.0), &grid, window, 0).unwrap();
+    let mut values = smooth.to_array();
+    for ((_, _, node), value) in values.indexed_iter_mut() {
+        *value *= 1.0 + 0.01 * (-1_f64).powi(node as i32);
+    }
+    let rippled = Envelope::from_array(linear(200.0), &grid, window, values.view()).unwrap();
+    let after = |start: &Envelope, steps, damped| {
+        let mut scheme = Scheme::default();
+        scheme.damped = damped;
+        propagate(start.clone().with_scheme(scheme), steps, ds, channel(3.0)).to_array()
+    };
+    let ripple =
+        |damped| (after(&rippled, 3, damped) - after(&smooth, 3, damped))[[20, 0, 100]].norm();
+    assert_relative_eq!(ripple(true) / ripple(false), 0.125, max_relative = 0.1);
+    assert!(distance(&after(&smooth, 50, true), &after(&smooth, 50, false)) < 1e-3);
 }

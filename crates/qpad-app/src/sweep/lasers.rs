@@ -1,13 +1,18 @@
 //! The lasers of a sweep: their force on the plasma, and their step through it.
 
 use azimodal::RealField;
-use pgc_envelope::{ChiTiming, EnvelopeSlice, EnvelopeSolver, Measures, Meter, Superposition};
+use pgc_envelope::{EnvelopeSlice, EnvelopeSolver, Measures, Meter, Superposition};
 use qsa_deck::Run;
 use qsa_grid::RadialGrid;
 use qsa_particles::Ponderomotive;
 
+use super::centring::{Centring, quiet_response};
 use super::error::Fault;
 use super::{DriverSlice, Step, Warning};
+
+/// Particles do not feel a slice whose |a|² is under this share of the largest in front of it: the
+/// force would be lost in the round-off of the wake that is already there.
+const UNFELT: f64 = 1e-16;
 
 #[derive(Debug)]
 pub(super) struct Lasers {
@@ -18,10 +23,11 @@ pub(super) struct Lasers {
     intensity: RealField,
     felt: Ponderomotive,
     is_lit: bool,
-    timing: ChiTiming,
-    /// Δs of this step and of the one before.
-    lengths: [f64; 2],
-    chi: RealField,
+    /// The largest |a|² so far in this sweep.
+    brightest: f64,
+    centring: Centring,
+    /// Whether a step follows this one.
+    advances: bool,
 }
 
 impl Lasers {
@@ -44,17 +50,14 @@ impl Lasers {
             intensity: RealField::zeros(run.max_mode, grid.nodes()),
             felt: Ponderomotive::new(grid, run.max_mode),
             is_lit: false,
-            timing: run.chi,
-            lengths: [0.0; 2],
-            chi: RealField::zeros(run.max_mode, grid.nodes()),
+            brightest: 0.0,
+            centring: Centring::new(run, grid.nodes()),
+            advances: false,
         })
     }
 
     pub fn begin(&mut self, run: &Run, step: &Step) -> Result<(), Fault> {
-        self.lengths = [
-            step.length,
-            step.s - run.positions[step.index.saturating_sub(1)],
-        ];
+        self.advances = step.length > 0.0;
         let meter = |carrier| Meter::new(carrier, &self.grid, run.xi, run.max_mode);
         self.meters = run
             .lasers
@@ -62,7 +65,9 @@ impl Lasers {
             .map(|laser| meter(laser.pulse.carrier()))
             .collect();
         self.superposition.restart();
-        if step.length > 0.0 {
+        self.brightest = 0.0;
+        if self.advances {
+            self.centring.begin(run, step);
             self.solvers
                 .iter_mut()
                 .try_for_each(|solver| solver.begin_step(step.length))?;
@@ -80,6 +85,12 @@ impl Lasers {
             .superposition
             .intensity(envelopes, &mut self.intensity)?;
         if self.is_lit {
+            let mut peak = [self.intensity.max_abs()];
+            self.grid.max(&mut peak);
+            self.brightest = self.brightest.max(peak[0]);
+            self.is_lit = peak[0].is_nan() || peak[0] >= UNFELT * self.brightest;
+        }
+        if self.is_lit {
             self.felt.set(&self.intensity)?;
         }
         Ok(())
@@ -96,21 +107,14 @@ impl Lasers {
         drivers: &mut DriverSlice,
         chi: Option<&RealField>,
     ) -> Result<(), Fault> {
-        let ([length, last_length], last_chi) = (self.lengths, drivers.last_chi.take());
         let mut lasers = self.solvers.iter().zip(&drivers.lasers);
-        if length == 0.0 || lasers.all(|(solver, slice)| solver.skips(slice)) {
+        if !self.advances || lasers.all(|(solver, slice)| solver.skips(slice)) {
+            drivers.last_chi = None;
             return Ok(());
         }
-        let mut centred = chi;
-        if let (Some(chi), ChiTiming::Centred) = (chi, self.timing) {
-            if let Some(last_chi) = &last_chi {
-                self.chi.assign(chi)?;
-                self.timing
-                    .apply(&mut self.chi, length, last_chi, last_length)?;
-                centred = Some(&self.chi);
-            }
-            drivers.last_chi = Some(chi.clone());
-        }
+        let centred = chi
+            .map(|chi| self.centring.apply(chi, &mut drivers.last_chi))
+            .transpose()?;
         for (solver, slice) in self.solvers.iter_mut().zip(&mut drivers.lasers) {
             solver.advance(slice, centred)?;
         }
@@ -121,8 +125,22 @@ impl Lasers {
         self.meters.iter().map(Meter::measures).collect()
     }
 
-    pub fn warnings(&self, run: &Run, measures: &[Measures]) -> Vec<Warning> {
-        let _ = (run, measures);
-        Vec::new()
+    /// Which lasers have outrun the grid or the model in this step.
+    pub fn warnings(run: &Run, step: &Step, measures: &[Measures]) -> Vec<Warning> {
+        let plasma_wavenumber = quiet_response(run, 0.0, step.s).sqrt();
+        let warnings = run
+            .lasers
+            .iter()
+            .zip(measures)
+            .filter_map(|(laser, measures)| {
+                let problem = measures
+                    .spectrum
+                    .warning(laser.scheme.derivative, plasma_wavenumber)?;
+                Some(Warning::Spectrum {
+                    laser: laser.name.clone(),
+                    problem,
+                })
+            });
+        warnings.collect()
     }
 }

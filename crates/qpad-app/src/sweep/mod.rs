@@ -1,6 +1,7 @@
 //! One step in s: a sweep over the slices of the window, from front to back.
 
 mod beams;
+mod centring;
 mod corrector;
 mod drivers;
 mod error;
@@ -131,7 +132,7 @@ impl<'a> Sweeper<'a> {
         summary.wake = step.has_wake.then(|| self.wake.summary());
         summary
             .warnings
-            .extend(self.lasers.warnings(self.run, &summary.lasers));
+            .extend(Lasers::warnings(self.run, step, &summary.lasers));
         summary.warnings.extend(self.beams.warnings(self.run));
         summary.warnings.extend(summary.wake_warnings(self.run));
         observer.end(&summary).map_err(Fault::Observer)?;

@@ -1,0 +1,63 @@
+//! Damping of the radial ripples that a step cannot resolve.
+//!
+//! Light of transverse wave number k⊥ turns by 2y a step, where y = k⊥²Δs/4k₀. For y ≫ 1 it should
+//! leave the pulse within the step, but Crank–Nicolson keeps it in place and flips its sign. A
+//! plasma answers each flip one step late, and over hundreds of steps the ripple grows.
+//!
+//! So the change of a step is multiplied by 1 − εF²/2, with F = y/(y₀ + y). For a ripple that is
+//! resolved this is an error of third order in Δs, as the step's own.
+
+use azimodal::ComplexField;
+use qsa_grid::{Helmholtz, RadialGrid, Wall};
+
+use crate::Error;
+
+/// ε: the share of the finest ripples that a step removes.
+const STRENGTH: f64 = 0.5;
+/// y₀.
+const CORNER: f64 = 4.0;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Damping {
+    k0: f64,
+    /// The k⊥² at which y = y₀.
+    corner: f64,
+    helmholtz: Helmholtz,
+    rough: ComplexField,
+    smooth: ComplexField,
+}
+
+impl Damping {
+    pub fn new(k0: f64, grid: &RadialGrid, max_mode: usize) -> Self {
+        let zeros = ComplexField::zeros(max_mode, grid.nodes());
+        let helmholtz = Helmholtz::new(grid, max_mode, 0, Wall::Zero);
+        Self {
+            k0,
+            corner: 0.0,
+            helmholtz,
+            rough: zeros.clone(),
+            smooth: zeros,
+        }
+    }
+
+    pub fn begin_step(&mut self, ds: f64) -> Result<(), Error> {
+        self.corner = 4.0 * self.k0 * CORNER / ds;
+        Ok(self.helmholtz.factor(-self.corner, None)?)
+    }
+
+    /// Takes εF² `half_change` off `envelope`.
+    pub fn apply(
+        &mut self,
+        half_change: &ComplexField,
+        envelope: &mut ComplexField,
+    ) -> Result<(), Error> {
+        self.rough.assign(half_change)?;
+        for _ in 0..2 {
+            // F = 1 + k² (∇⊥² − k²)⁻¹ at the corner's k.
+            self.smooth.assign(&self.rough)?;
+            self.helmholtz.solve(&mut self.smooth)?;
+            self.rough.add_scaled(self.corner, &self.smooth)?;
+        }
+        Ok(envelope.add_scaled(-STRENGTH, &self.rough)?)
+    }
+}
