@@ -247,10 +247,9 @@ fn show(run: &Run, slice: &Slice<'_>, snapshot: &mut Snapshot) {
     for electrons in species.map(|(_, densities)| densities).chain(slice.gases) {
         snapshot.add_electrons(slice.index, &electrons.charge);
     }
-    slice
-        .beams
-        .iter()
-        .for_each(|density| snapshot.add_beam(slice.index, density));
+    for (beam, density) in slice.beams.iter().enumerate() {
+        snapshot.set_beam(beam, slice.index, density);
+    }
     slice
         .envelopes
         .iter()

@@ -83,21 +83,23 @@ impl Layer {
         }
     }
 
-    /// Keeps a spike, as where a bubble closes, from taking all the colours for itself.
-    pub fn without_spikes(mut self) -> Self {
+    /// The given percentile of |value|, among the values that are not next to nothing.
+    pub fn typical_size(&self, percentile: usize) -> Option<f64> {
         let floor = 1e-3 * self.extremes.size() as f32;
-        let mut sizes: Vec<f32> = self
-            .values
-            .iter()
-            .step_by(7)
+        let samples = self.values.as_slice_memory_order()?.iter().step_by(7);
+        let mut sizes: Vec<f32> = samples
             .map(|value| value.abs())
             .filter(|&size| size > floor)
             .collect();
-        if sizes.len() > 100 {
-            let rank = sizes.len() * 99 / 100;
-            let limit = 1.5 * f64::from(*sizes.select_nth_unstable_by(rank, f32::total_cmp).1);
-            self.span = Span(self.span.0.max(-limit), self.span.1.min(limit));
-        }
+        let rank = sizes.len() * percentile / 100;
+        (sizes.len() > 100)
+            .then(|| f64::from(*sizes.select_nth_unstable_by(rank, f32::total_cmp).1))
+    }
+
+    /// Keeps a spike, as where a bubble closes, from taking all the colours for itself.
+    pub fn without_spikes(mut self) -> Self {
+        let limit = 1.5 * self.typical_size(99).unwrap_or(f64::INFINITY);
+        self.span = Span(self.span.0.max(-limit), self.span.1.min(limit));
         self
     }
 
@@ -236,7 +238,7 @@ impl Map {
     }
 
     pub(super) fn right_margin(&self) -> i32 {
-        BAR_ROOM * self.layers.len() as i32 + 14
+        BAR_ROOM * self.layers.len() as i32 + 26
     }
 
     pub(super) fn draw(&self, canvas: &mut Canvas, frame: Frame) {

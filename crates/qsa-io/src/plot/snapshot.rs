@@ -23,8 +23,9 @@ const MOST: [usize; 2] = [300, 640];
 pub(super) const WAKE_FIELDS: [&str; 3] = ["rho", "Ez", "psi"];
 pub(super) const ELECTRONS: &str = "electrons";
 pub(super) const LASERS: &str = "lasers";
-pub(super) const BEAMS: &str = "beams";
-pub(super) const PROJECTED_BEAMS: &str = "projected beams";
+/// These start the names of a beam's density, and of its particles as seen from the side.
+pub(super) const BEAM: &str = "beam ";
+pub(super) const PROJECTED_BEAM: &str = "beam projection ";
 
 /// The plane y = 0 of one step, thinned to what a picture can show, for `summary.png`.
 ///
@@ -84,13 +85,13 @@ impl Snapshot {
         self.add(ELECTRONS, slice, ray, |sum, density| sum - density);
     }
 
-    /// Adds a beam's charge density on a slice.
-    pub fn add_beam(&mut self, slice: usize, density: &RealField) {
+    /// Sets the charge density of the `beam`-th beam on a slice.
+    pub fn set_beam(&mut self, beam: usize, slice: usize, density: &RealField) {
         self.add(
-            BEAMS,
+            &format!("{BEAM}{beam}"),
             slice,
             |phi| along_ray(density, phi),
-            |sum, density| sum + density.abs(),
+            |_, density| density.abs(),
         );
     }
 
@@ -298,14 +299,14 @@ impl Snapshot {
         for (name, _) in run.sources().filter(|(_, steps)| steps.contains(&step)) {
             let particles = run.particles(name, step)?;
             if is_beam(&particles.beam.particles) {
-                snapshot.project(&particles.beam.particles);
+                snapshot.project(name, &particles.beam.particles);
             }
         }
         Ok(snapshot)
     }
 
-    /// Adds particles as seen from the side, relative to their peak.
-    fn project(&mut self, particles: &[Particle]) {
+    /// Adds particles as seen from the side.
+    fn project(&mut self, name: &str, particles: &[Particle]) {
         let (&[front, next, ..], &[lowest, above, ..]) = (&self.xis[..], &self.xs[..]) else {
             return;
         };
@@ -325,13 +326,10 @@ impl Snapshot {
                 amount.abs(),
             );
         }
-        let peak = charge
-            .iter()
-            .fold(f64::MIN_POSITIVE, |peak, &value| peak.max(value));
-        self.plane_mut(PROJECTED_BEAMS)
-            .zip_mut_with(&charge, |shown, value| {
-                *shown = shown.max((value / peak) as f32)
-            });
+        self.planes.push((
+            format!("{PROJECTED_BEAM}{name}"),
+            charge.mapv(|value| value as f32),
+        ));
     }
 }
 

@@ -1,19 +1,22 @@
 //! `summary.png`.
 
-use ndarray::Array2;
+use ndarray::{Array1, Array2, s};
 
 use super::axis::Span;
 use super::figure::{Figure, Panel};
 use super::label::Units;
 use super::lines::Lines;
 use super::map::{Layer, Map, Palette};
-use super::snapshot::{BEAMS, ELECTRONS, LASERS, PROJECTED_BEAMS, Snapshot};
+use super::snapshot::{BEAM, ELECTRONS, LASERS, PROJECTED_BEAM, Snapshot};
 use super::view::moment;
 use crate::error::Result;
 use crate::history::{History, Measure};
 use crate::saved::SavedRun;
 use crate::scales::{Dimension, Scales};
 use crate::table::Table;
+
+/// A beam is averaged over this share of the radius: nearer the axis it is noisy, and thinner than a pixel.
+const NARROWEST_BEAM: f64 = 0.007;
 
 /// A panel of the histories: its label, and its measures with the tags of their curves.
 type Topic = (&'static str, &'static [(Measure, &'static str)]);
@@ -109,9 +112,17 @@ fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
         ),
     ] {
         if let Some(values) = take(name) {
+            let in_front = values
+                .get((values.nrows() / 2, 0))
+                .map(|&value| f64::from(value));
             let mut layer = Layer::new(label, palette, values).without_spikes();
             if name == ELECTRONS {
-                layer.span.0 = layer.span.0.max(0.0);
+                // A sheath is far denser than the plasma around it, which should still have a colour.
+                let usual = layer.typical_size(50).unwrap_or(f64::INFINITY);
+                let body = in_front
+                    .filter(|density| *density > 0.05 * usual)
+                    .unwrap_or(usual);
+                layer.span = Span(layer.span.0.max(0.0), layer.span.1.min(3.0 * body));
             }
             layers.push(layer);
         }
@@ -123,13 +134,7 @@ fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
         Palette::RedGlow
     };
     layers.extend(take(LASERS).map(|values| Layer::new("laser |a|".into(), laser_palette, values)));
-    layers.extend(take(BEAMS).map(|values| {
-        Layer::new("beam |ρ|/en_{0}".into(), Palette::GreenGlow, values).without_spikes()
-    }));
-    layers.extend(
-        take(PROJECTED_BEAMS)
-            .map(|values| Layer::new("beam charge / peak".into(), Palette::GreenGlow, values)),
-    );
+    layers.extend(beam_layer(snapshot.planes, &snapshot.xs));
 
     let xi_label = units.label("ξ = ct − z", Dimension::Length);
     let has_layers = !layers.is_empty();
@@ -154,6 +159,47 @@ fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
     .into_iter()
     .flatten()
     .collect()
+}
+
+/// One beam's density, or several beams' each over its own peak, so that none hides another.
+fn beam_layer(mut planes: Vec<(String, Array2<f32>)>, xs: &[f64]) -> Option<Layer> {
+    planes.retain(|plane| plane.0.starts_with(BEAM));
+    let is_absolute = matches!(&planes[..], [(name, _)] if !name.starts_with(PROJECTED_BEAM));
+    let visible = NARROWEST_BEAM * xs.last()?;
+    let near_axis = xs.partition_point(|x| *x < -visible)..xs.partition_point(|x| *x <= visible);
+    // The area of the half ring that each point stands for.
+    let edge = |index: usize| xs[index.max(1) - 1].midpoint(xs[index.min(xs.len() - 1)]);
+    let areas: Array1<f32> = near_axis
+        .clone()
+        .map(|index| {
+            (edge(index + 1) * edge(index + 1).abs() - edge(index) * edge(index).abs()) as f32
+        })
+        .collect();
+    let shown = planes.into_iter().map(|(_, mut plane)| {
+        for mut slice in plane
+            .rows_mut()
+            .into_iter()
+            .filter(|slice| slice.len() == xs.len())
+        {
+            let mut core = slice.slice_mut(s![near_axis.clone()]);
+            let mean = core.dot(&areas) / areas.sum();
+            core.fill(mean);
+        }
+        let peak = plane.fold(f32::MIN_POSITIVE, |peak, &value| peak.max(value));
+        if is_absolute { plane } else { plane / peak }
+    });
+    let all = shown.reduce(|mut all, plane| {
+        all.iter_mut()
+            .zip(plane)
+            .for_each(|(all, value)| *all = all.max(value));
+        all
+    })?;
+    let label = if is_absolute {
+        "beam |ρ|/en_{0}"
+    } else {
+        "beams / own peak"
+    };
+    Some(Layer::new(label.into(), Palette::GreenGlow, all.reversed_axes()).without_spikes())
 }
 
 fn history_panels(history: &Table, scales: Scales, units: Units) -> Vec<Lines> {
