@@ -57,6 +57,26 @@ impl Bin {
         self.losses += other.losses;
     }
 
+    /// Makes room for about `count` particles, and for some to slip in.
+    pub(super) fn reserve(&mut self, count: usize) {
+        let (
+            Particles {
+                id,
+                position,
+                momentum,
+                charge,
+                ..
+            },
+            room,
+        ) = (&mut self.particles, count + count / 8);
+        id.reserve_exact(room);
+        position
+            .iter_mut()
+            .chain(momentum)
+            .chain([charge, &mut self.owed])
+            .for_each(|column| column.reserve_exact(room));
+    }
+
     pub(super) fn push(&mut self, particle: Particle, owed: f64) {
         self.particles.push(particle);
         self.owed.push(owed);

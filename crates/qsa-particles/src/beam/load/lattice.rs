@@ -83,22 +83,37 @@ impl Lattice {
         let (beam, window, per_slice) = (self.beam, self.window, self.per_cell[2]);
         let thickness = window.spacing() / per_slice as f64;
         let layers = self.slices.start.saturating_mul(per_slice)..self.slices.end * per_slice;
-        Box::new(layers.flat_map(move |layer| {
-            let xi = window.front() + (layer as f64 + 0.5) * thickness;
-            let mut particles = Vec::with_capacity(sites.len());
-            for (number, &([x, y], area)) in ((layer * sites.len()) as u64..).zip(&sites) {
-                let density = peak * beam.profile.at(x, y, xi);
-                if !density.is_finite() {
-                    let position = beam.profile.own_coordinates(x, y, xi);
-                    return vec![Err(BeamError::Density { position })];
-                }
-                if density > 0.0 && density >= least {
-                    let (charge, random) =
-                        (density * area * thickness, &mut generator(seed, number));
-                    particles.extend(dress(&beam, number, [x, y, xi], charge, random).map(Ok));
-                }
+        let count = sites.len();
+        let points = layers.flat_map(move |layer| (0..count).map(move |site| (layer, site)));
+        Box::new(points.flat_map(move |(layer, site)| {
+            let (([x, y], area), xi) = (
+                sites[site],
+                window.front() + (layer as f64 + 0.5) * thickness,
+            );
+            let (density, number) = (
+                peak * beam.profile.at(x, y, xi),
+                (layer * count + site) as u64,
+            );
+            if !density.is_finite() {
+                let position = beam.profile.own_coordinates(x, y, xi);
+                return [Some(Err(BeamError::Density { position })), None]
+                    .into_iter()
+                    .flatten();
             }
-            particles
+            let placed = (density > 0.0 && density >= least).then(|| {
+                dress(
+                    &beam,
+                    number,
+                    [x, y, xi],
+                    density * area * thickness,
+                    &mut generator(seed, number),
+                )
+            });
+            placed
+                .unwrap_or_default()
+                .map(|particle| particle.map(Ok))
+                .into_iter()
+                .flatten()
         }))
     }
 }

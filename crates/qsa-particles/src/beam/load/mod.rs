@@ -34,6 +34,8 @@ pub struct Loader {
     radius: f64,
     window: XiGrid,
     next: usize,
+    /// The size of the last bin, as a guess at the next one's.
+    last_count: usize,
 }
 
 /// What a beam looks like once it is loaded; see [`Beam::survey`].
@@ -77,6 +79,7 @@ impl Beam {
             radius: grid.radius(),
             window,
             next: 0,
+            last_count: 0,
         })
     }
 
@@ -160,6 +163,7 @@ impl Loader {
             None => particle.position[2] < window.front() || slice + 1 == window.slices(),
         };
         let mut bin = Bin::default();
+        bin.reserve(self.last_count);
         while let Some(next) = self
             .stream
             .next_if(|next| next.as_ref().map_or(true, is_due))
@@ -175,6 +179,7 @@ impl Loader {
             }
         }
         bin.particles.validate()?;
+        self.last_count = bin.particles.len();
         Ok(bin)
     }
 }

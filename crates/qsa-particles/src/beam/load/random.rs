@@ -59,6 +59,8 @@ fn by_inversion(
             each,
             &mut random,
         )
+        .into_iter()
+        .flatten()
         .map(Ok)
     })))
 }
@@ -92,13 +94,17 @@ fn by_rejection(
                     break point;
                 }
             };
-            particles.extend(dress(
-                beam,
-                number,
-                beam.profile.cartesian(point),
-                each,
-                &mut random,
-            ));
+            particles.extend(
+                dress(
+                    beam,
+                    number,
+                    beam.profile.cartesian(point),
+                    each,
+                    &mut random,
+                )
+                .into_iter()
+                .flatten(),
+            );
         }
         return Ok(particles);
     }

@@ -20,7 +20,7 @@ pub(super) fn dress(
     [x, y, xi]: [f64; 3],
     charge: f64,
     random: &mut Pcg64Mcg,
-) -> impl Iterator<Item = Particle> + use<> {
+) -> [Option<Particle>; 2] {
     let thermal = beam
         .spread
         .map(|rms| rms * random.sample::<f64, _>(StandardNormal));
@@ -42,7 +42,7 @@ pub(super) fn dress(
             charge,
         )
     };
-    let pair = if beam.quiet_start {
+    if beam.quiet_start {
         let mirrored = [2.0 * center[0] - x, 2.0 * center[1] - y];
         let (here, there) = (
             beam.profile.at(x, y, xi),
@@ -59,6 +59,5 @@ pub(super) fn dress(
         ]
     } else {
         [Some(particle(number, [x, y], 1.0, charge)), None]
-    };
-    pair.into_iter().flatten()
+    }
 }
