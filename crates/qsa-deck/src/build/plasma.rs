@@ -102,10 +102,6 @@ impl<'a> Builder<'a> {
     ) -> Result<Species> {
         let keys = &entry.keys;
         let (charge, mass, _) = entry.particle()?;
-        let thermal_momentum = match keys.any_of(&["temperature", "thermal_momentum"])? {
-            Some("temperature") => [(keys.get::<f64>("temperature")? / mass).sqrt(); 3],
-            _ => keys.get("thermal_momentum")?,
-        };
         let mut count = |key, chosen| {
             keys.given(key)
                 .unwrap_or_else(|| self.choices.record_count(entry.path(key), chosen))
@@ -114,17 +110,19 @@ impl<'a> Builder<'a> {
             count("particles", if max_mode == 0 { 4 } else { 2 }),
             count("angles", 8 * (1 + max_mode / 2)),
         );
-        let lattice = lattice
-            .map_err(refused(keys.at("angles")))?
-            .with_random_angles(keys.get("random_angles")?);
-        let mut kind =
+        let mut lattice = lattice.map_err(refused(keys.at("angles")))?;
+        let is_gas = entry.section == "gas";
+        if !is_gas {
+            lattice = lattice.with_random_angles(keys.get("random_angles")?);
+        }
+        let kind =
             plasma::Species::new(charge, mass, lattice).map_err(refused(keys.at("particle")))?;
-        kind = kind
-            .with_thermal_momentum(thermal_momentum)
-            .map_err(refused(keys.at("thermal_momentum")))?;
-        kind = kind.with_smoothing(keys.get("smoothing")?);
-        if entry.section == "plasma" {
+        let mut kind = kind.with_smoothing(keys.get("smoothing")?);
+        if !is_gas {
             kind = kind.with_background(keys.get("neutralized")?);
+            kind = kind
+                .with_thermal_momentum(thermal_momentum(keys, mass)?)
+                .map_err(refused(keys.at("thermal_momentum")))?;
         }
         if let Some(limit) = keys.given("max_weighting") {
             kind = kind
@@ -265,6 +263,13 @@ impl<'a> Builder<'a> {
             positions: positions.into(),
             shape,
         }))
+    }
+}
+
+fn thermal_momentum(keys: &Reader<'_>, mass: f64) -> Result<[f64; 3]> {
+    match keys.any_of(&["temperature", "thermal_momentum"])? {
+        Some("temperature") => Ok([(keys.get::<f64>("temperature")? / mass).sqrt(); 3]),
+        _ => keys.get("thermal_momentum"),
     }
 }
 

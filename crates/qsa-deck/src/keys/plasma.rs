@@ -22,7 +22,7 @@ pub(super) const PARTICLE: Key = key("particle",
     ]])]),
     Is("\"electron\""), "The kind of particle, by name or as `{ charge = 1, mass = 7294.3 }`.");
 
-pub(super) const PLASMA: Keys = &[SPECIES];
+pub(super) const PLASMA: Keys = &[SPECIES, LOADING];
 pub(super) const GAS: Keys = &[IONIZATION, SPECIES];
 
 #[rustfmt::skip]
@@ -57,13 +57,18 @@ const SPECIES: &[Key] = &[
     FORMULA_UNIT,
     key("particles", Whole(1, 65536), Chosen, "Rings of particles in each radial cell."),
     key("angles", Whole(1, 65536), Chosen, "Particles around each ring. A cold, round plasma with M = 0 needs only one, and gets one whatever this says."),
+    key("smoothing", Whole(0, 1000), Is("0"), "Passes of a 1-2-1 filter over its charge and current."),
+    key("min_density", DENSITY, Is("1e-10"), "No particle is placed where the density is lower."),
+    key("max_weighting", POSITIVE, Optional, "A particle whose γ/(γ − u_z) passes this is removed, and its charge counted. Without it the limit is 10⁶."),
+];
+
+/// A gas has none of these: its electrons are born at rest, beside their ions.
+#[rustfmt::skip]
+const LOADING: &[Key] = &[
     key("random_angles", Flag, Is("false"), "Draw the angles at random."),
     key("temperature", Real(Dimension::ParticleEnergy, Sign::NotNegative), Optional, "The temperature, such as `\"10 eV\"`."),
     key("thermal_momentum", Tuple(&[NOT_NEGATIVE; 3]), Is("[0, 0, 0]"), "In place of `temperature`: the rms p/mc along x, y and z."),
     key("neutralized", Flag, Is("true"), "Add a fixed background that cancels the species' initial charge."),
-    key("smoothing", Whole(0, 1000), Is("0"), "Passes of a 1-2-1 filter over its charge and current."),
-    key("min_density", DENSITY, Is("1e-10"), "No particle is placed where the density is lower."),
-    key("max_weighting", POSITIVE, Optional, "A particle whose γ/(γ − u_z) passes this is removed, and its charge counted. Without it the limit is 10⁶."),
 ];
 
 #[rustfmt::skip]

@@ -14,7 +14,11 @@ piecewise_fs endpoints_type start length sine_coefs math_func element ion_max di
 
 pub(super) fn translate_plasma(entry: &Node, name: &str, state: &mut Translation) -> Result<Node> {
     let mut plasma = species(entry, state)?;
-    plasma.carry_given(&[("neutralized", "neutralized")]);
+    plasma.carry_given(&[
+        ("neutralized", "neutralized"),
+        ("random_theta", "random_angles"),
+        ("uth", "thermal_momentum"),
+    ]);
     diag::translate(&plasma, name, diag::PARTICLES, state)?;
     plasma.finish(&mut state.notes)
 }
@@ -43,6 +47,16 @@ pub(super) fn translate_gas(entry: &Node, name: &str, state: &mut Translation) -
             count(level, 1)?.min(element.atomic_number()),
             "ion_max",
         );
+    }
+    if let Some(spread) = gas.optional("uth").filter(|uth| {
+        uth.items()
+            .iter()
+            .any(|u| u.number().is_some_and(|u| u != 0.0))
+    }) {
+        state.notes.push(spread.origin.note(
+            Level::Warning,
+            "is ignored: freed electrons are born at rest",
+        ));
     }
     if state.has_lasers {
         state.notes.push(
@@ -96,11 +110,7 @@ fn species<'a>(entry: &'a Node, state: &mut Translation) -> Result<Section<'a>> 
     species.native.insert("particles", per_cell[0].clone());
     let angles = count(&per_cell[1], 1)? * count(species.required("num_theta")?, 1)?;
     species.derive("angles", angles, "num_theta");
-    species.carry_given(&[
-        ("random_theta", "random_angles"),
-        ("uth", "thermal_momentum"),
-        ("smooth_order", "smoothing"),
-    ]);
+    species.carry_given(&[("smooth_order", "smoothing")]);
     least_density(&mut species, charge)?;
 
     let pusher = species.choice(

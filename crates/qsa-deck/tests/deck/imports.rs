@@ -10,7 +10,7 @@ use qsa_deck::{
 };
 use qsa_particles::beam::{Particle, Particles};
 
-use crate::support::{LASER, deck, derived, notes};
+use crate::support::{LASER, QPAD, deck, derived, notes};
 
 #[derive(Debug, Default)]
 struct Invented(Mutex<Vec<BeamFile>>);
@@ -113,4 +113,30 @@ fn a_raw_beam_keeps_its_charge_when_the_cells_are_refined() {
             max_relative = 1e-12
         );
     }
+}
+
+#[test]
+fn a_qpad_file_beam_is_placed_by_its_own_keys() {
+    let beam = r#"{ profile_type = "file", filename = "b.h5", q = 1, m = 2, has_spin = true, beam_center = [0, 1, 2], file_center = [3, 4, 5], length_conv_fac = 6, charge_conv_fac = 7 }"#;
+    let importer = Arc::new(Invented::default());
+    let run = deck(QPAD, &[&format!("beam.2={beam}")])
+        .unwrap()
+        .with_importer(importer.clone())
+        .resolve()
+        .unwrap();
+    assert_eq!(
+        (run.beams[2].beam.charge(), run.beams[2].beam.mass()),
+        (1.0, 2.0)
+    );
+    let file = importer.0.lock().unwrap().remove(0);
+    let raw = file.raw.unwrap();
+    assert_eq!(
+        (raw.center, raw.file_center, raw.length_factor, file.spin),
+        ([0.0, 1.0, 2.0], [3.0, 4.0, 5.0], 6.0, true)
+    );
+    assert_relative_eq!(
+        raw.charge_factor,
+        7.0 * std::f64::consts::TAU * 0.04 * 0.2,
+        max_relative = 1e-12
+    );
 }

@@ -343,3 +343,14 @@ fn the_converted_deck_gives_the_same_run() {
         );
     }
 }
+
+#[test]
+fn a_gas_cannot_be_warm() {
+    let warnings = notes(&run(QPAD, &["neutrals.uth=[0.1,0,0]"]), Level::Warning);
+    assert!(warnings.contains("neutrals.uth: is ignored"), "{warnings}");
+    let native = deck(QPAD, &[]).unwrap().to_native().unwrap();
+    assert_eq!(
+        error(&native, &["gas.temperature=1eV"]).kind(),
+        ErrorKind::UnknownKey
+    );
+}
