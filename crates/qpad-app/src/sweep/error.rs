@@ -104,7 +104,7 @@ impl From<qsa_grid::Error> for Fault {
 impl From<pgc_envelope::Error> for Fault {
     fn from(error: pgc_envelope::Error) -> Self {
         match error {
-            pgc_envelope::Error::NotFinite { .. } => Self::LaserNotFinite,
+            pgc_envelope::Error::NotFinite => Self::LaserNotFinite,
             other => Self::Physics(other.into()),
         }
     }

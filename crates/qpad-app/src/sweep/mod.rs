@@ -4,6 +4,7 @@ mod beams;
 mod centring;
 mod corrector;
 mod drivers;
+mod envelopes;
 mod error;
 mod gases;
 mod lasers;
@@ -22,6 +23,7 @@ use qsa_grid::RadialGrid;
 pub use summary::{BeamSummary, StepSummary, WakeSummary, Warning};
 
 use self::beams::Beams;
+use self::envelopes::Envelopes;
 use self::error::Fault;
 use self::gases::Gases;
 use self::lasers::Lasers;
@@ -33,6 +35,7 @@ pub(crate) struct Sweeper<'a> {
     run: &'a Run,
     grid: RadialGrid,
     lasers: Lasers,
+    envelopes: Envelopes,
     beams: Beams,
     gases: Gases,
     wake: Wake,
@@ -44,12 +47,13 @@ impl<'a> Sweeper<'a> {
     /// For `run` on `grid`, which is the run's own or a team member's piece of it.
     pub fn new(run: &'a Run, grid: RadialGrid) -> Result<Self, SweepError> {
         let assemble = || {
-            let (lasers, beams) = (Lasers::new(run, &grid)?, Beams::new(run, &grid));
+            let (lasers, beams) = (Lasers::new(run, &grid), Beams::new(run, &grid));
             let (gases, wake) = (Gases::new(run, &grid), Wake::new(run, &grid)?);
             Ok(Self {
                 run,
                 grid: grid.clone(),
                 lasers,
+                envelopes: Envelopes::new(run, &grid)?,
                 beams,
                 gases,
                 wake,
@@ -87,11 +91,12 @@ impl<'a> Sweeper<'a> {
         let mut in_front: Option<DriverSlice> = None;
         for j in 0..self.run.xi.slices() {
             self.slice = j;
-            let mut drivers = self.receive(stream)?; //             s_n, ξ_j
-            self.lasers.take(&drivers.lasers)?; //                   |a|² on ξ_j
-            self.beams.deposit(&drivers.beams, self.lasers.felt())?; // ρ_b on ξ_j
+            // Everything here is at s_n and on ξ_j.
+            let mut drivers = self.receive(stream)?;
+            self.lasers.take(&drivers.lasers)?; // |a|²
+            self.beams.deposit(&drivers.beams, self.lasers.felt())?; // ρ_b
             if step.has_wake {
-                self.wake.solve(self.lasers.felt(), self.beams.density())?; // ψ, E, B, χ on ξ_j
+                self.wake.solve(self.lasers.felt(), self.beams.density())?; // ψ, E, B, χ
             }
             let wants = self.show(step, &drivers, observer)?;
 
@@ -100,9 +105,13 @@ impl<'a> Sweeper<'a> {
                     .feel(&drivers, in_front.as_ref(), &self.wake, self.lasers.felt())?;
                 self.gases
                     .ionize(&drivers.lasers, &mut self.lasers, &mut self.wake)?;
-                self.lasers.advance(&mut drivers, self.wake.chi())?; // a to s_{n+1}
-                self.wake.push(self.lasers.felt(), self.beams.density())?; // plasma to ξ_{j+1}
+                self.envelopes.enter(self.wake.chi());
             }
+            side_by_side(
+                &self.grid,
+                || self.wake.push(self.lasers.felt(), self.beams.density()), // to ξ_{j+1}
+                || self.envelopes.advance(&mut drivers),                     // to s_{n+1}
+            )?;
             if let Some(mut front) = in_front.replace(drivers) {
                 self.beams.push(&mut front.beams, step, wants, observer)?; // bin j − 1 to s_{n+1}
                 stream.send(front).map_err(Fault::Stream)?;
@@ -118,24 +127,39 @@ impl<'a> Sweeper<'a> {
     }
 
     fn begin(&mut self, step: &Step, observer: &mut dyn Observer) -> Result<(), Fault> {
-        self.lasers.begin(self.run, step)?;
+        self.lasers.begin();
+        self.envelopes.begin(self.run, step)?;
         self.beams.begin(self.run, step);
+        self.wake.begin(self.run, step)?;
         if step.has_wake {
-            self.wake.begin(self.run, step)?;
             self.gases.begin(self.run, step)?;
         }
         observer.begin(step).map_err(Fault::Observer)
     }
 
     fn end(&mut self, step: &Step, observer: &mut dyn Observer) -> Result<StepSummary, Fault> {
-        let mut summary = StepSummary::new(step, self.lasers.measures(), self.beams.summaries()?);
+        let mut summary =
+            StepSummary::new(step, self.envelopes.measures(), self.beams.summaries()?);
         summary.wake = step.has_wake.then(|| self.wake.summary());
         summary
             .warnings
-            .extend(Lasers::warnings(self.run, step, &summary.lasers));
+            .extend(Envelopes::warnings(self.run, step, &summary.lasers));
         summary.warnings.extend(self.beams.warnings(self.run));
         summary.warnings.extend(summary.wake_warnings(self.run));
         observer.end(&summary).map_err(Fault::Observer)?;
         Ok(summary)
     }
+}
+
+/// Runs two jobs at once if there is a pool to run them on. A team must talk in a fixed order.
+fn side_by_side(
+    grid: &RadialGrid,
+    first: impl FnOnce() -> Result<(), Fault> + Send,
+    second: impl FnOnce() -> Result<(), Fault> + Send,
+) -> Result<(), Fault> {
+    if grid.team().is_some() || rayon::current_thread_index().is_none() {
+        return first().and_then(|()| second());
+    }
+    let (first, second) = rayon::join(first, second);
+    first.and(second)
 }

@@ -61,6 +61,10 @@ impl Wake {
     /// Loads the plasma that meets the front of the window at this step.
     pub fn begin(&mut self, run: &Run, step: &Step) -> Result<(), Fault> {
         self.plasma.clear();
+        if !step.has_wake {
+            self.motion = Motion::AtRest;
+            return Ok(());
+        }
         for (index, species) in run.species.iter().enumerate() {
             let seed = run.seed.wrapping_mul(0x2545_f491_4f6c_dd1d)
                 ^ (step.index as u64) << 16
