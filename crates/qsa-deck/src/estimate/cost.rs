@@ -10,9 +10,9 @@ use crate::keys::Reader;
 use crate::run::{Quantity, Run, Source, Species};
 use crate::syntax::shown;
 
-const PROGRAM_BYTES: f64 = 15e6;
+const PROGRAM_BYTES: f64 = 24e6;
 const PLASMA_PARTICLE_BYTES: f64 = 160.0;
-const BEAM_PARTICLE_BYTES: f64 = 100.0;
+const BEAM_PARTICLE_BYTES: f64 = 70.0;
 /// The fields, sources and solver coefficients of one slice, for each node and row of harmonics.
 const NODE_BYTES: f64 = 800.0;
 
@@ -88,9 +88,10 @@ impl Run {
             + BEAM_PARTICLE_BYTES * beam_particles
             + largest_dump;
 
-        let nanoseconds = slices * plasma_particles * (25.0 + 25.0 * modes)
-            + rows * nodes * (40.0 * slices + 30.0 * lit_slices)
-            + beam_particles * (60.0 + 30.0 * modes);
+        // Fitted to laser- and beam-driven runs with M from 0 to 2.
+        let nanoseconds = slices * plasma_particles * (10.0 + 4.0 * modes)
+            + rows * nodes * (20.0 * slices + 15.0 * lit_slices)
+            + beam_particles * (45.0 + 10.0 * modes);
         Cost {
             memory,
             seconds: 1e-9 * nanoseconds * self.positions.len() as f64,
