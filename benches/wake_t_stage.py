@@ -19,10 +19,10 @@ from typing import Any
 
 os.environ.update(OMP_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
-import numpy as np  # noqa: E402
-import scipy.constants as si  # noqa: E402
-from wake_t import GaussianPulse, PlasmaStage  # noqa: E402
-from wake_t.utilities.bunch_generation import get_matched_bunch  # noqa: E402
+import numpy as np
+import scipy.constants as si
+from wake_t import GaussianPulse, PlasmaStage
+from wake_t.utilities.bunch_generation import get_gaussian_bunch_from_twiss
 
 ELECTRON_GEV = si.m_e * si.c**2 / si.e / 1e9
 
@@ -48,21 +48,24 @@ def run_wake_t(info: dict[str, Any], start: dict[str, str], length: float) -> tu
     def channel(z: np.ndarray, r: np.ndarray) -> np.ndarray:
         return np.ones_like(z) * density * (1 + 4 * (r / unit) ** 2 / guided**4)
 
-    np.random.seed(1)  # noqa: NPY002 (Wake-T draws from the global generator)
-    bunch = get_matched_bunch(
-        en_x=beam["emittance"] * unit,
-        en_y=beam["emittance"] * unit,
+    np.random.seed(1)
+    bunch = get_gaussian_bunch_from_twiss(
+        en_x=beam["emittance"][0] * unit,
+        en_y=beam["emittance"][1] * unit,
+        a_x=0.0,
+        a_y=0.0,
+        b_x=beam["beta"][0] * unit,
+        b_y=beam["beta"][1] * unit,
         ene=beam["energy"],
         ene_sp=100 * beam["energy_spread"],
         s_t=beam["length"] * unit / si.c * 1e15,
         xi_c=-beam["center"] * unit,
         q_tot=abs(float(start["witness_charge_pC"])),
         n_part=beam["particles"],
-        n_p=density,
     )
     pulse = GaussianPulse(
         xi_c=0.0,
-        a_0=float(start["laser_a0"]),
+        a_0=float(start["laser1_a0"]),
         w_0=laser["waist"] * unit,
         tau=laser["duration"] * unit / si.c,
         l_0=laser["wavelength"] * unit,

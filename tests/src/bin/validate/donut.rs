@@ -57,15 +57,11 @@ pub fn study(page: &mut Page) -> Result {
     page.text(format!(
         "## A donut wake\n\n\
          The example `laguerre` (p = 0, l = 1, M = 2) at s = 40. The ring of light pushes electrons out\n\
-         and in, and leaves a column of them on the axis. E_z at r = 4 differs from QPAD's by {}.",
+         and in, so the wake is a torus. E_z at r = 4 differs from QPAD's by {}.",
         percent(error)
     ));
     let figure = Figure::new("The wake of a Laguerre–Gaussian pulse at s = 40").columns(2);
-    let figure = figure
-        .panel(laser)
-        .panel(density.limits(0.0, 3.0))
-        .panel(field)
-        .panel(line);
+    let figure = figure.panel(laser).panel(density).panel(field).panel(line);
     page.figure(
         "donut",
         "The pulse, the electron density, and the accelerating field beside QPAD's",

@@ -9,7 +9,7 @@ use crate::page::{Page, Result, percent};
 
 /// Where the wakes are compared.
 const DISTANCES: [f64; 2] = [50.0, 500.0];
-/// The back of the stretch of ξ that is compared: just ahead of the spike where the bubble closes.
+/// The back of the stretch of ξ that is compared: just ahead of where the bubble closes.
 const BACK: f64 = 5.0;
 const PAPER: [&str; 2] = ["laser.derivative=backward", "solver.chi=lagged"];
 
@@ -46,11 +46,9 @@ fn figure(title: &str, curves: &[(String, Wakes)], (name, yardstick): (&str, &Wa
         .enumerate()
         .fold(Figure::new(title).columns(2), |figure, (index, s)| {
             let panel = Lines::new("ξ (c/ω_{p})", format!("E_{{z}} at s = {s} (mcω_{{p}}/e)"));
-            let panel = curves
-                .iter()
-                .fold(panel.y_range(-2.0, 1.5), |panel, (name, wakes)| {
-                    panel.curve(name, wakes.xi.clone(), wakes.e_z[index].clone())
-                });
+            let panel = curves.iter().fold(panel, |panel, (name, wakes)| {
+                panel.curve(name, wakes.xi.clone(), wakes.e_z[index].clone())
+            });
             figure.panel(panel.dashed(name, yardstick.xi.clone(), yardstick.e_z[index].clone()))
         })
 }
@@ -74,10 +72,11 @@ pub fn iterations(page: &mut Page) -> Result {
     page.text(format!(
         "## A laser wakefield\n\n\
          The example `lwfa` (a₀ = 2.5, k₀ = 34). Errors are those of E_z on the axis ahead of ξ = {BACK},\n\
-         which leaves out the spike where the bubble closes.\n\n\
+         which leaves out the steep edge where the bubble closes.\n\n\
          ### Iterations\n\n\
          The paper's scheme at Δs = 10, against the same scheme converged. By the paper's convergence\n\
-         condition an iteration multiplies the error by at most {:.3} where χ = −1.",
+         condition an iteration multiplies the error by at most {:.3} where χ = −1. A single iteration is\n\
+         explicit in χ, and amplifies the laser by 1 % a step here.",
         iteration_ratio(34.0, 0.015, 10.0, -1.0)
     ));
     page.table(
