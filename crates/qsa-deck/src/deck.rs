@@ -12,6 +12,7 @@ use crate::{build, keys, limits, qpad};
 
 /// The format of a deck.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Dialect {
     /// TOML, with units.
     Native,

@@ -104,6 +104,7 @@ impl Component {
 
 /// A vector field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Vector {
     /// The electric field of the wake and the beams.
     E,

@@ -15,10 +15,7 @@ use qsa_particles::beam::Particle;
 pub struct FileImporter;
 
 fn selection(name: &Option<String>, iteration: Option<u64>) -> Selection {
-    Selection {
-        name: name.clone(),
-        iteration: iteration.map(|number| number as usize),
-    }
+    Selection::new(name.clone(), iteration.map(|number| number as usize))
 }
 
 impl Importer for FileImporter {

@@ -29,11 +29,7 @@ pub struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     /// For `run` in the folder `dir`. Touches no file.
     pub fn new(run: &'a Run, dir: &Path) -> qsa_io::Result<Self> {
-        let region = Region {
-            radius: run.output.r_max,
-            xi: run.output.xi,
-            stride: run.output.stride,
-        };
+        let region = Region::new(run.output.r_max, run.output.xi, run.output.stride);
         let output = Output::new(
             dir,
             layout(run),
@@ -57,9 +53,10 @@ impl<'a> Recorder<'a> {
 }
 
 fn layout(run: &Run) -> Layout {
-    match run.output.format {
-        Format::OpenPmd => Layout::OpenPmd,
-        Format::Qpad => Layout::Qpad,
+    if run.output.format == Format::Qpad {
+        Layout::Qpad
+    } else {
+        Layout::OpenPmd
     }
 }
 

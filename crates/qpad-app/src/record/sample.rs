@@ -21,7 +21,7 @@ pub(super) enum Probe {
 }
 
 impl Probe {
-    /// `None` for envelopes and particles.
+    /// `None` for what is not a real field.
     pub fn of(quantity: Quantity) -> Option<Self> {
         use Component::{Phi, R, Z};
         Some(match quantity {
@@ -46,10 +46,11 @@ impl Probe {
                 Field::Psi => Self::Psi,
                 Field::Rho => Self::Rho,
                 Field::Chi => Self::Chi,
+                _ => return None,
             },
             Quantity::Density(source) => Self::Density(source),
             Quantity::IonDensity(gas) => Self::Ions(gas),
-            Quantity::Envelope(_) | Quantity::Particles(_) => return None,
+            _ => return None,
         })
     }
 
@@ -162,6 +163,7 @@ impl<'a> Sampler<'a> {
                 let potential = VectorPotential::of(self.slice.grid, &across, &along)?;
                 (potential.perp, potential.z)
             }
+            other => return Err(format!("{other:?} is not computed").into()),
         };
         let (radial, around) = across.split();
         Ok([radial, around, along])

@@ -157,7 +157,7 @@ fn open(
     run: &Run,
     dump: &mut Dump<'_>,
     due: &[(qsa_deck::Dump, Taken)],
-) -> qsa_io::Result<Vec<Feed>> {
+) -> Result<Vec<Feed>, ForeignError> {
     let (mut feeds, mut added) = (Vec::new(), Vec::new());
     for &(
         qsa_deck::Dump {
@@ -222,7 +222,9 @@ fn open(
                         vec![probe]
                     }
                 };
-                for probe in Probe::of(quantity).into_iter().flat_map(whole) {
+                let probe =
+                    Probe::of(quantity).ok_or_else(|| format!("{quantity:?} cannot be written"))?;
+                for probe in whole(probe) {
                     if added.contains(&probe) {
                         continue;
                     }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 /// The layout of the output files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
     /// openPMD 1.1 in HDF5.
     OpenPmd,
@@ -13,6 +14,7 @@ pub enum Format {
 
 /// One component of a field on the grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Field {
     /// The radial electric field.
     Er,
@@ -69,6 +71,7 @@ pub enum Source {
 
 /// Something that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Quantity {
     /// A component of a field.
     Field(Field),

@@ -19,11 +19,19 @@ pub const MOST_VALUES: usize = 1 << 27;
 
 /// Which part of an openPMD file to read.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Selection {
     /// The name of the envelope or the species. By default, the only one.
     pub name: Option<String>,
     /// The iteration. By default, the last in the file.
     pub iteration: Option<usize>,
+}
+
+impl Selection {
+    /// The record or species `name` of `iteration`; `None` leaves either to the file.
+    pub fn new(name: Option<String>, iteration: Option<usize>) -> Self {
+        Self { name, iteration }
+    }
 }
 
 fn check_size(dataset: &Dataset) -> Attempt<()> {

@@ -14,6 +14,7 @@ const SLACK: f64 = 1e-9;
 /// Files are uniform in r. A stretched grid is interpolated linearly to the spacing that it has on
 /// the axis or, if that would give over four times its cells, to that many points.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Region {
     /// The largest radius.
     pub radius: Option<f64>,
@@ -21,6 +22,13 @@ pub struct Region {
     pub xi: Option<[f64; 2]>,
     /// Write every n-th point in r and in ξ.
     pub stride: [usize; 2],
+}
+
+impl Region {
+    /// Out to `radius`, over `xi`, and with `stride`; `None` is no bound.
+    pub fn new(radius: Option<f64>, xi: Option<[f64; 2]>, stride: [usize; 2]) -> Self {
+        Self { radius, xi, stride }
+    }
 }
 
 impl Default for Region {

@@ -182,10 +182,7 @@ fn a_beam_keeps_its_si_values_at_another_density() {
     let choose = |name: &str, iteration| {
         ImportedBeam::read_openpmd(
             &path,
-            &Selection {
-                name: Some(name.into()),
-                iteration,
-            },
+            &Selection::new(Some(name.into()), iteration),
             scales(),
         )
     };

@@ -42,7 +42,7 @@ proptest! {
         cells in 4..400_usize, slices in 8..150_usize, stride in [1..4_usize, 1..4_usize],
         radius in 1.0..6.0, front in -2.0..3.0, phi in 0.0..TAU,
     ) {
-        let region = Region { radius: Some(radius), xi: Some([front, front + 7.0]), stride };
+        let region = Region::new(Some(radius), Some([front, front + 7.0]), stride);
         let setup = Setup { region, ..Setup::new(cells, slices) };
         let inside = (0..slices).map(|slice| setup.xi.position(slice)).filter(|xi| (front..=front + 7.0).contains(xi));
         let expected = [setup.grid.radii()[..cells].iter().filter(|r| **r <= radius).step_by(stride[0]).count(), inside.step_by(stride[1]).count()];
@@ -364,33 +364,15 @@ fn an_empty_region_is_refused() {
             .within(&region)
     };
     refused(
-        within(Region {
-            xi: Some([20.0, 30.0]),
-            ..Region::default()
-        }),
+        within(Region::new(None, Some([20.0, 30.0]), [1, 1])),
         &["no slice"],
     );
     refused(
-        within(Region {
-            xi: Some([-9.0, -1.5]),
-            ..Region::default()
-        }),
+        within(Region::new(None, Some([-9.0, -1.5]), [1, 1])),
         &["no slice"],
     );
-    refused(
-        within(Region {
-            radius: Some(-1.0),
-            ..Region::default()
-        }),
-        &["radius"],
-    );
-    refused(
-        within(Region {
-            stride: [0, 1],
-            ..Region::default()
-        }),
-        &["stride"],
-    );
+    refused(within(Region::new(Some(-1.0), None, [1, 1])), &["radius"]);
+    refused(within(Region::new(None, None, [0, 1])), &["stride"]);
 }
 
 #[test]
