@@ -83,7 +83,7 @@ fn a_stretched_grid_gives_a_narrow_witness_the_emittance_growth_of_a_fine_one() 
         witness.last().unwrap().emittance()[0] / witness[0].emittance()[0] - 1.0
     };
     let (stretched, fine) = (
-        growth(&["grid.cells=[200, 200]"]),
+        growth(&["grid.cells=[160, 200]"]),
         growth(&["grid.cells=[4000, 200]"]),
     );
     assert!(fine > 0.01);
