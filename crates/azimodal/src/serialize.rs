@@ -1,10 +1,11 @@
 //! A field as M and its numbers, row after row. Binary formats get the numbers as one run of
 //! little-endian bytes, which is many times quicker than one by one.
 
+use std::borrow::Cow;
+
 use pulp::bytemuck;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_bytes::{ByteBuf, Bytes};
 
 use crate::{Field, Scalar};
 
@@ -15,6 +16,11 @@ struct Stored<Values> {
     values: Values,
 }
 
+/// Borrowed where it can be: every slice that crosses between ranks passes through here.
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct Bytes<'a>(#[serde(borrow, with = "serde_bytes")] Cow<'a, [u8]>);
+
 impl<T: Scalar> Serialize for Field<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (max_mode, values): (_, &[f64]) =
@@ -22,10 +28,17 @@ impl<T: Scalar> Serialize for Field<T> {
         if serializer.is_human_readable() {
             return Stored { max_mode, values }.serialize(serializer);
         }
-        let words: Vec<[u8; 8]> = values.iter().map(|value| value.to_le_bytes()).collect();
+        let bytes = if cfg!(target_endian = "little") {
+            Cow::Borrowed(bytemuck::cast_slice(values))
+        } else {
+            values
+                .iter()
+                .flat_map(|value| value.to_le_bytes())
+                .collect()
+        };
         Stored {
             max_mode,
-            values: Bytes::new(words.as_flattened()),
+            values: Bytes(bytes),
         }
         .serialize(serializer)
     }
@@ -41,14 +54,16 @@ impl<'de, T: Scalar> Deserialize<'de> for Field<T> {
                 stored.values.into_iter(),
             );
         }
-        let stored = Stored::<ByteBuf>::deserialize(deserializer)?;
-        let values = stored
-            .values
+        let Stored {
+            max_mode,
+            values: Bytes(bytes),
+        } = Stored::deserialize(deserializer)?;
+        let values = bytes
             .as_chunks()
             .0
             .iter()
             .map(|&word| f64::from_le_bytes(word));
-        fill(stored.max_mode, stored.values.len(), values)
+        fill(max_mode, bytes.len(), values)
     }
 }
 
