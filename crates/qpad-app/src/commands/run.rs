@@ -140,9 +140,11 @@ fn watch_signals(world: &World) -> Result<&'static AtomicBool, Failure> {
         let mut first = None;
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             if !ASKED.swap(true, Relaxed) && speaks {
-                tell(
-                    "\nfinishing the steps under way and saving a checkpoint; Ctrl-C again quits at once",
-                );
+                tell(if signal == SIGINT {
+                    "\nfinishing the steps under way; Ctrl-C again quits with no checkpoint"
+                } else {
+                    "finishing the steps under way"
+                });
             }
             // Launchers and `timeout` may deliver one request twice.
             if signal == SIGINT

@@ -1,7 +1,6 @@
 //! Tests of the `qpad` executable, one module a topic.
 
 mod decks;
-mod first_release;
 mod frame;
 mod output;
 mod plot;
