@@ -107,7 +107,7 @@ fn warnings_of_the_deck_and_of_the_steps_are_shown_once() {
 }
 
 /// From s = 27 on, which step 5 crosses, the plasma is so dense that a fixed count of iterations overflows.
-pub const BLOW_UP: &str = "--set laser.iterations=1000 --set plasma.formula=1+1e4*step(s-27)";
+pub const BLOW_UP: &str = "--set laser.iterations=30 --set plasma.formula=1+1e4*step(s-27)";
 
 #[test]
 fn a_field_that_is_not_finite_stops_the_run_and_leaves_the_steps_before_it() {
