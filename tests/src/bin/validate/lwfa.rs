@@ -76,7 +76,8 @@ pub fn iterations(page: &mut Page) -> Result {
          ### Iterations\n\n\
          The paper's scheme at Δs = 10, against the same scheme converged. By the paper's convergence\n\
          condition an iteration multiplies the error by at most {:.3} where χ = −1. A single iteration is\n\
-         explicit in χ, and amplifies the laser by 1 % a step here.",
+         explicit in χ, and amplifies the laser by 1 % a step here. Behind the pulse it grows light from\n\
+         nothing, in QPAD as well, and that light drives the large field at s = 500.",
         iteration_ratio(34.0, 0.015, 10.0, -1.0)
     ));
     page.table(
