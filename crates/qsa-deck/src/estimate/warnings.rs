@@ -112,7 +112,13 @@ impl Review<'_> {
         );
 
         let density = self.scales.peak_density;
-        if let Iteration::Fixed(_) = laser.scheme.iteration {
+        if let Iteration::Fixed(count) = laser.scheme.iteration {
+            let unstable = "a single envelope iteration is unstable in a plasma, and grows light behind the pulse; use 3";
+            self.warn(
+                count == 1 && density > 0.0,
+                keys.at("iterations"),
+                unstable.to_owned(),
+            );
             let ratio = iteration_ratio(scales.k0, dxi, step, density);
             self.warn(ratio > 0.5, keys.at("iterations"), format!("the envelope iteration converges only if its ratio is well below 1, and it is {}; shorten the step", shown(ratio)));
         }

@@ -39,6 +39,7 @@ fn each_mistake_draws_its_warning() {
             "laser.iterations",
             "converges",
         ),
+        (LASER, "laser.iterations=1", "laser.iterations", "unstable"),
         (LASER, "laser.k0=2", "laser[0]", "envelope model"),
         (
             LASER,
