@@ -68,7 +68,10 @@ impl Envelopes {
     }
 
     /// Measures the slice's envelopes, and takes them to the next step through the χ that they drove.
-    pub fn advance(&mut self, drivers: &mut DriverSlice) -> Result<(), Fault> {
+    pub fn advance(&mut self, drivers: Option<&mut DriverSlice>) -> Result<(), Fault> {
+        let Some(drivers) = drivers else {
+            return Ok(());
+        };
         for (meter, slice) in self.meters.iter_mut().zip(&drivers.lasers) {
             meter.push(slice)?;
         }

@@ -12,6 +12,7 @@ mod observer;
 mod subslices;
 mod summary;
 mod team;
+mod threads;
 mod wake;
 mod watch;
 
@@ -27,6 +28,7 @@ use self::envelopes::Envelopes;
 use self::error::Fault;
 use self::gases::Gases;
 use self::lasers::Lasers;
+use self::threads::{side_by_side, with_helpers};
 use self::wake::Wake;
 
 /// One worker's solvers. A sweep depends on its input stream alone, not on the sweeps before it.
@@ -76,7 +78,7 @@ impl<'a> Sweeper<'a> {
     ) -> Result<StepSummary, SweepError> {
         let step = Step::of(self.run, index, with_wake);
         self.slice = 0;
-        self.cross_window(&step, stream, observer)
+        with_helpers(|| self.cross_window(&step, stream, observer))
             .map_err(|fault| fault.at(self.run, index, self.slice))
     }
 
@@ -87,37 +89,38 @@ impl<'a> Sweeper<'a> {
         observer: &mut dyn Observer,
     ) -> Result<StepSummary, Fault> {
         self.begin(step, observer)?;
-        // Beam particles lie between two slices, so the drivers leave one slice late.
+        // Beam particles lie between two slices, so the drivers leave one slice late. The envelopes
+        // use that time to advance while the fields of the next slice are solved.
         let mut in_front: Option<DriverSlice> = None;
         for j in 0..self.run.xi.slices() {
             self.slice = j;
-            // Everything here is at s_n and on ξ_j.
-            let mut drivers = self.receive(stream)?;
+            let drivers = self.receive(stream)?; // at s_n, on ξ_j
             self.lasers.take(&drivers.lasers)?; // |a|²
             self.beams.deposit(&drivers.beams, self.lasers.felt())?; // ρ_b
-            if step.has_wake {
-                self.wake.solve(self.lasers.felt(), self.beams.density())?; // ψ, E, B, χ
-            }
+            let (laser, beams) = (self.lasers.felt(), self.beams.density());
+            self.wake.deposit(laser, beams)?; // ρ − J_z, J, χ
+            side_by_side(
+                &self.grid,
+                || self.wake.solve(laser, beams), // ψ, E, B, and the corrector
+                || self.envelopes.advance(in_front.as_mut()), // slice j − 1 to s_{n+1}
+            )?;
             let wants = self.show(step, &drivers, observer)?;
 
             if step.has_wake {
+                self.envelopes.enter(self.wake.chi());
                 self.beams
-                    .feel(&drivers, in_front.as_ref(), &self.wake, self.lasers.felt())?;
+                    .feel(&drivers, in_front.as_ref(), &self.wake, laser)?;
                 self.gases
                     .ionize(&drivers.lasers, &mut self.lasers, &mut self.wake)?;
-                self.envelopes.enter(self.wake.chi());
+                self.wake.push(self.lasers.felt(), self.beams.density())?; // to ξ_{j+1}
             }
-            side_by_side(
-                &self.grid,
-                || self.wake.push(self.lasers.felt(), self.beams.density()), // to ξ_{j+1}
-                || self.envelopes.advance(&mut drivers),                     // to s_{n+1}
-            )?;
             if let Some(mut front) = in_front.replace(drivers) {
                 self.beams.push(&mut front.beams, step, wants, observer)?; // bin j − 1 to s_{n+1}
                 stream.send(front).map_err(Fault::Stream)?;
             }
         }
         if let Some(mut last) = in_front {
+            self.envelopes.advance(Some(&mut last))?;
             self.beams.feel_past_end();
             self.beams
                 .push(&mut last.beams, step, self.wants(observer), observer)?;
@@ -149,17 +152,4 @@ impl<'a> Sweeper<'a> {
         observer.end(&summary).map_err(Fault::Observer)?;
         Ok(summary)
     }
-}
-
-/// Runs two jobs at once if there is a pool to run them on. A team must talk in a fixed order.
-fn side_by_side(
-    grid: &RadialGrid,
-    first: impl FnOnce() -> Result<(), Fault> + Send,
-    second: impl FnOnce() -> Result<(), Fault> + Send,
-) -> Result<(), Fault> {
-    if grid.team().is_some() || rayon::current_thread_index().is_none() {
-        return first().and_then(|()| second());
-    }
-    let (first, second) = rayon::join(first, second);
-    first.and(second)
 }

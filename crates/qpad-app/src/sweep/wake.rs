@@ -34,6 +34,14 @@ enum Motion {
     JustLoaded,
     AtRest,
     Moving,
+    /// The step has no wake.
+    Absent,
+}
+
+impl Motion {
+    fn needs_solving(self) -> bool {
+        matches!(self, Self::JustLoaded | Self::Moving)
+    }
 }
 
 impl Wake {
@@ -62,7 +70,7 @@ impl Wake {
     pub fn begin(&mut self, run: &Run, step: &Step) -> Result<(), Fault> {
         self.plasma.clear();
         if !step.has_wake {
-            self.motion = Motion::AtRest;
+            self.motion = Motion::Absent;
             return Ok(());
         }
         for (index, species) in run.species.iter().enumerate() {
@@ -91,41 +99,55 @@ impl Wake {
         Ok(())
     }
 
-    /// Solves for this slice's fields. The plasma's momenta on it are predicted already.
+    /// Brings the plasma the rest of the way to this slice, and deposits it with its predicted momenta.
+    pub fn deposit(
+        &mut self,
+        laser: Option<&Ponderomotive>,
+        beams: Option<&RealField>,
+    ) -> Result<(), Fault> {
+        if (laser.is_some() || beams.is_some()) && self.motion != Motion::Absent {
+            self.motion = Motion::Moving;
+        }
+        while !self.subslices.has_arrived() {
+            let (laser, beams) = self.subslices.drivers(laser, beams)?;
+            self.plasma.deposit(laser.as_ref())?;
+            self.solve_and_correct(laser.as_ref(), beams.as_ref())?;
+            self.push_on(laser.as_ref())?;
+        }
+        if self.motion.needs_solving() {
+            self.plasma.deposit(laser)?;
+        }
+        Ok(())
+    }
+
+    /// Solves for this slice's fields, from the deposit.
     pub fn solve(
         &mut self,
         laser: Option<&Ponderomotive>,
         beams: Option<&RealField>,
     ) -> Result<(), Fault> {
-        let is_driven = laser.is_some() || beams.is_some();
-        if self.motion == Motion::AtRest && !is_driven {
-            return Ok(());
+        if self.motion.needs_solving() {
+            self.solve_and_correct(laser, beams)?;
+            self.note_peaks();
         }
-        while !self.subslices.has_arrived() {
-            let (laser, beams) = self.subslices.drivers(laser, beams)?;
-            self.solve_here(laser.as_ref(), beams.as_ref())?;
-            self.push_on(laser.as_ref())?;
+        if self.motion == Motion::JustLoaded {
+            self.motion = if self.whole_peaks() == [0.0; 3] {
+                Motion::AtRest
+            } else {
+                Motion::Moving
+            };
         }
-        self.solve_here(laser, beams)?;
-        self.note_peaks();
-        let is_quiet =
-            self.motion == Motion::JustLoaded && !is_driven && self.whole_peaks() == [0.0; 3];
-        self.motion = if is_quiet {
-            Motion::AtRest
-        } else {
-            Motion::Moving
-        };
         Ok(())
     }
 
-    fn solve_here(
+    fn solve_and_correct(
         &mut self,
         laser: Option<&Ponderomotive>,
         beams: Option<&RealField>,
     ) -> Result<(), Fault> {
         self.solver.solve_beams(beams)?;
         loop {
-            let deposits = self.plasma.deposit(laser)?;
+            let deposits = self.plasma.deposits();
             let SliceFields { wake, e_z, b_z, .. } =
                 self.solver.solve_wake(deposits.flux, deposits.current)?;
             self.plasma
@@ -137,11 +159,12 @@ impl Wake {
                 return Ok(());
             }
             self.plasma.correct(&forces(self.solver.fields(), laser))?;
+            self.plasma.deposit(laser)?;
         }
     }
 
     /// Takes the plasma to the next slice. Where its motion is too quick for that, it goes part of
-    /// the way, and the next [`solve`](Self::solve) takes it on.
+    /// the way, and the next [`deposit`](Self::deposit) takes it on.
     pub fn push(
         &mut self,
         laser: Option<&Ponderomotive>,

@@ -77,7 +77,10 @@ impl Chunks {
         self.used = blocks.len().div_ceil(self.length);
         self.provide(self.used);
         if self.used > 1 && rayon::current_thread_index().is_some() {
-            let chunks = blocks.par_chunks_mut(self.length).zip(&mut self.workspaces);
+            let chunks = blocks
+                .par_chunks_mut(self.length)
+                .zip(&mut self.workspaces)
+                .with_max_len(1);
             chunks.for_each(|(blocks, workspace)| work(blocks, workspace));
         } else {
             let chunks = blocks.chunks_mut(self.length).zip(&mut self.workspaces);
