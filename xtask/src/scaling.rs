@@ -168,6 +168,18 @@ impl Bench {
         median_of_three(|| self.run(deck, layout)?.timing("sweep_seconds"))
     }
 
+    /// The slowest of several one-core runs that share nothing but the machine.
+    fn side_by_side(&self, deck: &BenchDeck, runs: usize) -> Result<f64> {
+        let alone = || self.run(deck, Layout::Threads(1))?.timing("sweep_seconds");
+        thread::scope(|scope| {
+            let runs: Vec<_> = (0..runs).map(|_| scope.spawn(alone)).collect();
+            let mut times = runs
+                .into_iter()
+                .map(|run| run.join().expect("timing does not panic"));
+            times.try_fold(0.0, |slowest, time| Ok(time?.max(slowest)))
+        })
+    }
+
     fn strong(
         &self,
         title: &str,
@@ -184,6 +196,13 @@ impl Bench {
                 "| {} | {seconds:.3} | {:.2}× |",
                 layout.name(),
                 alone / seconds
+            );
+        }
+        for &cores in &self.counts {
+            let seconds = median_of_three(|| self.side_by_side(deck, cores))?;
+            let limit = cores as f64 * alone / seconds;
+            println!(
+                "| the machine's limit: {cores} separate runs at once | {seconds:.3} | {limit:.2}× |"
             );
         }
         Ok(())
