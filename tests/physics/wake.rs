@@ -265,3 +265,20 @@ fn a_mild_wake_warns_of_nothing_and_a_lopsided_one_of_its_last_harmonic() {
         [qpad_app::Warning::Removed { .. }, ..]
     ));
 }
+
+#[test]
+fn a_pulse_too_faint_to_feel_would_have_changed_nothing() {
+    // The same pulse again, a plasma period later, just under and just over the cut at 10⁻⁶.
+    let [unfelt, felt] = [1.4e-6, 3e-6].map(|a0| {
+        let echo = format!(
+            "[[laser]]\nk0 = 30\na0 = {a0}\nwaist = 2\nshape = \"sin2\"\nrise = 2\ncenter = 6"
+        );
+        let run = native(
+            &format!("{DECK}{echo}"),
+            &["grid.xi=[-2,9]", "laser[0].waist=5", "grid.radius=20"],
+        );
+        along_xi(&run, 0, |slice| slice.fields.unwrap().e_z.round()[0]).0
+    });
+    let error = relative_error(&unfelt, &felt);
+    assert!(error > 0.0 && error < 1e-10, "{error}");
+}

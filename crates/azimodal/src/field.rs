@@ -184,15 +184,13 @@ impl<T: Scalar> Field<T> {
 
     /// f ← `factor` · f.
     pub fn scale(&mut self, factor: impl Into<T>) {
-        let (factor, values) = (factor.into(), &mut self.values[..]);
-        crate::vectorized(
-            #[inline(always)]
-            move || {
-                for value in values {
-                    *value = *value * factor
-                }
-            },
-        );
+        let factor: T = factor.into();
+        match factor.into() {
+            Complex64 { re, im: 0.0 } => {
+                scale::<f64>(bytemuck::cast_slice_mut(&mut self.values), re)
+            }
+            _ => scale(&mut self.values, factor),
+        }
     }
 
     /// f ← f + `factor` · `other`.
@@ -201,11 +199,16 @@ impl<T: Scalar> Field<T> {
     /// If the shapes differ.
     pub fn add_scaled(&mut self, factor: impl Into<T>, other: &Self) -> Result<(), Error> {
         self.expect_like(other)?;
-        let (factor, sums, terms) = (factor.into(), &mut self.values[..], &other.values[..]);
-        crate::vectorized(
-            #[inline(always)]
-            move || at_each_node!(terms.len(), sums; terms => *sums += terms * factor),
-        );
+        let (factor, sums, terms): (T, _, _) =
+            (factor.into(), &mut self.values[..], &other.values[..]);
+        match factor.into() {
+            Complex64 { re, im: 0.0 } => add_scaled::<f64>(
+                bytemuck::cast_slice_mut(sums),
+                re,
+                bytemuck::cast_slice(terms),
+            ),
+            _ => add_scaled(sums, factor, terms),
+        }
         Ok(())
     }
 
@@ -213,6 +216,24 @@ impl<T: Scalar> Field<T> {
     pub fn max_abs(&self) -> f64 {
         max_abs(bytemuck::cast_slice(&self.values))
     }
+}
+
+fn scale<T: Scalar>(values: &mut [T], factor: T) {
+    crate::vectorized(
+        #[inline(always)]
+        move || {
+            for value in values {
+                *value = *value * factor
+            }
+        },
+    );
+}
+
+fn add_scaled<T: Scalar>(sums: &mut [T], factor: T, terms: &[T]) {
+    crate::vectorized(
+        #[inline(always)]
+        move || at_each_node!(terms.len(), sums; terms => *sums += terms * factor),
+    );
 }
 
 pub(crate) fn max_abs(values: &[f64]) -> f64 {

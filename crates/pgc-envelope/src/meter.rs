@@ -100,7 +100,7 @@ impl Meter {
         let [plain, by_r, by_r2] = &self.overlaps;
         let mut sums = [Complex64::ZERO; 2];
         if let Some(a) = slice.fitting(&self.grid, self.last.max_mode())? {
-            sums[0] = plain.of(a, a);
+            sums[0] = plain.norm(a).into();
             if self.last_norm > 0.0 {
                 sums[1] = plain.of(&self.last, a);
             }
@@ -109,7 +109,7 @@ impl Meter {
             self.across[0] += neighbours
                 .map(|(above, row)| by_r.of_rows(above, row))
                 .sum::<Complex64>();
-            self.across[1] += by_r2.of(a, a);
+            self.across[1] += by_r2.norm(a);
             self.seek_peak(a);
             self.last.assign(a)?;
         }

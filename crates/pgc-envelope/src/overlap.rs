@@ -38,6 +38,29 @@ impl Overlap {
             .sum()
     }
 
+    /// Of a field with itself.
+    pub fn norm(&self, a: &ComplexField) -> f64 {
+        let (weights, last_weights) = self.weights.as_chunks::<LANES>();
+        let of_row = |row: &[Complex64]| {
+            let (a, last) = bytemuck::cast_slice::<_, f64>(row).as_chunks::<LANES>();
+            let sums = vectorized(
+                #[inline(always)]
+                move || {
+                    let mut sums = [0.0; LANES];
+                    for (w, a) in weights.iter().zip(a) {
+                        for k in 0..LANES {
+                            sums[k] += w[k] * a[k] * a[k];
+                        }
+                    }
+                    sums
+                },
+            );
+            let rest = last_weights.iter().zip(last).map(|(w, a)| w * a * a);
+            sums.into_iter().chain(rest).sum::<f64>()
+        };
+        a.rows().map(of_row).sum()
+    }
+
     /// Of two harmonics.
     pub fn of_rows(&self, a: &[Complex64], b: &[Complex64]) -> Complex64 {
         let (weights, last_weights) = self.weights.as_chunks::<LANES>();

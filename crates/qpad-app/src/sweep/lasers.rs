@@ -8,9 +8,9 @@ use qsa_particles::Ponderomotive;
 
 use super::error::Fault;
 
-/// Particles do not feel a slice whose |a|² is under this share of the largest in front of it: the
-/// force would be lost in the round-off of the wake that is already there.
-const UNFELT: f64 = 1e-16;
+/// Particles do not feel a slice whose |a|² is under this share of the largest in front of it. The
+/// wake changes by about that share.
+const UNFELT: f64 = 1e-12;
 
 #[derive(Debug)]
 pub(super) struct Lasers {

@@ -5,7 +5,6 @@
 use std::ops::{Mul, Sub};
 
 use azimodal::Scalar;
-use itertools::izip;
 
 /// A row after elimination: x = (b · `inverse` − `behind` · y_previous) − `ahead` · x_next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,14 +40,23 @@ pub(crate) struct Tridiagonal<T> {
 impl<T: Scalar> Tridiagonal<T> {
     /// Factors the rows `below[i]`, `diagonal[i]`, `above[i]`; the two corners are not used.
     pub fn factor(&mut self, below: &[f64], diagonal: &[T], above: &[f64]) {
+        azimodal::vectorized(
+            #[inline(always)]
+            move || self.eliminate(below, diagonal, above),
+        );
+    }
+
+    #[inline(always)]
+    fn eliminate(&mut self, below: &[f64], diagonal: &[T], above: &[f64]) {
         let size = diagonal.len();
         let half = (size - 1) / 2;
         self.pairs.resize(half, Default::default());
-        let rows = || izip!(&below[..size], diagonal, &above[..size]);
+        let (below, above) = (&below[..size], &above[..size]);
         let [mut top, mut bottom] = [Row::default(); 2];
-        for (pair, upper, lower) in izip!(&mut self.pairs, rows(), rows().rev()) {
-            top = Row::eliminate(&top, *upper.0, *upper.1, *upper.2);
-            bottom = Row::eliminate(&bottom, *lower.2, *lower.1, *lower.0);
+        for (upper, pair) in self.pairs.iter_mut().enumerate() {
+            let lower = size - 1 - upper;
+            top = Row::eliminate(&top, below[upper], diagonal[upper], above[upper]);
+            bottom = Row::eliminate(&bottom, above[lower], diagonal[lower], below[lower]);
             *pair = [top, bottom];
         }
         let (first, second) = (half, size - 1 - half);
@@ -71,14 +79,24 @@ impl<T: Scalar> Tridiagonal<T> {
     where
         V: Scalar + Mul<T, Output = V> + Sub<Output = V>,
     {
-        let half = self.pairs.len();
+        azimodal::vectorized(
+            #[inline(always)]
+            move || self.substitute(values),
+        );
+    }
+
+    #[inline(always)]
+    fn substitute<V: Scalar + Mul<T, Output = V>>(&self, values: &mut [V]) {
+        let (pairs, half) = (&self.pairs[..], self.pairs.len());
         let (upper, rest) = values.split_at_mut(half);
         let (middle, lower) = rest.split_at_mut(rest.len() - half);
+        let lower = &mut lower[..half];
         let [mut top, mut bottom] = [V::default(); 2];
-        for ([down, up], upper, lower) in izip!(&self.pairs, &mut *upper, lower.iter_mut().rev()) {
-            top = *upper * down.inverse - top * down.behind;
-            bottom = *lower * up.inverse - bottom * up.behind;
-            (*upper, *lower) = (top, bottom);
+        for k in 0..half {
+            let [down, up] = &pairs[k];
+            top = upper[k] * down.inverse - top * down.behind;
+            bottom = lower[half - 1 - k] * up.inverse - bottom * up.behind;
+            (upper[k], lower[half - 1 - k]) = (top, bottom);
         }
         let last = middle.len() - 1;
         middle[0] = middle[0] - top * self.links[0];
@@ -87,12 +105,11 @@ impl<T: Scalar> Tridiagonal<T> {
             .core
             .map(|[first, second]| middle[0] * first + middle[last] * second);
         (middle[0], middle[last]) = (top, bottom);
-        for ([down, up], upper, lower) in
-            izip!(self.pairs.iter().rev(), upper.iter_mut().rev(), lower)
-        {
-            top = *upper - top * down.ahead;
-            bottom = *lower - bottom * up.ahead;
-            (*upper, *lower) = (top, bottom);
+        for k in (0..half).rev() {
+            let [down, up] = &pairs[k];
+            top = upper[k] - top * down.ahead;
+            bottom = lower[half - 1 - k] - bottom * up.ahead;
+            (upper[k], lower[half - 1 - k]) = (top, bottom);
         }
     }
 }

@@ -103,6 +103,19 @@ pub(crate) struct LocalForces<S: Isa> {
     pub laser_gradient: [Lanes<S>; 2],
 }
 
+impl<S: Isa> LocalForces<S> {
+    /// Copies what moves a particle: with `PLANAR`, only what acts along x and z.
+    #[inline(always)]
+    pub fn store<const PLANAR: bool>(self, to: &mut Self) {
+        if PLANAR {
+            (to.wake[0], to.b_perp[1]) = (self.wake[0], self.b_perp[1]);
+            (to.e_z, to.laser_gradient[0]) = (self.e_z, self.laser_gradient[0]);
+        } else {
+            *to = self;
+        }
+    }
+}
+
 /// [`Forces`] laid out for gathering.
 #[derive(Clone, Debug)]
 pub(crate) struct ForceTable {

@@ -88,15 +88,21 @@ impl<S: Isa> Place<S> {
             );
         }
         let position = locator.position(radius);
-        let (least, most) = floor(position, locator.cells).extremes();
-        let first = index(least);
+        let least = floor(position, locator.cells).least();
+        let beyond = position - least;
+        let span = if beyond.gt(2.0).any() {
+            index(floor(beyond, [0.0, f64::MAX]).greatest()) + 2
+        } else {
+            // Rings straddle two cells as often as not, and a steady count is predicted better.
+            2 + usize::from(PLANAR || beyond.gt(1.0).any())
+        };
         Self {
             radius,
             cos,
             sin,
-            first,
-            span: index(most) + 2 - first,
-            beyond: position - least,
+            first: index(least),
+            span,
+            beyond,
         }
     }
 

@@ -19,10 +19,11 @@ pub(crate) struct NodeTable {
 }
 
 impl NodeTable {
+    /// There is a spare node past the last, which a [`Place`] may cover with no weight.
     pub fn new(nodes: usize, width: usize) -> Self {
         Self {
             width,
-            lines: vec![Line::default(); nodes * width],
+            lines: vec![Line::default(); (nodes + 1) * width],
         }
     }
 
@@ -101,21 +102,23 @@ impl NodeTable {
             for step in 0..place.span {
                 let series = self.series_mut(place.first + step, column, parts);
                 // Read back from memory, a lane is broadcast by the load and needs no shuffle.
-                let (shares, mut weighted) = (place.shares(step).to_line(), values);
-                std::hint::black_box(&shares);
+                let mut shares = place.shares(step).to_line();
+                std::hint::black_box(&mut shares);
+                if phases.is_empty() {
+                    accumulate(&mut series[0], weighted_sum(&values, &shares));
+                    continue;
+                }
+                let mut weighted = values;
                 for lane in 0..LANES {
                     weighted[lane] = values[lane] * shares.0[lane];
                 }
                 let [a, b, c, d, e, f, g, h] = weighted;
                 accumulate(&mut series[0], ((a + b) + (c + d)) + ((e + f) + (g + h)));
                 for part in 1..parts {
-                    let phases = &phases[part - 1].0;
-                    let (mut even, mut odd) = (a * phases[0], b * phases[1]);
-                    for lane in [2, 4, 6] {
-                        even = weighted[lane].mul_add(phases[lane], even);
-                        odd = weighted[lane + 1].mul_add(phases[lane + 1], odd);
-                    }
-                    accumulate(&mut series[part], even + odd);
+                    accumulate(
+                        &mut series[part],
+                        weighted_sum(&weighted, &phases[part - 1]),
+                    );
                 }
             }
             return;
@@ -161,7 +164,8 @@ impl NodeTable {
             Lanes::load(isa, &scales),
             self.width,
         );
-        let mut groups = self.lines.chunks_exact_mut(LANES * width);
+        let held = self.lines.len() - width;
+        let mut groups = self.lines[..held].chunks_exact_mut(LANES * width);
         let mut node = 0;
         for lines in &mut groups {
             let mut values = [zero; LANES];
@@ -221,6 +225,16 @@ impl NodeTable {
 #[inline(always)]
 fn is_compact<S: Isa>(place: &Place<S>, phases: &[Line]) -> bool {
     place.span <= if phases.is_empty() { 7 } else { 4 }
+}
+
+#[inline(always)]
+fn weighted_sum<S: Isa>(values: &[Lanes<S>; LANES], Line(weights): &Line) -> Lanes<S> {
+    let (mut even, mut odd) = (values[0] * weights[0], values[1] * weights[1]);
+    for lane in [2, 4, 6] {
+        even = values[lane].mul_add(weights[lane], even);
+        odd = values[lane + 1].mul_add(weights[lane + 1], odd);
+    }
+    even + odd
 }
 
 #[inline(always)]

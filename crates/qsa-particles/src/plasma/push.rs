@@ -54,26 +54,31 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
         let speed_limit = 2.0 * species.max_weighting() - 1.0;
         let locator = Locator::new(grid);
         let mut places = [Place::new::<PLANAR>(&locator, whole, whole); TILE];
+        let mut felt = [forces.gather::<S, PLANAR>(&places[0], &[]); TILE];
         for (number, tile) in blocks.chunks_mut(TILE).enumerate() {
             for index in 0..tile.len() {
                 places[index] = tile[index].place::<S, PLANAR>(isa, &locator);
             }
             for index in 0..tile.len() {
-                let (block, place, index) =
-                    (&mut tile[index], &places[index], number * TILE + index);
+                let phases = if PLANAR {
+                    &[]
+                } else {
+                    workspace.phases.at(&places[index])
+                };
+                forces
+                    .gather::<S, PLANAR>(&places[index], phases)
+                    .store::<PLANAR>(&mut felt[index]);
+            }
+            for index in 0..tile.len() {
+                let (block, forces, index) = (&mut tile[index], felt[index], number * TILE + index);
                 let mut x = Lanes::load(isa, &block.x.0);
                 let mut y = if PLANAR {
                     x
                 } else {
                     Lanes::load(isa, &block.y.0)
                 };
-                let phases = if PLANAR {
-                    &[]
-                } else {
-                    workspace.phases.at(place)
-                };
                 let around = Surroundings {
-                    forces: forces.gather::<S, PLANAR>(place, phases),
+                    forces,
                     quiver_mass: quiver_mass(kappa, Lanes::load(isa, &block.intensity.0)),
                     kappa,
                 };
@@ -137,7 +142,7 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
             }
         }
         if advances {
-            workspace.extremes = [pace.extremes().1, fastest.extremes().1];
+            workspace.extremes = [pace.greatest(), fastest.greatest()];
         }
     }
 }

@@ -136,15 +136,19 @@ impl<S: Isa> Lanes<S> {
         each!(self.registers = min_f64s(self.registers, other.registers))
     }
 
-    /// The least and the greatest lane.
     #[inline(always)]
-    pub fn extremes(self) -> (f64, f64) {
+    pub fn least(self) -> f64 {
         let (isa, registers) = (self.isa, self.registers.as_ref());
-        let (mut least, mut most) = (registers[0], registers[0]);
+        let mut least = registers[0];
         for &register in &registers[1..] {
-            (least, most) = (isa.min_f64s(least, register), isa.max_f64s(most, register));
+            least = isa.min_f64s(least, register);
         }
-        (isa.reduce_min_f64s(least), isa.reduce_max_f64s(most))
+        isa.reduce_min_f64s(least)
+    }
+
+    #[inline(always)]
+    pub fn greatest(self) -> f64 {
+        -(-self).least()
     }
 
     comparisons!(lt = less_than_f64s, gt = greater_than_f64s);
