@@ -159,3 +159,27 @@ fn misfits_are_errors() {
         })
     );
 }
+
+#[test]
+fn a_reciprocal_undoes_a_product() {
+    use azimodal::Scalar;
+    let z = Complex64::new(3.0, -4.0);
+    assert_eq!(Scalar::reciprocal(-4.0), -0.25);
+    assert!((z.reciprocal() * z - 1.0).norm() < 1e-15);
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn fields_survive_text_and_binary_formats_and_ragged_ones_are_refused() {
+    let field = ComplexField::project(2, 3, 8, |node, phi| Complex64::cis(phi.sin() + node as f64))
+        .unwrap();
+    let (text, bytes) = (
+        serde_json::to_string(&field).unwrap(),
+        postcard::to_stdvec(&field).unwrap(),
+    );
+    assert_eq!(serde_json::from_str::<ComplexField>(&text).unwrap(), field);
+    assert_eq!(postcard::from_bytes::<ComplexField>(&bytes).unwrap(), field);
+    assert!(
+        serde_json::from_str::<RealField>(r#"{"max_mode": 1, "values": [1, 2, 3, 4]}"#).is_err()
+    );
+}

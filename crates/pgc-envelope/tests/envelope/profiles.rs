@@ -291,3 +291,10 @@ fn impossible_pulses_are_refused_by_name() {
         "finite",
     );
 }
+
+#[test]
+fn a_span_is_measured_against_the_shapes_own_peak() {
+    let triangle = Longitudinal::piecewise_linear(&[-1.0, 0.0, 2.0], &[0.0, 4.0, 0.0]).unwrap();
+    let span = triangle.span(0.5).unwrap();
+    assert_relative_eq!([span.start, span.end][..], [-0.5, 1.0][..], epsilon = 1e-3);
+}

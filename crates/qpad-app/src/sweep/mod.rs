@@ -28,7 +28,7 @@ use self::envelopes::Envelopes;
 use self::error::Fault;
 use self::gases::Gases;
 use self::lasers::Lasers;
-use self::threads::{side_by_side, with_helpers};
+use self::threads::{side_by_side, with_pool_awake};
 use self::wake::Wake;
 
 /// One worker's solvers. A sweep depends on its input stream alone, not on the sweeps before it.
@@ -78,7 +78,7 @@ impl<'a> Sweeper<'a> {
     ) -> Result<StepSummary, SweepError> {
         let step = Step::of(self.run, index, with_wake);
         self.slice = 0;
-        with_helpers(|| self.cross_window(&step, stream, observer))
+        with_pool_awake(|| self.cross_window(&step, stream, observer))
             .map_err(|fault| fault.at(self.run, index, self.slice))
     }
 

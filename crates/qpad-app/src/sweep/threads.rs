@@ -27,7 +27,7 @@ fn help_until(done: &AtomicBool) {
 }
 
 /// Inside a pool, keeps its other threads looking for jobs while `work` runs.
-pub(super) fn with_helpers<R>(work: impl FnOnce() -> R) -> R {
+pub(super) fn with_pool_awake<R>(work: impl FnOnce() -> R) -> R {
     let Some(own) = rayon::current_thread_index() else {
         return work();
     };

@@ -141,3 +141,17 @@ fn bad_input_is_an_error() {
         Err(Error::NotFinite)
     );
 }
+
+#[test]
+fn the_tolerance_is_relative_to_the_solution() {
+    let grid = RadialGrid::uniform(6.0, 12).unwrap();
+    let [small, large] = [1e-9, 1e9].map(|scale| {
+        let (mut source, chi) = rough(&grid, 2, 5, 0.1);
+        source.scale(scale);
+        let mut f = ComplexField::zeros(2, grid.nodes());
+        Helmholtz::poisson(&grid, 2, 1)
+            .solve_coupled(0.0, &chi, &source, 1e-8, &mut f)
+            .unwrap()
+    });
+    assert!(small == large && small.iterations > 3 && !small.direct);
+}

@@ -192,6 +192,11 @@ fn a_strong_field_strips_whole_shells_and_only_the_levels_asked_for() {
         epsilon = 1e-12
     );
     assert_eq!(strip(&gas("N").with_levels(5..7).unwrap(), 1500.0), 0.0);
+    assert_abs_diff_eq!(
+        strip(&gas("N").with_levels(5..7).unwrap(), 1e6),
+        2.0,
+        epsilon = 1e-12
+    );
 }
 
 #[test]

@@ -465,3 +465,18 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_bunch_may_head_at_any_angle_that_its_energy_can_hold() {
+    let heading = |angle| {
+        let mut bunch = Bunch::new(
+            1.0,
+            500.0,
+            Width::Rms([0.1; 2]),
+            Current::Gaussian { rms_length: 0.1 },
+        );
+        bunch.angle = [angle, 0.0];
+        Beam::new(-1.0, 1.0, bunch)
+    };
+    assert!(heading(0.9).is_ok() && heading(1.1).is_err());
+}
