@@ -69,6 +69,9 @@ impl Wake {
     /// Loads the plasma that meets the front of the window at this step.
     pub fn begin(&mut self, run: &Run, step: &Step) -> Result<(), Fault> {
         self.plasma.clear();
+        self.solver.reset();
+        self.corrector.reset();
+        self.subslices.reset();
         if !step.has_wake {
             self.motion = Motion::Absent;
             return Ok(());
@@ -84,9 +87,6 @@ impl Wake {
                 self.plasma.load(index, seed, density)?;
             }
         }
-        self.solver.reset();
-        self.corrector.reset();
-        self.subslices.reset();
         let is_cold = run.species.iter().all(|species| species.kind.is_cold());
         (self.motion, self.peaks) = (
             if is_cold {
