@@ -100,6 +100,7 @@ impl Measure {
     }
 
     /// Each owner's values in `table`, in plasma units.
+    #[cfg(feature = "plot")]
     pub(crate) fn series(self, table: &Table, scales: Scales) -> Vec<(String, Vec<f64>)> {
         let of_column = |column: &String| {
             let owner = column.strip_suffix(self.column().0)?;

@@ -7,6 +7,7 @@ mod h5;
 mod history;
 pub mod import;
 mod output;
+#[cfg(feature = "plot")]
 pub mod plot;
 mod quantity;
 mod run_info;
@@ -14,6 +15,7 @@ mod saved;
 mod scales;
 mod spectrum;
 mod table;
+mod version;
 mod whole;
 
 pub use error::{Error, Result};
@@ -26,17 +28,5 @@ pub use run_info::RunInfo;
 pub use saved::{SavedField, SavedParticles, SavedRun};
 pub use scales::{Dimension, Scales};
 pub use table::Table;
+pub use version::FORMAT_VERSION;
 pub use whole::write_whole;
-
-/// The version of the output that this release writes, in either layout. It reads none later.
-pub const FORMAT_VERSION: u32 = 1;
-
-fn check_version(version: u32) -> error::Attempt<()> {
-    if version > FORMAT_VERSION {
-        return Err(format!(
-            "this has format version {version}, and this release reads up to {FORMAT_VERSION}"
-        )
-        .into());
-    }
-    Ok(())
-}

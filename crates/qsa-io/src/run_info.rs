@@ -10,8 +10,8 @@ use crate::error::{At, Result};
 use crate::folder::RUN_INFO;
 use crate::output::Layout;
 use crate::scales::{Dimension, Scales};
+use crate::version::{FORMAT_VERSION, check_version};
 use crate::whole::write_whole;
-use crate::{FORMAT_VERSION, check_version};
 
 /// What `run.json` says of a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use azimodal::{ComplexField, RealField};
 
+use super::description::{Carrier, Layout, Population, Stamp};
+use super::destination::Output;
 use super::mesh::{MeshWriter, Sink};
 use super::openpmd::{self, Iteration, Species};
 use super::particles::ParticleWriter;
 use super::qpad::{GridFile, RawFile};
-use super::{Carrier, Layout, Output, Population, Stamp};
 use crate::error::{At, Error, Result};
 use crate::quantity::{Particle, Quantity, Source};
 
@@ -44,20 +45,22 @@ pub struct Dump<'a> {
     envelope_parts: [RealField; 2],
 }
 
-impl<'a> Dump<'a> {
-    pub(super) fn new(output: &'a Output, stamp: Stamp) -> Self {
-        Self {
-            output,
+impl Output {
+    /// Starts a dump. One to which nothing is added writes no file.
+    pub fn begin(&self, stamp: Stamp) -> Dump<'_> {
+        Dump {
+            output: self,
             stamp,
             meshes: Vec::new(),
             particles: Vec::new(),
             iteration: None,
-            iteration_path: openpmd::path(output, stamp),
-            envelope_parts: [(); 2]
-                .map(|()| RealField::zeros(output.max_mode, output.grid.nodes())),
+            iteration_path: openpmd::path(self, stamp),
+            envelope_parts: [(); 2].map(|()| RealField::zeros(self.max_mode, self.grid.nodes())),
         }
     }
+}
 
+impl Dump<'_> {
     fn iteration(&mut self) -> Result<&Iteration> {
         let iteration = self
             .iteration
@@ -83,6 +86,7 @@ impl<'a> Dump<'a> {
             Layout::OpenPmd => self
                 .iteration()?
                 .add_field(output, stamp, quantity)
+                .map(Sink::Real)
                 .writing(&self.iteration_path)?,
         };
         Ok(FieldId(self.add_mesh(sink, 1)))
@@ -110,6 +114,7 @@ impl<'a> Dump<'a> {
             Layout::OpenPmd => self
                 .iteration()?
                 .add_envelope(output, stamp, laser, carrier)
+                .map(|(dataset, scale)| Sink::Envelope(dataset, scale))
                 .writing(&self.iteration_path)?,
         };
         Ok(EnvelopeId(self.add_mesh(sink, 2)))

@@ -4,26 +4,15 @@ use azimodal::RealField;
 use hdf5::Dataset;
 use ndarray::{Array3, s};
 
+use super::openpmd::{write_envelope, write_real};
+use super::qpad::GridFile;
 use super::window::Window;
-use super::{openpmd, qpad};
 use crate::error::{At, Result};
-
-/// A block holds about this many values of each harmonic part: 128 kB, large enough to write well.
-const BLOCK_VALUES: usize = 1 << 14;
-const LEAST_BLOCK_SLICES: usize = 4;
-
-/// The slices in a block: as even a split as can be, since HDF5 pads the last chunk.
-pub(super) fn block_slices(window: &Window) -> usize {
-    let blocks = window
-        .slices
-        .div_ceil((BLOCK_VALUES / window.radii()).max(LEAST_BLOCK_SLICES));
-    window.slices.div_ceil(blocks)
-}
 
 #[derive(Debug)]
 pub(super) enum Sink {
     /// A file for each row of the block.
-    Qpad(Vec<qpad::GridFile>),
+    Qpad(Vec<GridFile>),
     Real(Dataset),
     /// The block holds the rows of Re a, then those of Im a; the number scales them.
     Envelope(Dataset, f64),
@@ -42,7 +31,7 @@ pub(super) struct MeshWriter {
 
 impl MeshWriter {
     pub fn new(sink: Sink, rows: usize, window: &Window) -> Self {
-        let block = Array3::zeros((rows, block_slices(window), window.radii()));
+        let block = Array3::zeros((rows, window.block_slices(), window.radii()));
         Self {
             sink,
             block,
@@ -88,9 +77,9 @@ impl MeshWriter {
                         .zip(block.outer_iter())
                         .try_for_each(|(file, rows)| file.write(self.written, rows))?;
                 }
-                Sink::Real(dataset) => openpmd::write_real(dataset, left, block).writing(shared)?,
+                Sink::Real(dataset) => write_real(dataset, left, block).writing(shared)?,
                 Sink::Envelope(dataset, scale) => {
-                    openpmd::write_envelope(dataset, left, block, *scale).writing(shared)?
+                    write_envelope(dataset, left, block, *scale).writing(shared)?
                 }
             }
             self.written += std::mem::take(&mut self.held);

@@ -7,15 +7,15 @@ use hdf5::{Dataset, File, Group, H5Type, Location};
 use ndarray::{Array3, ArrayView3, s};
 use num_complex::Complex64;
 
-use super::mesh::{Sink, block_slices};
+use super::description::{Carrier, Population, Stamp};
+use super::destination::Output;
 use super::particles::{Column, ParticleWriter, Value};
-use super::{Carrier, Output, Population, Stamp};
-use crate::FORMAT_VERSION;
 use crate::error::{At, Attempt, Result};
 use crate::folder::{OPENPMD, file_name};
 use crate::h5::{self, Attributes};
 use crate::quantity::{Quantity, Source};
 use crate::scales::{Dimension, ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED};
+use crate::version::FORMAT_VERSION;
 use crate::whole::Draft;
 
 /// Root attributes beyond the standard's.
@@ -74,10 +74,15 @@ impl Iteration {
         h5::group(&self.group, name)
     }
 
-    pub fn add_field(&self, output: &Output, stamp: Stamp, quantity: &Quantity) -> Attempt<Sink> {
+    pub fn add_field(
+        &self,
+        output: &Output,
+        stamp: Stamp,
+        quantity: &Quantity,
+    ) -> Attempt<Dataset> {
         let (meshes, dimension) = (self.section("meshes")?, quantity.dimension());
         let unit = output.scales.si(dimension);
-        Ok(Sink::Real(match quantity.record() {
+        Ok(match quantity.record() {
             (name, Some(component)) => {
                 let record = h5::group(&meshes, &name)?;
                 if record.is_empty() {
@@ -90,16 +95,17 @@ impl Iteration {
                 describe_mesh(&dataset, output, stamp, dimension)?;
                 dataset
             }
-        }))
+        })
     }
 
+    /// Gives the dataset, and the factor for the envelope that is written to it.
     pub fn add_envelope(
         &self,
         output: &Output,
         stamp: Stamp,
         laser: &Source,
         carrier: &Carrier,
-    ) -> Attempt<Sink> {
+    ) -> Attempt<(Dataset, f64)> {
         let dataset = mesh_dataset::<Complex64>(
             &self.section("meshes")?,
             &laser.envelope_record(),
@@ -119,7 +125,7 @@ impl Iteration {
             "polarization",
             &carrier.polarization.map(|part| part.conj() / norm),
         )?;
-        Ok(Sink::Envelope(dataset, norm))
+        Ok((dataset, norm))
     }
 
     pub fn add_species(
@@ -230,7 +236,7 @@ fn mesh_dataset<T: H5Type>(
         .new_dataset::<T>()
         .obj_track_times(false)
         .fill_time(FillTime::Never);
-    let builder = builder.chunk((1, window.radii(), block_slices(window)));
+    let builder = builder.chunk((1, window.radii(), window.block_slices()));
     let dataset = builder
         .shape((2 * output.max_mode + 1, window.radii(), window.slices))
         .create(name)?;

@@ -9,14 +9,15 @@ use hdf5::{Dataset, File};
 use ndarray::ArrayView2;
 use qsa_grid::{RadialGrid, XiGrid};
 
+use super::description::{Carrier, Population, Stamp};
+use super::destination::Output;
 use super::particles::{Column, ParticleWriter, Value};
-use super::{Carrier, Output, Population, Stamp};
-use crate::FORMAT_VERSION;
 use crate::error::{At, Attempt, Result};
 use crate::folder::file_name;
 use crate::h5::{self, Attributes};
 use crate::quantity::{Component, Kind, Quantity, Source};
 use crate::scales::Dimension;
+use crate::version::FORMAT_VERSION;
 use crate::whole::Draft;
 
 /// Root attributes that QPAD does not have.
@@ -241,8 +242,9 @@ impl RawFile {
         let folder = output.dir.join(source.folder()).join(RAW_FOLDER);
         let draft = Draft::new(&folder.join(file_name(RAW_NAME, stamp.number, "h5")))?;
         let file = h5::create(&draft)?;
+        let charge_unit = raw_charge_unit(&output.grid, &output.xi);
         describe_root(&file, output, stamp, RAW_NAME, "particles")
-            .and_then(|()| file.set_list(CHARGE_UNIT_ATTRIBUTE, &[output.raw_charge_unit()]))
+            .and_then(|()| file.set_list(CHARGE_UNIT_ATTRIBUTE, &[charge_unit]))
             .and_then(|()| file.set_list(MASS_ATTRIBUTE, &[population.mass]))
             .writing(draft.path())?;
 
@@ -253,7 +255,7 @@ impl RawFile {
             value,
             factor,
         };
-        let mut columns = vec![column("q", Value::Charge, 1.0 / output.raw_charge_unit())];
+        let mut columns = vec![column("q", Value::Charge, 1.0 / charge_unit)];
         for axis in 0..3 {
             // QPAD's plasma files hold one slice, so they have no ξ.
             if axis < 2 || source.kind == Kind::Beam {

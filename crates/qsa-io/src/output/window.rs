@@ -8,6 +8,9 @@ use crate::error::{Error, Result};
 const MOST_REFINEMENT: usize = 4;
 /// In cells: a bound that is typed on a grid point includes it, whatever the round-off.
 const SLACK: f64 = 1e-9;
+/// A block holds about this many values of each harmonic part: 128 kB, large enough to write well.
+const BLOCK_VALUES: usize = 1 << 14;
+const LEAST_BLOCK_SLICES: usize = 4;
 
 /// The part of each grid to write, and how finely. Particles are written wherever they are.
 ///
@@ -130,6 +133,12 @@ impl Window {
 
     pub fn radii(&self) -> usize {
         self.taps.len()
+    }
+
+    /// The slices in a block: as even a split as can be, since HDF5 pads the last chunk.
+    pub fn block_slices(&self) -> usize {
+        let most = (BLOCK_VALUES / self.radii()).max(LEAST_BLOCK_SLICES);
+        self.slices.div_ceil(self.slices.div_ceil(most))
     }
 
     pub fn holds_slice(&self, slice: usize) -> bool {

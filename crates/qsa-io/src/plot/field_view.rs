@@ -6,10 +6,9 @@ use ndarray::Array2;
 
 use super::axis::Span;
 use super::figure::{Figure, Panel};
-use super::label::{Label, Units, three_digits};
+use super::label::{Label, Units, moment, three_digits};
 use super::lines::Lines;
 use super::map::{Layer, Map, Palette};
-use super::view::moment;
 use crate::error::{Error, Result};
 use crate::quantity::ENVELOPE;
 use crate::saved::{SavedField, SavedRun};

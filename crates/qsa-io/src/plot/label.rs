@@ -101,6 +101,11 @@ impl Label {
     }
 }
 
+/// `step 50, s = 2.17 mm`.
+pub(super) fn moment(step: usize, s: f64, units: Units) -> String {
+    format!("step {step}, s = {}", units.show(s, Dimension::Length))
+}
+
 /// `10⁻³`.
 pub(super) fn power_of_ten(power: i32) -> String {
     let raised = |letter: char| {

@@ -6,9 +6,8 @@ use ndarray::Array2;
 
 use super::axis::Span;
 use super::figure::Figure;
-use super::label::{Label, Units};
+use super::label::{Label, Units, moment};
 use super::map::{Layer, Map, Palette};
-use super::view::moment;
 use crate::error::Error;
 use crate::quantity::Particle;
 use crate::saved::SavedParticles;

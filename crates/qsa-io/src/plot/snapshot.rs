@@ -14,8 +14,8 @@ use crate::h5::{self, Attributes};
 use crate::output::VERSION_ATTRIBUTE;
 use crate::quantity::Particle;
 use crate::saved::{SavedField, SavedRun, along_ray};
+use crate::version::{FORMAT_VERSION, check_version};
 use crate::whole::Draft;
-use crate::{FORMAT_VERSION, check_version};
 
 /// The most radii and slices that are kept: about what the picture has pixels for.
 const MOST: [usize; 2] = [300, 640];

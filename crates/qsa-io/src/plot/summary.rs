@@ -4,11 +4,10 @@ use ndarray::{Array1, Array2, s};
 
 use super::axis::Span;
 use super::figure::{Figure, Panel};
-use super::label::Units;
+use super::label::{Units, moment};
 use super::lines::Lines;
 use super::map::{Layer, Map, Palette};
 use super::snapshot::{BEAM, ELECTRONS, LASERS, PROJECTED_BEAM, Snapshot};
-use super::view::moment;
 use crate::error::Result;
 use crate::history::{History, Measure};
 use crate::saved::SavedRun;

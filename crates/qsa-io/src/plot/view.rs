@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::field_view::FieldView;
 use super::figure::Figure;
-use super::label::Units;
+use super::label::{Units, moment};
 use super::lines::Lines;
 use super::phase_space::{self, Coordinate};
 use super::snapshot::Snapshot;
@@ -38,11 +38,6 @@ pub enum View {
         /// The name of its envelope.
         laser: String,
     },
-}
-
-/// `step 50, s = 2.17 mm`.
-pub(super) fn moment(step: usize, s: f64, units: Units) -> String {
-    format!("step {step}, s = {}", units.show(s, Dimension::Length))
 }
 
 impl SavedRun {

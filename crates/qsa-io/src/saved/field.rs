@@ -4,14 +4,16 @@ use azimodal::{RealField, phases};
 use ndarray::{Array2, ArrayView3, Axis};
 use num_complex::Complex64;
 
-use super::Item;
+use super::catalogue::Item;
 use crate::error::Attempt;
 use crate::scales::Dimension;
 
 /// A field at one step, in plasma units and in our conventions, whichever layout it came from.
 #[derive(Clone, Debug)]
 pub struct SavedField {
+    #[cfg_attr(not(feature = "plot"), expect(dead_code))]
     pub(crate) name: String,
+    #[cfg_attr(not(feature = "plot"), expect(dead_code))]
     pub(crate) dimension: Dimension,
     pub(crate) s: f64,
     pub(crate) wavenumber: Option<f64>,

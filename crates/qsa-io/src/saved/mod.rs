@@ -1,8 +1,10 @@
 //! Reads a run's output back, in either layout, whether or not the run has finished.
 
+mod catalogue;
 mod field;
 mod openpmd;
 mod qpad;
+mod spectrum;
 
 use std::path::{Path, PathBuf};
 
@@ -10,64 +12,13 @@ use crate::error::{At, Error, Result};
 use crate::import::ImportedBeam;
 use crate::import::series::listing;
 use crate::output::Layout;
-use crate::quantity::{ENVELOPE, Quantity};
+use crate::quantity::ENVELOPE;
 use crate::run_info::RunInfo;
-use crate::scales::{Dimension, Scales};
+use crate::scales::Scales;
+use catalogue::{Catalogue, Item};
 pub use field::SavedField;
+#[cfg(feature = "plot")]
 pub(crate) use field::along_ray;
-
-/// The most points that are read along an axis for a picture.
-const PICTURE_POINTS: usize = 2048;
-
-/// One thing that a run has saved.
-#[derive(Clone, Debug)]
-struct Item {
-    name: String,
-    /// Its path in an openPMD iteration, or its folder in QPAD's layout.
-    place: String,
-    dimension: Dimension,
-    is_envelope: bool,
-    steps: Vec<usize>,
-}
-
-impl Item {
-    fn new(name: String, place: String, dimension: Dimension) -> Self {
-        Self {
-            name,
-            place,
-            dimension,
-            is_envelope: false,
-            steps: Vec::new(),
-        }
-    }
-
-    fn envelope(name: String, place: String) -> Self {
-        Self {
-            is_envelope: true,
-            ..Self::new(name, place, Dimension::One)
-        }
-    }
-}
-
-/// What people call a quantity: `Ez`, `Bphi_plasma`, `psi`, `rho_beam1`.
-fn plain_name(quantity: &Quantity) -> String {
-    match quantity {
-        Quantity::Vector(vector, part) => format!(
-            "{}{}{}",
-            vector.letter(),
-            part.name(),
-            vector.tagged("_plasma")
-        ),
-        other => other.record().0,
-    }
-}
-
-#[derive(Debug, Default)]
-struct Catalogue {
-    fields: Vec<Item>,
-    particles: Vec<Item>,
-    scales: Option<Scales>,
-}
 
 /// The particles of one source at one step.
 #[derive(Clone, Debug)]
@@ -188,8 +139,10 @@ impl SavedRun {
     }
 
     /// Reads as much of a field as a picture can show.
+    #[cfg(feature = "plot")]
     pub(crate) fn picture_field(&self, name: &str, step: usize) -> Result<SavedField> {
-        self.thinned_field(name, step, [PICTURE_POINTS; 2])
+        const MOST_POINTS: usize = 2048;
+        self.thinned_field(name, step, [MOST_POINTS; 2])
     }
 
     /// Reads evenly strided points of a field: at most `most` in r and in ξ.
@@ -225,6 +178,7 @@ impl SavedRun {
     }
 
     /// The saved envelopes.
+    #[cfg(feature = "plot")]
     pub(crate) fn lasers(&self) -> impl Iterator<Item = (&str, &[usize])> {
         self.catalogue
             .fields

@@ -6,9 +6,8 @@ use hdf5::{Dataset, File, H5Type};
 use ndarray::{Array3, Axis, s};
 use num_complex::Complex64;
 
-use super::field::{slices, thin};
-use super::{Catalogue, Item, SavedField, plain_name};
-use crate::check_version;
+use super::catalogue::{Catalogue, Item, plain_name};
+use super::field::{SavedField, slices, thin};
 use crate::error::{Attempt, Result};
 use crate::folder::{OPENPMD, file_name, numbers};
 use crate::h5::{self, Attributes};
@@ -17,6 +16,7 @@ use crate::import::{ImportedBeam, Selection};
 use crate::output::{DENSITY_ATTRIBUTE, VERSION_ATTRIBUTE, mode_factor};
 use crate::quantity::{ENVELOPE, Quantity};
 use crate::scales::{Dimension, Scales};
+use crate::version::check_version;
 
 fn path(dir: &Path, step: usize) -> PathBuf {
     dir.join(OPENPMD).join(file_name("data", step, "h5"))

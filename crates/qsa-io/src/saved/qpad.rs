@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use hdf5::File;
 use ndarray::{Array2, Axis, s};
 
-use super::field::{slices, thin};
-use super::{Catalogue, Item, SavedField, plain_name};
-use crate::check_version;
+use super::catalogue::{Catalogue, Item, plain_name};
+use super::field::{SavedField, slices, thin};
 use crate::error::{At, Attempt, Result};
 use crate::folder::{file_name, names, numbered, numbers};
 use crate::h5::{self, Attributes};
@@ -18,6 +17,7 @@ use crate::output::qpad::{
 };
 use crate::quantity::{Kind, Quantity, Source};
 use crate::scales::{Dimension, Scales};
+use crate::version::check_version;
 
 pub(super) fn catalogue(dir: &Path) -> Result<Catalogue> {
     let of_quantity = |quantity: Quantity| {

@@ -3,6 +3,7 @@
 mod checkpoints;
 mod imports;
 mod layouts;
+#[cfg(feature = "plot")]
 mod pictures;
 mod safety;
 mod support;
