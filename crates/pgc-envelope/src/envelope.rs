@@ -1,11 +1,12 @@
 //! A whole pulse in memory: the plain way to use the solver.
 
 use azimodal::{ComplexField, RealField};
-use ndarray::{Array3, ArrayView3};
+use ndarray::{Array3, ArrayView3, ArrayViewMut2};
 use num_complex::Complex64;
 use qsa_grid::{RadialGrid, XiGrid};
 
 use crate::error::{Error, same_shape};
+use crate::resample::Resampler;
 use crate::{Carrier, EnvelopeSlice, EnvelopeSolver, Measures, Meter, Pulse, Scheme};
 
 /// An envelope on every slice of a window. Arrays have the axes (slice, harmonic, node).
@@ -34,15 +35,7 @@ impl Envelope {
     ) -> Result<Self, Error> {
         let sample = |slice| pulse.sample(grid, max_mode, window.position(slice));
         let slices = (0..window.slices()).map(sample).collect::<Result<_, _>>()?;
-        let (carrier, grid, scheme) = (pulse.carrier(), grid.clone(), Scheme::default());
-        Ok(Self {
-            carrier,
-            grid,
-            window,
-            max_mode,
-            scheme,
-            slices,
-        })
+        Self::from_slices(pulse.carrier(), grid, window, max_mode, slices)
     }
 
     /// A copy of `values`, whose harmonics run from −M to M.
@@ -67,6 +60,30 @@ impl Envelope {
         let fields = values
             .outer_iter()
             .map(|rows| ComplexField::from_view(rows).map(Into::into));
+        Self::from_slices(
+            carrier,
+            grid,
+            window,
+            max_mode,
+            fields.collect::<Result<_, _>>()?,
+        )
+    }
+
+    /// The envelope that has these slices, from the front to the back.
+    ///
+    /// # Errors
+    /// Unless there is one for each slice of the window, and each fits the grid.
+    pub fn from_slices(
+        carrier: Carrier,
+        grid: &RadialGrid,
+        window: XiGrid,
+        max_mode: usize,
+        slices: Vec<EnvelopeSlice>,
+    ) -> Result<Self, Error> {
+        same_shape("the list of slices", &[window.slices()], &[slices.len()])?;
+        slices
+            .iter()
+            .try_for_each(|slice| slice.fitting(grid, max_mode).map(drop))?;
         let (grid, scheme) = (grid.clone(), Scheme::default());
         Ok(Self {
             carrier,
@@ -74,8 +91,18 @@ impl Envelope {
             window,
             max_mode,
             scheme,
-            slices: fields.collect::<Result<_, _>>()?,
+            slices,
         })
+    }
+
+    /// The pulse that has these values, and is interpolated between them on any other grid.
+    pub fn into_pulse(self) -> Pulse {
+        let resampler = Resampler::new(&self.grid, self.window, self.slices);
+        let fill =
+            move |xi, radii: &[f64], out: ArrayViewMut2<'_, _>| resampler.fill(xi, radii, out);
+        Pulse::sampled(self.carrier.k0(), self.max_mode, self.grid.radius(), fill)
+            .expect("a carrier's k0 and a grid's radius are positive")
+            .with_polarization(self.carrier.polarization())
     }
 
     /// Uses `scheme` in place of the default.

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod centring;
 mod damping;
 mod derivative;
 mod envelope;
@@ -8,11 +9,13 @@ mod meter;
 mod options;
 mod overlap;
 mod profile;
+mod resample;
 mod slice;
 mod solver;
 mod spectrum;
 mod superposition;
 
+pub use centring::Centring;
 pub use envelope::Envelope;
 pub use error::Error;
 pub use meter::{Measures, Meter};

@@ -1,14 +1,11 @@
 #![doc = include_str!("../README.md")]
 
-mod error;
-mod record;
-mod runner;
-mod sweep;
-
-pub use error::Error;
-pub use record::{FileImporter, history_row, usual_units};
-pub use runner::{Event, Existing, Job, Layout, Outcome, Stop, simulate, simulate_parallel};
-pub use sweep::{
+pub use qsa_engine::pipeline::Layout;
+pub use qsa_engine::{
     BeamSummary, ForeignError, Observer, Slice, Step, StepSummary, SweepError, WakeSummary, Wants,
     Warning,
+};
+pub use qsa_job::{
+    Error, Event, Existing, FileImporter, Job, Outcome, Stop, history_row, simulate,
+    simulate_parallel, usual_units,
 };

@@ -7,18 +7,9 @@ use crate::error::{ErrorKind, Origin, Result, Text};
 use crate::import::Importer;
 use crate::note::{Level, Note};
 use crate::run::Run;
+use crate::setting::{Dialect, Setting};
 use crate::syntax::{self, Node};
 use crate::{build, keys, limits, qpad};
-
-/// The format of a deck.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// TOML, with units.
-    Native,
-    /// QPAD's `qpinput.json`.
-    Qpad,
-}
 
 /// A parsed deck, whose values have yet to be checked.
 ///
@@ -37,15 +28,6 @@ pub enum Dialect {
 pub struct Deck {
     tree: Node,
     setting: Setting,
-}
-
-/// What a deck is read in.
-#[derive(Clone, Debug)]
-pub(crate) struct Setting {
-    pub dialect: Dialect,
-    pub folder: PathBuf,
-    pub importer: Option<Arc<dyn Importer>>,
-    pub memory_limit: Option<u64>,
 }
 
 impl Deck {

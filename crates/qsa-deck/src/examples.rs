@@ -1,6 +1,7 @@
 //! The built-in decks.
 
-use crate::deck::{Deck, Dialect};
+use crate::deck::Deck;
+use crate::setting::Dialect;
 
 /// A built-in deck.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,13 +10,15 @@ mod import;
 mod keys;
 pub mod limits;
 mod note;
+mod profile;
 mod qpad;
 mod run;
+mod setting;
 mod syntax;
 mod table;
 mod units;
 
-pub use deck::{Deck, Dialect};
+pub use deck::Deck;
 pub use error::{Error, ErrorKind, Result};
 pub use estimate::{Cost, Derived};
 pub use examples::{Example, example, examples};
@@ -25,8 +27,9 @@ pub use import::{
 };
 pub use keys::{json_schema, key_reference};
 pub use note::{Level, Note};
+pub use qsa_engine::{Density, GasSpecies, Laser, NamedBeam, Species, WakeOptions};
 pub use run::{
-    CheckpointPolicy, Density, Dump, Field, Fingerprint, Format, GasSpecies, Laser, NamedBeam,
-    Output, Quantity, Refinement, Run, Source, Species, WakeOptions,
+    CheckpointPolicy, Dump, Field, Fingerprint, Format, Output, Quantity, Refinement, Run, Source,
 };
+pub use setting::Dialect;
 pub use units::Units;

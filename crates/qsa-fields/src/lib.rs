@@ -1,9 +1,11 @@
 #![doc = include_str!("../README.md")]
 
+mod corrector;
 mod fields;
 mod potential;
 mod solver;
 
+pub use corrector::{Corrector, Passes, WakeOptions};
 pub use fields::SliceFields;
 pub use potential::VectorPotential;
 pub use qsa_grid::{self, Error};

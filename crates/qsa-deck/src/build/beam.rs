@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use qsa_engine::NamedBeam;
 use qsa_particles::beam::{Beam, BeamError, Bunch, Current, Pusher, Source, Spin, Width};
 
 use super::{Builder, Entry, digest, refused};
@@ -9,7 +10,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::BeamScales;
 use crate::import::{BeamFile, RawPlacement};
 use crate::keys::Reader;
-use crate::run::NamedBeam;
 
 const DEFAULT_PARTICLES: usize = 100_000;
 
@@ -66,10 +66,7 @@ impl Builder<'_> {
             );
         }
         self.scales.beams.push(scales);
-        Ok(NamedBeam {
-            name: entry.name.clone(),
-            beam,
-        })
+        Ok(NamedBeam::new(&entry.name, beam))
     }
 
     pub(super) fn particle_count(&mut self, entry: &Entry<'_>) -> usize {

@@ -6,13 +6,14 @@ use pgc_envelope::{
     Astrl, Iteration, Longitudinal, Normalization, Polarization, Pulse, Pulselets, Scheme,
     SplineEnds, Transverse, XiDerivative,
 };
+use qsa_engine::Laser;
 
 use super::{Builder, Entry, digest, refused};
 use crate::error::{ErrorKind, Result};
 use crate::estimate::{LaserScales, Optics, Span};
 use crate::import::LaserFile;
 use crate::keys::Reader;
-use crate::run::{Laser, Run};
+use crate::run::Run;
 use crate::syntax::Node;
 
 /// At least these harmonics are read from a Cartesian file, so that M can be chosen from them.
@@ -44,11 +45,11 @@ impl Builder<'_> {
         } else {
             XiDerivative::PhaseTracking
         };
-        Ok(Laser {
-            name: entry.name.clone(),
+        Ok(Laser::new(
+            &entry.name,
             pulse,
-            scheme: Scheme::new(iteration, derivative),
-        })
+            Scheme::new(iteration, derivative),
+        ))
     }
 
     fn imported_pulse(&mut self, entry: &Entry<'_>) -> Result<(Pulse, LaserScales)> {

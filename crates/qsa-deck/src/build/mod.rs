@@ -15,15 +15,16 @@ use std::path::PathBuf;
 
 use choices::Choices;
 use pgc_envelope::ChiTiming;
+use qsa_engine::WakeOptions;
 
-use crate::deck::Setting;
 use crate::error::{Error, ErrorKind, Origin, Result};
 use crate::estimate::{self, Scales};
 use crate::formula::Formula;
 use crate::import::Importer;
 use crate::keys::{self, DEFAULT_DENSITY_SI, PARTICLES, Reader, Visits};
 use crate::note::Note;
-use crate::run::{Provenance, Run, WakeOptions};
+use crate::run::{Digests, Provenance, Run, stable_hash};
+use crate::setting::Setting;
 use crate::syntax::Node;
 use crate::units::{Dimension, Units, split_quantity};
 
@@ -100,11 +101,7 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
         species,
         gases,
         beams,
-        wake: WakeOptions {
-            max_passes: solver.given("passes"),
-            relative_tolerance: solver.given("relative_tolerance"),
-            absolute_tolerance: solver.given("absolute_tolerance"),
-        },
+        wake: wake_options(&solver),
         chi: if solver.get::<String>("chi")? == "lagged" {
             ChiTiming::Lagged
         } else {
@@ -117,12 +114,14 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
             chosen: builder.choices.keys(),
             digests: builder.digests,
             scales: builder.scales,
+            as_read: Digests::default(),
         },
     };
     output::select(&deck.table("output"), &mut run)?;
     visits.require_all(&checked)?;
     estimate::require_memory(&run, &deck)?;
     laser::require_finite(&run)?;
+    run.provenance.as_read = Digests::of(&run);
     run.notes.extend(builder.choices.notes());
     run.notes.extend(estimate::warnings(&run, &deck));
     run.notes.sort_by_key(|note| note.level);
@@ -170,6 +169,14 @@ pub(crate) fn reference_units(deck: &Node) -> Result<Option<Units>> {
             hint,
         )
     })
+}
+
+fn wake_options(solver: &Reader<'_>) -> WakeOptions {
+    let mut options = WakeOptions::default();
+    options.max_passes = solver.given("passes");
+    options.relative_tolerance = solver.given("relative_tolerance");
+    options.absolute_tolerance = solver.given("absolute_tolerance");
+    options
 }
 
 fn seed(simulation: &Reader<'_>, choices: &mut Choices) -> Result<u64> {
@@ -346,11 +353,8 @@ fn refused<E: Display>(origin: Origin) -> impl Fn(E) -> Error {
     }
 }
 
-/// FNV-1a, which unlike the standard hasher is the same in every build.
+/// A few characters that stand for what a file held.
 fn digest(values: impl IntoIterator<Item = f64>) -> String {
     let bytes = values.into_iter().flat_map(|x| (x as f32).to_le_bytes());
-    let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    });
-    format!("contents {hash:016x}")
+    format!("contents {:016x}", stable_hash(bytes))
 }

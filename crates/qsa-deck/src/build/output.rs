@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::Builder;
-use crate::deck::Dialect;
 use crate::error::{Result, suggest};
 use crate::keys::Reader;
 use crate::run::Field::*;
 use crate::run::{CheckpointPolicy, Dump, Field, Format, Output, Quantity, Run, Source};
+use crate::setting::Dialect;
 use crate::syntax::{Node, rounded};
 
 #[rustfmt::skip]

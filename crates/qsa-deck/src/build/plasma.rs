@@ -1,5 +1,6 @@
 //! `[[plasma]]` and `[[gas]]`.
 
+use qsa_engine::{GasSpecies, Species};
 use qsa_particles::ionization::{Element, Gas};
 use qsa_particles::plasma::{self, Lattice};
 
@@ -9,14 +10,14 @@ use crate::error::{ErrorKind, Result};
 use crate::estimate::PlasmaScales;
 use crate::keys::Reader;
 use crate::limits;
-use crate::run::{Along, Channel, Curve, Density, GasSpecies, Species};
+use crate::profile::{Along, Channel, Curve, Profile};
 use crate::syntax::{Node, read_text};
 use crate::table::read_table;
 
 /// A species whose particles have yet to be counted, which takes the number of harmonics.
 pub(super) struct Unsampled<'a> {
     entry: Entry<'a>,
-    density: Density,
+    density: Profile,
 }
 
 impl<'a> Builder<'a> {
@@ -89,10 +90,7 @@ impl<'a> Builder<'a> {
         (gas, electrons): (Gas, Unsampled<'_>),
         max_mode: usize,
     ) -> Result<GasSpecies> {
-        Ok(GasSpecies {
-            gas,
-            electrons: self.sampled(electrons, max_mode)?,
-        })
+        Ok(GasSpecies::new(gas, self.sampled(electrons, max_mode)?))
     }
 
     pub(super) fn sampled(
@@ -106,9 +104,10 @@ impl<'a> Builder<'a> {
             keys.given(key)
                 .unwrap_or_else(|| self.choices.record_count(entry.path(key), chosen))
         };
+        let usual = Lattice::usual(max_mode);
         let lattice = Lattice::new(
-            count("particles", if max_mode == 0 { 4 } else { 2 }),
-            count("angles", 8 * (1 + max_mode / 2)),
+            count("particles", usual.rings_a_cell()),
+            count("angles", usual.angles()),
         );
         let mut lattice = lattice.map_err(refused(keys.at("angles")))?;
         let is_gas = entry.section == "gas";
@@ -129,15 +128,12 @@ impl<'a> Builder<'a> {
                 .with_max_weighting(limit)
                 .map_err(refused(keys.at("max_weighting")))?;
         }
-        Ok(Species {
-            kind,
-            density,
-            min_density: keys.get("min_density")?,
-            name: entry.name,
-        })
+        let mut species = Species::new(&entry.name, kind, density.into());
+        species.min_density = keys.get("min_density")?;
+        Ok(species)
     }
 
-    fn density(&mut self, entry: &Entry<'_>) -> Result<Density> {
+    fn density(&mut self, entry: &Entry<'_>) -> Result<Profile> {
         let keys = &entry.keys;
         let radii = [
             keys.given("inner_radius").unwrap_or(0.0),
@@ -162,7 +158,7 @@ impl<'a> Builder<'a> {
                 coefficients: series.get("coefficients")?,
             });
         }
-        Ok(Density {
+        Ok(Profile {
             axis: keys.get("density")?,
             channel: self.channel(keys)?,
             radii,

@@ -2,12 +2,13 @@
 
 use std::ops::Add;
 
+use qsa_engine::Species;
 use qsa_particles::beam::Source as BeamSource;
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use crate::error::{ErrorKind, Result};
 use crate::keys::Reader;
-use crate::run::{Quantity, Run, Source, Species};
+use crate::run::{Quantity, Run, Source};
 use crate::syntax::shown;
 
 const PROGRAM_BYTES: f64 = 24e6;

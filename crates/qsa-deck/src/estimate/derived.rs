@@ -2,8 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
+use qsa_engine::Laser;
+
 use super::{BeamScales, LaserScales};
-use crate::run::{Laser, Run};
+use crate::run::Run;
 use crate::units::Dimension::{
     self, Charge, Density, Duration, Energy, Field, Length, Number, ParticleEnergy, Power,
 };

@@ -4,12 +4,12 @@ use std::f64::consts::{PI, TAU};
 
 use super::{BeamScales, LaserScales, spaced};
 use crate::error::{Origin, Result};
-use crate::run::Density;
+use crate::profile::Profile;
 use crate::syntax::shown;
 
 #[derive(Clone, Debug)]
 pub(crate) struct PlasmaScales {
-    pub density: Density,
+    pub density: Profile,
     /// What a unit of its density adds to ωp².
     pub weight: f64,
     pub origin: Origin,

@@ -1,12 +1,13 @@
 //! What is likely to make a run's answer wrong.
 
 use pgc_envelope::{Iteration, iteration_ratio};
+use qsa_engine::Laser;
 
 use super::{BeamScales, LaserScales, Scales};
 use crate::error::Origin;
 use crate::keys::Reader;
 use crate::note::{Level, Note};
-use crate::run::{Laser, Run};
+use crate::run::Run;
 use crate::syntax::shown;
 
 struct Review<'a> {

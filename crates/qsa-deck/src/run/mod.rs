@@ -1,31 +1,33 @@
 //! The checked description of a run.
 
-mod density;
+mod edits;
 mod output;
 mod refine;
 mod resume;
+mod setup;
 
 use std::collections::BTreeMap;
 
-use pgc_envelope::{ChiTiming, Pulse, Scheme};
+use pgc_envelope::ChiTiming;
+use qsa_engine::{GasSpecies, Laser, NamedBeam, Species, WakeOptions};
 use qsa_grid::{RadialGrid, XiGrid};
-use qsa_particles::beam::Beam;
-use qsa_particles::ionization::Gas;
-use qsa_particles::plasma;
 
-pub use density::Density;
-pub(crate) use density::{Along, Channel, Curve};
+pub(crate) use edits::{Digests, stable_hash};
 pub use output::{CheckpointPolicy, Dump, Field, Format, Output, Quantity, Source};
 pub use refine::Refinement;
 pub use resume::Fingerprint;
 
-use crate::deck::{Dialect, Setting};
 use crate::estimate::Scales;
 use crate::note::Note;
+use crate::setting::{Dialect, Setting};
 use crate::syntax::Node;
 use crate::units::Units;
 
-/// Everything that a simulation needs, checked and in plasma units.
+/// Everything that a deck says, checked and in plasma units.
+///
+/// Its fields may be edited. [`setup`](Self::setup) checks them again, and the
+/// [`fingerprint`](Self::fingerprint) and a [`refined`](Self::refined) run keep the edits. Only
+/// what describes the deck, such as its notes and [`resolved`](Self::resolved), stays as it was read.
 #[derive(Clone, Debug)]
 pub struct Run {
     /// The format of the deck.
@@ -76,6 +78,8 @@ pub(crate) struct Provenance {
     /// What each file that the deck names held, by key.
     pub digests: BTreeMap<String, String>,
     pub scales: Scales,
+    /// The public fields as the deck gave them.
+    pub as_read: Digests,
 }
 
 impl Run {
@@ -100,74 +104,4 @@ impl Run {
             Source::Gas(index) => &self.gases[index].electrons.name,
         }
     }
-}
-
-/// A laser pulse and how it is advanced.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Laser {
-    /// Unique in the run; letters, digits and `_`.
-    pub name: String,
-    /// The pulse at s = 0.
-    pub pulse: Pulse,
-    /// The scheme of its envelope solver.
-    pub scheme: Scheme,
-}
-
-/// A particle beam.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct NamedBeam {
-    /// Unique in the run; letters, digits and `_`.
-    pub name: String,
-    /// The beam, with a seed of its own.
-    pub beam: Beam,
-}
-
-/// A species of plasma.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Species {
-    /// Unique in the run; letters, digits and `_`.
-    pub name: String,
-    /// Its charge, mass, lattice, temperature, background and smoothing.
-    pub kind: plasma::Species,
-    /// The number density; the charge density is the charge times it.
-    pub density: Density,
-    /// No particle is placed where the number density is lower.
-    pub min_density: f64,
-}
-
-impl Species {
-    /// The number density that gets particles: zero where it is below `min_density`.
-    pub fn loaded_density(&self, x: f64, y: f64, s: f64) -> f64 {
-        let density = self.density.at(x, y, s);
-        if density < self.min_density {
-            0.0
-        } else {
-            density
-        }
-    }
-}
-
-/// A gas, and the species that receives its electrons.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct GasSpecies {
-    /// The element and its levels.
-    pub gas: Gas,
-    /// The name, lattice and smoothing. Its density is that of the atoms.
-    pub electrons: Species,
-}
-
-/// The bounds of the wake's corrector; `None` leaves one to the solver.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct WakeOptions {
-    /// The most passes in a slice.
-    pub max_passes: Option<usize>,
-    /// The change, relative to the result, below which it stops.
-    pub relative_tolerance: Option<f64>,
-    /// The change below which it stops.
-    pub absolute_tolerance: Option<f64>,
 }

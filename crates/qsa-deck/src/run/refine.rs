@@ -46,7 +46,7 @@ impl Run {
     /// ```
     ///
     /// # Errors
-    /// If the finer run is past a limit.
+    /// If the finer run is past a limit, or the field that is to be refined has been edited.
     pub fn refined(&self, refinement: Refinement) -> Result<Option<Self>> {
         let mut deck = self.provenance.deck.clone();
         match refinement {
@@ -78,10 +78,12 @@ impl Run {
         self.rebuilt(&deck).map(Some)
     }
 
-    /// The run of a changed copy of the resolved deck.
+    /// The run of a changed copy of the resolved deck, with this one's edits.
     pub(super) fn rebuilt(&self, deck: &Node) -> Result<Self> {
         let mut run = build::run(deck, &self.provenance.setting, Vec::new())?;
-        run.output.format = self.output.format;
+        self.carry_edits(&mut run)?;
+        (run.dialect, run.nodes) = (self.dialect, self.nodes);
+        (run.output, run.checkpoint) = (self.output.clone(), self.checkpoint.clone());
         Ok(run)
     }
 

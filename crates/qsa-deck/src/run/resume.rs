@@ -21,7 +21,7 @@ const NOT_PHYSICS: [&str; 5] = [
 
 /// The physics of a run, key by key, to be stored with its checkpoints.
 ///
-/// It holds everything that changes the result, the contents of tables included. It leaves out
+/// It holds everything that changes the result, tables and edited fields included. It leaves out
 /// the length, the output, the checkpoints and the layout of ranks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
@@ -103,6 +103,13 @@ impl Run {
             physics
                 .entry(key.clone())
                 .and_modify(|(value, _)| *value = digest.as_str().into());
+        }
+        for (field, digest) in self.edits() {
+            let edited = format!("edited to {digest:016x}");
+            physics.insert(
+                format!("Run::{field}"),
+                (edited.into(), Origin::default().member(field)),
+            );
         }
         physics
     }

@@ -2,6 +2,7 @@
 
 mod beams;
 mod choices;
+mod edits;
 mod errors;
 mod formulas;
 mod generated;

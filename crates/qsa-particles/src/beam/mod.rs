@@ -1,6 +1,6 @@
 //! Relativistic particle beams, streamed from the front of the window to the back.
 //!
-//! A [`Beam`] is loaded as one [`Bin`] for each slice. Within a step, [`Density`] deposits bin j,
+//! A [`Beam`] is loaded as one [`Bin`] for each slice. Within a step, [`Deposition`] deposits bin j,
 //! which completes the charge on slice j. Once slice j + 1 is solved too, [`BinFields`] holds both
 //! and a [`Tracker`] pushes the bin to the next step.
 //!
@@ -10,7 +10,7 @@
 mod bin;
 mod bunch;
 mod columns;
-mod density;
+mod deposition;
 mod description;
 mod distribution;
 mod error;
@@ -24,7 +24,9 @@ mod shape;
 
 pub use bin::Bin;
 pub use bunch::{Bunch, Current, Width};
-pub use density::Density;
+pub use deposition::Deposition;
+/// Another name for [`Deposition`].
+pub use deposition::Deposition as Density;
 pub use description::{Beam, Pusher, Source, Spin};
 pub use distribution::{Distribution, Offset, Sampling};
 pub use error::BeamError;

@@ -45,7 +45,10 @@ fn outcome(arch: Arch) -> Vec<f64> {
         .shift(&Forces::new(&vector, &vector, &scalar, &scalar).with_laser(Some(&laser)))
         .unwrap();
 
-    let (mut density, mut tracker) = (Density::new(&grid, window, 2), Tracker::new(&beam, window));
+    let (mut density, mut tracker) = (
+        Deposition::new(&grid, window, 2),
+        Tracker::new(&beam, window),
+    );
     (density.arch, tracker.arch) = (arch, arch);
     tracker.push(&mut bin, &fields, 10.0, |_| ()).unwrap();
     assert_eq!(bin.particles().len(), 42);

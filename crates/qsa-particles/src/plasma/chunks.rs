@@ -66,17 +66,18 @@ impl Chunks {
         }
     }
 
-    /// Runs `work` on each chunk: in parallel inside a `rayon` pool, and here otherwise.
+    /// Runs `work` on each chunk: in parallel if it `uses_pool` and is in one, and here otherwise.
     pub fn visit(
         &mut self,
         blocks: &mut [Block],
+        uses_pool: bool,
         work: impl Fn(&mut [Block], &mut Workspace) + Sync,
     ) {
         let wanted = (blocks.len() / MIN_BLOCKS).clamp(1, MAX_CHUNKS);
         self.length = blocks.len().div_ceil(1 << wanted.ilog2()).max(1);
         self.used = blocks.len().div_ceil(self.length);
         self.provide(self.used);
-        if self.used > 1 && rayon::current_thread_index().is_some() {
+        if uses_pool && self.used > 1 && rayon::current_thread_index().is_some() {
             let chunks = blocks
                 .par_chunks_mut(self.length)
                 .zip(&mut self.workspaces)

@@ -60,6 +60,15 @@ impl Lattice {
         })
     }
 
+    /// Enough particles for a few buckets of a wake with harmonics up to `max_mode`.
+    pub fn usual(max_mode: usize) -> Self {
+        Self {
+            rings_a_cell: if max_mode == 0 { 4 } else { 2 },
+            angles: 8 * (1 + max_mode / 2),
+            random_angles: false,
+        }
+    }
+
     /// Whether each particle's angle is drawn evenly within its arc.
     #[must_use]
     pub fn with_random_angles(self, random_angles: bool) -> Self {

@@ -26,6 +26,7 @@ mod push;
 mod slab;
 mod sources;
 mod species;
+mod subslices;
 #[cfg(test)]
 mod tests;
 
@@ -36,3 +37,4 @@ pub use lattice::{Lattice, Ring};
 pub use slab::Plasma;
 pub use sources::{Densities, Deposits};
 pub use species::Species;
+pub use subslices::Subslices;

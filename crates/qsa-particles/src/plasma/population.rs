@@ -23,6 +23,8 @@ pub(super) struct Setting {
     pub last_push: f64,
     /// Whether a particle is a whole ring, kept on the x axis.
     pub planar: bool,
+    /// Whether particles are shared among the threads of the `rayon` pool that it is called in.
+    pub uses_pool: bool,
     pub arch: Arch,
 }
 
@@ -63,8 +65,10 @@ impl Population {
     ) {
         let (grid, arch, kappa) = (&setting.grid, setting.arch, self.species.charge_to_mass());
         self.chunks.clear_total();
-        self.chunks
-            .visit(&mut self.store.blocks, |blocks, workspace| {
+        self.chunks.visit(
+            &mut self.store.blocks,
+            setting.uses_pool,
+            |blocks, workspace| {
                 if setting.planar {
                     dispatch(
                         arch,
@@ -88,7 +92,8 @@ impl Population {
                         },
                     );
                 }
-            });
+            },
+        );
         self.chunks.add_up();
         moments.read(arch, self.chunks.total());
     }
@@ -108,8 +113,10 @@ impl Population {
 
     pub fn push(&mut self, setting: &Setting, forces: &ForceTable, stage: Stage) {
         let (grid, spacing, species) = (&setting.grid, setting.last_push, &self.species);
-        self.chunks
-            .visit(&mut self.store.blocks, |blocks, workspace| {
+        self.chunks.visit(
+            &mut self.store.blocks,
+            setting.uses_pool,
+            |blocks, workspace| {
                 if setting.planar {
                     let push = Push::<true> {
                         grid,
@@ -133,7 +140,8 @@ impl Population {
                     };
                     dispatch(setting.arch, push);
                 }
-            });
+            },
+        );
         self.hand_over(grid);
     }
 }

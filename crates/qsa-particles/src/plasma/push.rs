@@ -50,7 +50,7 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
         };
         let kick = spacing.midpoint(next);
         let (whole, half) = (Lanes::splat(isa, kick), Lanes::splat(isa, 0.5 * next));
-        let (mut pace, mut fastest) = (Lanes::splat(isa, 0.0), Lanes::splat(isa, 0.0));
+        let (mut rate, mut fastest) = (Lanes::splat(isa, 0.0), Lanes::splat(isa, 0.0));
         let speed_limit = 2.0 * species.max_weighting() - 1.0;
         let locator = Locator::new(grid);
         let mut places = [Place::new::<PLANAR>(&locator, whole, whole); TILE];
@@ -113,7 +113,7 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
                     ahead.store(&mut block.behind);
                     let inverse_h = ahead.h.recip();
                     let is_real = Lanes::load(isa, &block.flux.0).abs().gt(0.0) & ahead.h.gt(0.0);
-                    pace = is_real.select(rates.h.abs() * inverse_h, 0.0).max(pace);
+                    rate = is_real.select(rates.h.abs() * inverse_h, 0.0).max(rate);
                     fastest = is_real
                         .select(weighting(ahead, around.quiver_mass, inverse_h), 0.0)
                         .max(fastest);
@@ -142,7 +142,7 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
             }
         }
         if advances {
-            workspace.extremes = [pace.greatest(), fastest.greatest()];
+            workspace.extremes = [rate.greatest(), fastest.greatest()];
         }
     }
 }

@@ -41,7 +41,7 @@ pub struct Plasma {
     pub(super) products: [ComplexField; 2],
     pub(super) intensity: ScalarTable,
     forces: ForceTable,
-    pace: f64,
+    rate: f64,
     peak_weighting: f64,
 }
 
@@ -69,6 +69,7 @@ impl Plasma {
             spacing,
             last_push: spacing,
             planar: false,
+            uses_pool: true,
             arch: Arch::new(),
         };
         Ok(Self::with_setting(setting, species.iter().copied()))
@@ -91,6 +92,13 @@ impl Plasma {
         )
     }
 
+    /// Keeps to the calling thread, even inside a `rayon` pool.
+    #[must_use]
+    pub fn on_one_thread(mut self) -> Self {
+        self.setting.uses_pool = false;
+        self
+    }
+
     fn with_setting(setting: Setting, species: impl Iterator<Item = Species>) -> Self {
         let (max_mode, nodes) = (setting.max_mode, setting.grid.nodes());
         let moments = Moments::new(&setting.grid, max_mode, setting.planar);
@@ -102,7 +110,7 @@ impl Plasma {
             scratch: moments.clone(),
             products: [current.clone(), current.clone()],
             intensity: ScalarTable::new(max_mode, nodes),
-            pace: 0.0,
+            rate: 0.0,
             peak_weighting: 0.0,
             forces: ForceTable::new(max_mode, nodes),
             moments,
@@ -156,15 +164,20 @@ impl Plasma {
             [0, 1].map(|k| chunk[k].max(most[k]))
         });
         self.setting.grid.max(&mut extremes);
-        [self.pace, self.peak_weighting] = extremes;
+        [self.rate, self.peak_weighting] = extremes;
         self.setting.last_push = length;
         Ok(())
     }
 
     /// The largest |dh/dξ|/h of any particle in the last push. Slices resolve the motion while
     /// their spacing times this is small; it soars where a bubble closes.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// Another name for [`rate`](Self::rate).
     pub fn pace(&self) -> f64 {
-        self.pace
+        self.rate
     }
 
     /// The largest γ/h = 1/(1 − v_z) that any particle has had since the front. A particle would be
@@ -176,7 +189,7 @@ impl Plasma {
     /// Returns to the front of the window, with no particles.
     pub fn clear(&mut self) {
         self.populations.iter_mut().for_each(Population::clear);
-        (self.pace, self.peak_weighting) = (0.0, 0.0);
+        (self.rate, self.peak_weighting) = (0.0, 0.0);
         self.setting.last_push = self.setting.spacing;
     }
 

@@ -100,7 +100,7 @@ impl Beam {
         }
     }
 
-    /// By what factor the beam's [`Density`](super::Density) reads too high on the axis at the
+    /// By what factor the beam's [deposit](super::Deposition) reads too high on the axis at the
     /// distance `s`. Divide by it before showing the density to people.
     ///
     /// The axis node has the volume that the field solver needs, Δr²/8, but collects Δr²/6 of a

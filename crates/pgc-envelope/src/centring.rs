@@ -1,0 +1,115 @@
+//! The χ that lasers are advanced with.
+
+use azimodal::RealField;
+use qsa_grid::RadialGrid;
+
+use crate::{ChiTiming, Error};
+
+/// Points along a step, and along the radius, at which the density is averaged.
+const SAMPLES: u32 = 32;
+/// The density is smooth if a straight line from the last step misses it by less than this share.
+const SMOOTH: f64 = 0.02;
+
+/// Makes the χ in the middle of a step from the wake's χ at its start and at the step before.
+///
+/// The density along s is known, so only χ over the density is extrapolated. A ramp's corners and
+/// a sharp edge then cause no overshoot.
+///
+/// ```
+/// use pgc_envelope::{Centring, ChiTiming, azimodal::RealField, qsa_grid::RadialGrid};
+///
+/// // A quiet plasma whose density rises as s, in a step from 1 to 2.
+/// let grid = RadialGrid::uniform(4.0, 8)?;
+/// let mut centring = Centring::new(ChiTiming::Centred, &grid, 0);
+/// centring.begin(None, 1.0, 1.0, |_r, s| s);
+/// let mut chi = RealField::zeros(0, grid.nodes());
+/// chi.round_mut().fill(-1.0);
+/// assert_eq!(centring.apply(&chi, &mut None)?.round()[0], -1.5);
+/// # Ok::<(), pgc_envelope::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Centring {
+    timing: ChiTiming,
+    radius: f64,
+    /// The mean density of the step over that at its start.
+    ahead: f64,
+    /// Unless the density jumps: this step's density over the last one's, and both their lengths.
+    behind: Option<[f64; 3]>,
+    centred: RealField,
+}
+
+impl Centring {
+    /// For χ on `grid`, with harmonics up to `max_mode`.
+    pub fn new(timing: ChiTiming, grid: &RadialGrid, max_mode: usize) -> Self {
+        Self {
+            timing,
+            radius: grid.radius(),
+            ahead: 1.0,
+            behind: None,
+            centred: RealField::zeros(max_mode, grid.nodes()),
+        }
+    }
+
+    /// Starts a step of `length` from `s`, after one from `last_s` if there was any.
+    /// `density(r, s)` is −χ of the plasma at rest.
+    pub fn begin(
+        &mut self,
+        last_s: Option<f64>,
+        s: f64,
+        length: f64,
+        density: impl Fn(f64, f64) -> f64,
+    ) {
+        (self.ahead, self.behind) = (1.0, None);
+        if self.timing == ChiTiming::Lagged {
+            return;
+        }
+        let radius = self.radius;
+        let across = |s| mean(|share| density(share * radius / 2.0, s));
+        let (now, ahead) = (across(s), mean(|share| across(s + share * length)));
+        if now > 0.0 {
+            self.ahead = ahead / now;
+        }
+        let Some(last_s) = last_s else { return };
+        let last = across(last_s);
+        let line = now + (now - last) * length / (2.0 * (s - last_s));
+        if (line - ahead).abs() <= SMOOTH * now.max(ahead) && (last > 0.0) == (now > 0.0) {
+            let growth = if last > 0.0 { now / last } else { 1.0 };
+            self.behind = Some([growth, length, s - last_s]);
+        }
+    }
+
+    /// The χ to advance a slice with, from its χ at the start of this step. `kept` holds the last
+    /// step's, and takes this one's.
+    ///
+    /// # Errors
+    /// If a field has other harmonics or nodes.
+    pub fn apply<'a>(
+        &'a mut self,
+        chi: &'a RealField,
+        kept: &mut Option<RealField>,
+    ) -> Result<&'a RealField, Error> {
+        if self.timing == ChiTiming::Lagged {
+            return Ok(chi);
+        }
+        self.centred.assign(chi)?;
+        if let (Some(last), Some([growth, length, last_length])) = (kept.as_mut(), self.behind) {
+            last.scale(growth);
+            self.timing
+                .apply(&mut self.centred, length, last, last_length)?;
+        }
+        self.centred.scale(self.ahead);
+        match kept {
+            Some(kept) => kept.assign(chi)?,
+            None => *kept = Some(chi.clone()),
+        }
+        Ok(&self.centred)
+    }
+}
+
+/// The mean over 0 to 1.
+fn mean(f: impl Fn(f64) -> f64) -> f64 {
+    (0..SAMPLES)
+        .map(|k| f((f64::from(k) + 0.5) / f64::from(SAMPLES)))
+        .sum::<f64>()
+        / f64::from(SAMPLES)
+}

@@ -1,0 +1,162 @@
+//! The density of a plasma or a gas, as a deck describes it.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::sync::Arc;
+
+use pgc_envelope::Longitudinal;
+use qsa_engine::Density;
+
+use crate::formula::Formula;
+
+/// A number density n(x, y, s) in units of n₀: a radial profile, times profiles along s, times a
+/// formula. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub(crate) struct Profile {
+    pub axis: f64,
+    pub channel: Option<Channel>,
+    /// There is none outside these radii.
+    pub radii: [f64; 2],
+    pub radial: Option<Curve>,
+    pub along: Arc<[Along]>,
+    /// Of x, y, r, s and s again, each multiplied by the scale.
+    pub formula: Option<(Formula, f64)>,
+}
+
+impl Profile {
+    /// The density at a point. It is never negative.
+    pub fn at(&self, x: f64, y: f64, s: f64) -> f64 {
+        let r = (x * x + y * y).sqrt();
+        if r < self.radii[0] || r > self.radii[1] {
+            return 0.0;
+        }
+        let mut density = self.axis
+            + self.channel.map_or(0.0, |channel| {
+                channel.curvature * r.min(channel.width).powi(2)
+            });
+        density = density.max(0.0) * self.radial.as_ref().map_or(1.0, |curve| curve.at(r));
+        density *= self.along.iter().map(|along| along.at(s)).product::<f64>();
+        if let Some((formula, scale)) = &self.formula
+            && density > 0.0
+        {
+            density *= formula.at(&[x, y, r, s, s].map(|length| length * scale));
+        }
+        // Not `max`, which would hide a formula's NaN.
+        if density < 0.0 { 0.0 } else { density }
+    }
+
+    /// Whether it cannot depend on the angle.
+    pub fn is_round(&self) -> bool {
+        self.formula
+            .as_ref()
+            .is_none_or(|(formula, _)| !formula.uses(0) && !formula.uses(1))
+    }
+
+    /// The values of s at which a profile has a corner, which even sampling might step over.
+    pub fn corners(&self) -> Vec<f64> {
+        let of = |along: &Along| match along {
+            Along::Ramps {
+                start,
+                up,
+                down,
+                end,
+                ..
+            } => vec![*start, start + up, end - down, *end],
+            Along::Curve(curve) => curve.positions.to_vec(),
+            Along::Sines { start, length, .. } => {
+                vec![*start, start + length / 2.0, start + length]
+            }
+        };
+        self.along
+            .iter()
+            .flat_map(of)
+            .filter(|s| s.is_finite())
+            .collect()
+    }
+}
+
+impl From<Profile> for Density {
+    fn from(profile: Profile) -> Self {
+        if profile.is_round() {
+            Self::round(move |r, s| profile.at(r, 0.0, s))
+        } else {
+            Self::from_fn(move |x, y, s| profile.at(x, y, s))
+        }
+    }
+}
+
+/// Adds `curvature` r² out to `width`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Channel {
+    pub curvature: f64,
+    pub width: f64,
+}
+
+/// A factor that depends on s.
+#[derive(Clone, Debug)]
+pub(crate) enum Along {
+    Ramps {
+        start: f64,
+        up: f64,
+        down: f64,
+        end: f64,
+        smooth: bool,
+    },
+    Curve(Curve),
+    Sines {
+        start: f64,
+        length: f64,
+        coefficients: Vec<f64>,
+    },
+}
+
+impl Along {
+    fn at(&self, s: f64) -> f64 {
+        match self {
+            Self::Ramps { start, end, .. } if s < *start || s > *end => 0.0,
+            Self::Ramps {
+                start,
+                up,
+                down,
+                end,
+                smooth,
+            } => {
+                let part =
+                    |gone: f64, length: f64| if gone >= length { 1.0 } else { gone / length };
+                let height = part(s - start, *up).min(part(end - s, *down));
+                if *smooth {
+                    (FRAC_PI_2 * height).sin().powi(2)
+                } else {
+                    height
+                }
+            }
+            Self::Curve(curve) => curve.at(s),
+            Self::Sines { start, length, .. } if s < *start || s > start + length => 0.0,
+            Self::Sines {
+                start,
+                length,
+                coefficients,
+            } => {
+                let phase = PI * (s - start) / length;
+                coefficients
+                    .iter()
+                    .zip(1..)
+                    .map(|(c, n)| c * (f64::from(n) * phase).sin())
+                    .sum::<f64>()
+                    .abs()
+            }
+        }
+    }
+}
+
+/// Lines or a spline through points; zero outside them, and where a spline undershoots.
+#[derive(Clone, Debug)]
+pub(crate) struct Curve {
+    pub positions: Arc<[f64]>,
+    pub shape: Longitudinal,
+}
+
+impl Curve {
+    fn at(&self, x: f64) -> f64 {
+        self.shape.amplitude(x).max(0.0)
+    }
+}

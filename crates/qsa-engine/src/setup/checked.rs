@@ -1,0 +1,74 @@
+//! A setup that has passed its checks.
+
+use pgc_envelope::ChiTiming;
+use qsa_fields::WakeOptions;
+use qsa_grid::{RadialGrid, XiGrid};
+
+use super::parts::{GasSpecies, Laser, NamedBeam, Species};
+
+/// The grid, the drivers and the plasma of a [`Simulation`](crate::Simulation), checked and in
+/// plasma units. It comes from [`Setup::builder`], and cannot be edited afterwards.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    pub(crate) grid: RadialGrid,
+    pub(crate) xi: XiGrid,
+    pub(crate) max_mode: usize,
+    pub(crate) seed: u64,
+    pub(crate) lasers: Vec<Laser>,
+    pub(crate) species: Vec<Species>,
+    pub(crate) gases: Vec<GasSpecies>,
+    pub(crate) beams: Vec<NamedBeam>,
+    pub(crate) wake: WakeOptions,
+    pub(crate) chi: ChiTiming,
+}
+
+impl Setup {
+    /// The radial nodes.
+    pub fn grid(&self) -> &RadialGrid {
+        &self.grid
+    }
+
+    /// The slices of the window.
+    pub fn xi(&self) -> XiGrid {
+        self.xi
+    }
+
+    /// M, the highest azimuthal harmonic.
+    pub fn max_mode(&self) -> usize {
+        self.max_mode
+    }
+
+    /// The laser pulses, as they start.
+    pub fn lasers(&self) -> &[Laser] {
+        &self.lasers
+    }
+
+    /// The species of ionized plasma.
+    pub fn species(&self) -> &[Species] {
+        &self.species
+    }
+
+    /// The gases.
+    pub fn gases(&self) -> &[GasSpecies] {
+        &self.gases
+    }
+
+    /// The particle beams, as they start.
+    pub fn beams(&self) -> &[NamedBeam] {
+        &self.beams
+    }
+
+    /// The plasma species, and then the electrons of each gas.
+    pub(crate) fn populations(&self) -> impl Iterator<Item = &Species> {
+        self.species
+            .iter()
+            .chain(self.gases.iter().map(|gas| &gas.electrons))
+    }
+
+    /// ωp², or −χ, of the plasma at rest on the x axis, counting one electron an atom of gas.
+    pub(crate) fn plasma_frequency_squared(&self, x: f64, s: f64) -> f64 {
+        self.populations()
+            .map(|one| one.kind.charge() * one.kind.charge_to_mass() * one.density.at(x, 0.0, s))
+            .sum()
+    }
+}

@@ -1,0 +1,119 @@
+//! The lasers' step through the plasma, and their measures.
+
+use azimodal::RealField;
+use pgc_envelope::{Centring, EnvelopeSolver, Measures, Meter};
+use qsa_grid::RadialGrid;
+
+use crate::error::Fault;
+use crate::setup::Setup;
+use crate::step::Step;
+use crate::stream::DriverSlice;
+use crate::warning::Warning;
+
+#[derive(Debug)]
+pub(super) struct Envelopes {
+    grid: RadialGrid,
+    solvers: Vec<EnvelopeSolver>,
+    meters: Vec<Meter>,
+    centring: Centring,
+    /// This slice's χ. It is a copy, so that the plasma can move on meanwhile.
+    chi: Option<RealField>,
+    /// Whether a step follows this one.
+    advances: bool,
+}
+
+impl Envelopes {
+    pub fn new(setup: &Setup, grid: &RadialGrid) -> Result<Self, Fault> {
+        let solvers = setup.lasers.iter().map(|laser| {
+            EnvelopeSolver::new(
+                laser.pulse.carrier(),
+                grid,
+                setup.xi,
+                setup.max_mode,
+                laser.scheme,
+            )
+        });
+        Ok(Self {
+            grid: grid.clone(),
+            solvers: solvers.collect::<Result<_, _>>()?,
+            meters: Vec::new(),
+            centring: Centring::new(setup.chi, grid, setup.max_mode),
+            chi: None,
+            advances: false,
+        })
+    }
+
+    pub fn begin(&mut self, setup: &Setup, step: &Step) -> Result<(), Fault> {
+        self.advances = step.length > 0.0;
+        let meter = |carrier| Meter::new(carrier, &self.grid, setup.xi, setup.max_mode);
+        self.meters = setup
+            .lasers
+            .iter()
+            .map(|laser| meter(laser.pulse.carrier()))
+            .collect();
+        if self.advances && !self.solvers.is_empty() {
+            let density = |r, s| setup.plasma_frequency_squared(r, s);
+            self.centring
+                .begin(step.last_s, step.s, step.length, density);
+            self.solvers
+                .iter_mut()
+                .try_for_each(|solver| solver.begin_step(step.length))?;
+        }
+        Ok(())
+    }
+
+    /// Takes this slice's χ, or `None` in vacuum.
+    pub fn enter(&mut self, chi: Option<&RealField>) {
+        match (&mut self.chi, chi.filter(|_| !self.solvers.is_empty())) {
+            (Some(kept), Some(chi)) => kept.clone_from(chi),
+            (kept, chi) => *kept = chi.cloned(),
+        }
+    }
+
+    /// Measures the slice's envelopes, and takes them to the next step through the χ that they drove.
+    pub fn advance(&mut self, drivers: Option<&mut DriverSlice>) -> Result<(), Fault> {
+        let Some(drivers) = drivers else {
+            return Ok(());
+        };
+        for (meter, slice) in self.meters.iter_mut().zip(&drivers.lasers) {
+            meter.push(slice)?;
+        }
+        let mut lasers = self.solvers.iter().zip(&drivers.lasers);
+        if !self.advances || lasers.all(|(solver, slice)| solver.skips(slice)) {
+            drivers.last_chi = None;
+            return Ok(());
+        }
+        let centred = self
+            .chi
+            .as_ref()
+            .map(|chi| self.centring.apply(chi, &mut drivers.last_chi))
+            .transpose()?;
+        for (solver, slice) in self.solvers.iter_mut().zip(&mut drivers.lasers) {
+            solver.advance(slice, centred)?;
+        }
+        Ok(())
+    }
+
+    pub fn measures(&self) -> Vec<Measures> {
+        self.meters.iter().map(Meter::measures).collect()
+    }
+
+    /// Which lasers have outrun the grid or the model in this step.
+    pub fn warnings(setup: &Setup, step: &Step, measures: &[Measures]) -> Vec<Warning> {
+        let plasma_wavenumber = setup.plasma_frequency_squared(0.0, step.s).sqrt();
+        let warnings = setup
+            .lasers
+            .iter()
+            .zip(measures)
+            .filter_map(|(laser, measures)| {
+                let problem = measures
+                    .spectrum
+                    .warning(laser.scheme.derivative, plasma_wavenumber)?;
+                Some(Warning::Spectrum {
+                    laser: laser.name.clone(),
+                    problem,
+                })
+            });
+        warnings.collect()
+    }
+}

@@ -1,0 +1,111 @@
+//! Gathers what an observer wants of a slice.
+
+use std::borrow::Cow;
+
+use qsa_grid::RadialGrid;
+use qsa_particles::plasma::Densities;
+
+use super::beams::Beams;
+use super::wake::Wake;
+use crate::error::Fault;
+use crate::observer::{Observer, Slice, Wants};
+use crate::setup::Setup;
+use crate::step::Step;
+use crate::stream::{DriverSlice, convert};
+
+/// What any member of the team wants, since all must help to assemble it.
+pub(super) fn wants(grid: &RadialGrid, slice: usize, observer: &dyn Observer) -> Wants {
+    let mine = observer.wants(slice);
+    let Some(team) = grid.team() else {
+        return mine;
+    };
+    let mut all = Vec::new();
+    team.all_gather(&[mine.0.into()], &mut all);
+    all.into_iter()
+        .fold(mine, |wants, other| wants | Wants(other as u8))
+}
+
+/// A sweep on one of its slices.
+pub(super) struct Scene<'a> {
+    pub setup: &'a Setup,
+    pub grid: &'a RadialGrid,
+    pub wake: &'a Wake,
+    pub beams: &'a Beams,
+    pub slice: usize,
+}
+
+impl Scene<'_> {
+    /// Shows the observer this slice, and says what was wanted.
+    pub fn show(
+        &self,
+        step: &Step,
+        drivers: &DriverSlice,
+        observer: &mut dyn Observer,
+    ) -> Result<Wants, Fault> {
+        let wants = wants(self.grid, self.slice, observer);
+        if wants == Wants::NOTHING {
+            return Ok(wants);
+        }
+        let (grid, plasma, is_whole) = (self.grid, self.wake.plasma(), self.grid.team().is_none());
+        let of_wake = |part| step.has_wake && wants.contains(part);
+        let populations = |part| {
+            0..if of_wake(part) {
+                self.setup.species.len() + self.setup.gases.len()
+            } else {
+                0
+            }
+        };
+
+        let fields = of_wake(Wants::FIELDS)
+            .then(|| self.wake.whole_fields())
+            .transpose()?;
+        let chi = of_wake(Wants::FIELDS)
+            .then(|| grid.assemble(plasma.deposits().chi))
+            .transpose()?;
+        let envelopes = match wants.contains(Wants::ENVELOPES) {
+            false => Cow::default(),
+            true if is_whole => Cow::Borrowed(&drivers.lasers[..]),
+            true => convert(&drivers.lasers, |field| grid.assemble(field))?.into(),
+        };
+        let densities =
+            populations(Wants::DENSITIES).map(|index| assemble(grid, plasma.densities(index)?));
+        let densities = densities.collect::<Result<Vec<_>, _>>()?;
+        let (species, gases) = densities.split_at(densities.len().min(self.setup.species.len()));
+        let beams = if wants.contains(Wants::DENSITIES) {
+            self.beams.shown_densities()
+        } else {
+            Vec::new()
+        };
+        let particles = populations(Wants::PLASMA_PARTICLES).map(|index| plasma.particles(index));
+
+        let slice = Slice {
+            step: *step,
+            index: self.slice,
+            xi: self.setup.xi.position(self.slice),
+            grid: &self.setup.grid,
+            fields: fields.as_deref(),
+            chi: chi.as_ref(),
+            envelopes: &envelopes,
+            species,
+            gases,
+            beams: &beams,
+            plasma_particles: &particles.collect::<Result<Vec<_>, _>>()?,
+        };
+        observer.slice(&slice).map_err(Fault::Observer)?;
+        Ok(wants)
+    }
+}
+
+fn assemble(grid: &RadialGrid, mut densities: Densities) -> Result<Densities, Fault> {
+    if grid.team().is_some() {
+        for field in [
+            &mut densities.charge,
+            &mut densities.background,
+            &mut densities.current_z,
+        ] {
+            *field = grid.assemble(field)?;
+        }
+        densities.current = grid.assemble(&densities.current)?;
+    }
+    Ok(densities)
+}

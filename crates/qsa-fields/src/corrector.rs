@@ -1,0 +1,149 @@
+//! Decides whether a slice's predicted momenta were good enough.
+
+use azimodal::RealField;
+use qsa_grid::{Error, RadialGrid};
+
+use crate::SliceFields;
+
+const DEFAULT_MAX_PASSES: usize = 10;
+/// As a share of the largest E_z so far. Less changes no reference case.
+const DEFAULT_RELATIVE: f64 = 5e-3;
+const DEFAULT_ABSOLUTE: f64 = 1e-6;
+
+/// The bounds of the wake's [`Corrector`]; `None` leaves one to it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct WakeOptions {
+    /// The most passes in a slice.
+    pub max_passes: Option<usize>,
+    /// The change, relative to the result, below which it stops.
+    pub relative_tolerance: Option<f64>,
+    /// The change below which it stops.
+    pub absolute_tolerance: Option<f64>,
+}
+
+/// The passes that a [`Corrector`] has judged since the front of the window.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Passes {
+    /// On all slices together.
+    pub total: usize,
+    /// The most on one slice.
+    pub most: usize,
+    /// The slices on which they ran out.
+    pub unconverged_slices: usize,
+}
+
+/// Says when the plasma's currents and the fields of a slice agree, so that no more passes of
+/// deposit and solve are needed.
+///
+/// The plasma's momenta are predicted with the last slice's rates, so the first pass misses J⊥, and
+/// with it E_z, by about half their second difference along ξ. That residual is known on the grid
+/// without visiting a particle. In later passes it is how far E_z moved in the last one.
+///
+/// ```
+/// use qsa_fields::{Corrector, SliceFields, WakeOptions};
+///
+/// let grid = qsa_fields::qsa_grid::RadialGrid::uniform(2.0, 20)?;
+/// let mut corrector = Corrector::new(&grid, 0, WakeOptions::default());
+/// let mut fields = SliceFields::zeros(0, grid.nodes());
+/// fields.e_z.round_mut().fill(0.3);
+/// assert!(!corrector.accepts(&fields)?); // E_z has jumped from zero
+/// assert!(corrector.accepts(&fields)?); // and a second pass confirms it
+/// assert_eq!(corrector.passes().total, 2);
+/// # Ok::<(), qsa_fields::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Corrector {
+    grid: RadialGrid,
+    max_passes: usize,
+    relative: f64,
+    absolute: f64,
+    /// E_z on the last slice and its slope from the one before, and what the next pass should give.
+    last: RealField,
+    slope: RealField,
+    length: f64,
+    expected: RealField,
+    peak: f64,
+    /// On this slice.
+    pass: usize,
+    passes: Passes,
+}
+
+impl Corrector {
+    /// A corrector at the front of the window.
+    pub fn new(grid: &RadialGrid, max_mode: usize, options: WakeOptions) -> Self {
+        let zeros = RealField::zeros(max_mode, grid.nodes());
+        Self {
+            grid: grid.clone(),
+            max_passes: options.max_passes.unwrap_or(DEFAULT_MAX_PASSES),
+            relative: options.relative_tolerance.unwrap_or(DEFAULT_RELATIVE),
+            absolute: options.absolute_tolerance.unwrap_or(DEFAULT_ABSOLUTE),
+            last: zeros.clone(),
+            slope: zeros.clone(),
+            length: 1.0,
+            expected: zeros,
+            peak: 0.0,
+            pass: 0,
+            passes: Passes::default(),
+        }
+    }
+
+    /// Returns to the front of the window.
+    pub fn reset(&mut self) {
+        self.last.clear();
+        self.slope.clear();
+        self.length = 1.0;
+        self.expected.clear();
+        (self.peak, self.pass, self.passes) = (0.0, 0, Passes::default());
+    }
+
+    /// Moves on to a slice that is `length` behind the last.
+    ///
+    /// # Errors
+    /// Never, on the grid that it was made for.
+    pub fn advance(&mut self, length: f64) -> Result<(), Error> {
+        self.length = length;
+        Ok(self.expected.add_scaled(length, &self.slope)?)
+    }
+
+    /// Whether the pass that gave these fields is the slice's last.
+    ///
+    /// # Errors
+    /// If the fields are not finite, or have other harmonics or nodes.
+    pub fn accepts(&mut self, fields: &SliceFields) -> Result<bool, Error> {
+        self.pass += 1;
+        self.expected.add_scaled(-1.0, &fields.e_z)?;
+        let others = fields.psi.max_abs() + fields.b_perp.max_abs();
+        let mut sizes = [self.expected.max_abs(), fields.e_z.max_abs(), others];
+        self.grid.max(&mut sizes);
+        if !sizes.iter().all(|size| size.is_finite()) {
+            return Err(Error::NotFinite);
+        }
+        let residual = if self.pass == 1 {
+            0.5 * sizes[0]
+        } else {
+            sizes[0]
+        };
+        self.peak = self.peak.max(sizes[1]);
+        let converged = residual <= self.absolute.max(self.relative * self.peak);
+        self.expected.assign(&fields.e_z)?;
+        if !converged && self.pass < self.max_passes {
+            return Ok(false);
+        }
+
+        self.slope.assign(&self.last)?;
+        self.slope.add_scaled(-1.0, &fields.e_z)?;
+        self.slope.scale(-self.length.recip());
+        self.last.assign(&fields.e_z)?;
+        self.passes.unconverged_slices += usize::from(!converged);
+        self.passes.most = self.passes.most.max(self.pass);
+        self.passes.total += std::mem::take(&mut self.pass);
+        Ok(true)
+    }
+
+    /// The count since the front of the window.
+    pub fn passes(&self) -> Passes {
+        self.passes
+    }
+}

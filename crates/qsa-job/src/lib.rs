@@ -1,0 +1,17 @@
+#![doc = include_str!("../README.md")]
+
+mod checkpoint;
+mod error;
+mod event;
+mod job;
+mod memory;
+mod record;
+mod start;
+mod worker;
+
+pub use error::Error;
+pub use event::{Event, Outcome, Stop};
+pub use job::Job;
+pub use memory::{simulate, simulate_parallel};
+pub use record::{FileImporter, history_row, usual_units};
+pub use start::Existing;

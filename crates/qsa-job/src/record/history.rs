@@ -1,0 +1,102 @@
+//! A step's row of `history.csv`.
+
+use qsa_deck::Run;
+use qsa_engine::StepSummary;
+use qsa_io::{HistoryRow, Measure};
+
+/// A step's row of `history.csv`, in lab units. What the step did not measure is NaN: the moments
+/// of a beam with no particles left and, where there is no wake, the wake and the beams' momenta.
+pub fn history_row(run: &Run, summary: &StepSummary) -> HistoryRow {
+    let scales = super::scales(&run.units);
+    let mut row = HistoryRow::new(summary.step, summary.s, scales);
+    let mut add = |owner: &str, is_known: bool, cells: &[(Measure, f64)]| {
+        cells.iter().for_each(|&(measure, value)| {
+            row.add(
+                owner,
+                measure,
+                if is_known { value } else { f64::NAN },
+                scales,
+            )
+        });
+    };
+
+    for (laser, measures) in run.lasers.iter().zip(&summary.lasers) {
+        let frequency = measures.mean_frequency / laser.pulse.carrier().k0();
+        add(
+            &laser.name,
+            true,
+            &[(Measure::A0, measures.a0), (Measure::Spot, measures.spot)],
+        );
+        add(
+            &laser.name,
+            true,
+            &[
+                (Measure::LaserEnergy, measures.energy),
+                (Measure::Frequency, frequency),
+            ],
+        );
+    }
+    let (has_wake, wake) = (
+        summary.wake.is_some(),
+        summary.wake.clone().unwrap_or_default(),
+    );
+    add("", has_wake, &[(Measure::PeakEz, wake.peak_e_z)]);
+
+    for (named, beam) in run.beams.iter().zip(&summary.beams) {
+        let (name, moments, is_there) = (&named.name, &beam.moments, beam.moments.count() > 0);
+        let ([size_x, size_y, size_xi], [x, y, xi], [emittance_x, emittance_y]) =
+            (moments.size(), moments.centroid(), moments.emittance());
+        add(name, true, &[(Measure::Charge, moments.charge())]);
+        // Without a wake the momenta are half a step behind.
+        let energy = [
+            (Measure::Energy, moments.gamma() * named.beam.mass()),
+            (Measure::Spread, moments.gamma_spread() / moments.gamma()),
+        ];
+        add(name, is_there && has_wake, &energy);
+        add(
+            name,
+            is_there,
+            &[
+                (Measure::SizeX, size_x),
+                (Measure::SizeY, size_y),
+                (Measure::SizeXi, size_xi),
+            ],
+        );
+        add(
+            name,
+            is_there && has_wake,
+            &[
+                (Measure::EmittanceX, emittance_x),
+                (Measure::EmittanceY, emittance_y),
+            ],
+        );
+        add(
+            name,
+            is_there,
+            &[
+                (Measure::CentroidX, x),
+                (Measure::CentroidY, y),
+                (Measure::CentroidXi, xi),
+            ],
+        );
+        add(name, true, &[(Measure::LostCharge, beam.losses.total())]);
+    }
+
+    add(
+        "",
+        has_wake,
+        &[
+            (Measure::PlasmaRemoved, wake.removed.too_fast),
+            (Measure::PlasmaLost, wake.removed.through_wall),
+        ],
+    );
+    add(
+        "",
+        has_wake,
+        &[
+            (Measure::Passes, wake.mean_passes),
+            (Measure::MostPasses, wake.max_passes as f64),
+        ],
+    );
+    row
+}

@@ -1,0 +1,264 @@
+//! The observer that writes one step's files.
+
+use azimodal::{Complex64, ComplexField};
+use pgc_envelope::Polarization;
+use qsa_deck::{Format, Quantity, Run, Source};
+use qsa_engine::{ForeignError, Observer, Slice, Step, StepSummary, Wants};
+use qsa_io::plot::Snapshot;
+use qsa_io::{
+    Carrier, Dump, EnvelopeId, FieldId, HistoryRow, Kind, Particle, ParticlesId, Population,
+};
+use qsa_particles::beam::Particles;
+
+use super::plan::{self, Taken};
+use super::sample::{Probe, Sampler, named};
+use super::{Recorder, history_row, plasma};
+
+/// What flows into a dump as the slices go by.
+#[derive(Debug)]
+enum Feed {
+    Field(FieldId, Probe),
+    Envelope(EnvelopeId, usize),
+    Beam(ParticlesId, usize),
+    Plasma(ParticlesId, Source, Taken),
+}
+
+impl Feed {
+    fn wants(&self, slice: usize) -> Wants {
+        match *self {
+            Self::Field(_, probe) => probe.wants(),
+            Self::Envelope(..) => Wants::ENVELOPES,
+            Self::Beam(..) => Wants::BEAM_PARTICLES,
+            Self::Plasma(_, _, Taken::OnSlice(only)) if only != slice => Wants::NOTHING,
+            Self::Plasma(..) => Wants::PLASMA_PARTICLES,
+        }
+    }
+}
+
+/// Streams what is due at one step into files, which appear at [`finish`](Self::finish).
+#[derive(Debug)]
+pub struct StepRecorder<'a> {
+    recorder: &'a Recorder<'a>,
+    step: usize,
+    writes: bool,
+    dumps: Vec<(Dump<'a>, Vec<Feed>)>,
+    snapshot: Option<Snapshot>,
+}
+
+impl<'a> StepRecorder<'a> {
+    pub(super) fn new(recorder: &'a Recorder<'a>, step: usize, writes: bool) -> Self {
+        Self {
+            recorder,
+            step,
+            writes,
+            dumps: Vec::new(),
+            snapshot: None,
+        }
+    }
+
+    /// Gives the step's files their names, and returns its row of the history.
+    pub fn finish(self, summary: &StepSummary) -> qsa_io::Result<HistoryRow> {
+        self.dumps
+            .into_iter()
+            .try_for_each(|(dump, _)| dump.finish())?;
+        self.snapshot
+            .map(|snapshot| snapshot.save(&self.recorder.dir))
+            .transpose()?;
+        Ok(history_row(self.recorder.run, summary))
+    }
+}
+
+impl Observer for StepRecorder<'_> {
+    fn begin(&mut self, step: &Step) -> Result<(), ForeignError> {
+        let Recorder { run, output, .. } = self.recorder;
+        if self.writes {
+            for (stamp, due) in plan::dumps(run, self.step)
+                .into_iter()
+                .filter(|(_, due)| !due.is_empty())
+            {
+                let mut dump = output.begin(stamp);
+                let feeds = open(run, &mut dump, &due)?;
+                self.dumps.push((dump, feeds));
+            }
+            self.snapshot = plan::is_shown(run, self.step)
+                .then(|| Snapshot::new(self.step, step.s, &run.grid, &run.xi));
+        }
+        Ok(())
+    }
+
+    fn wants(&self, slice: usize) -> Wants {
+        let shown = if self
+            .snapshot
+            .as_ref()
+            .is_some_and(|snapshot| snapshot.holds(slice))
+        {
+            Wants::GRIDS
+        } else {
+            Wants::NOTHING
+        };
+        self.dumps
+            .iter()
+            .flat_map(|(_, feeds)| feeds)
+            .fold(shown, |wants, feed| wants | feed.wants(slice))
+    }
+
+    fn slice(&mut self, slice: &Slice<'_>) -> Result<(), ForeignError> {
+        let run = self.recorder.run;
+        let mut sampler = Sampler::new(slice, run.max_mode);
+        for (dump, feeds) in &mut self.dumps {
+            for feed in feeds
+                .iter()
+                .filter(|feed| feed.wants(slice.index) != Wants::NOTHING)
+            {
+                match *feed {
+                    Feed::Field(id, probe) => dump.push_field(id, &*sampler.field(probe)?)?,
+                    Feed::Envelope(id, laser) => match slice.envelopes[laser].field() {
+                        Some(envelope) => dump.push_envelope(id, envelope)?,
+                        None => dump.push_envelope(
+                            id,
+                            &ComplexField::zeros(run.max_mode, slice.grid.nodes()),
+                        )?,
+                    },
+                    Feed::Plasma(id, source, _) => {
+                        dump.push_particles(id, plasma::particles(run, slice, source))?
+                    }
+                    Feed::Beam(..) => {}
+                }
+            }
+        }
+        if let Some(snapshot) = &mut self.snapshot {
+            show(run, slice, snapshot);
+        }
+        Ok(())
+    }
+
+    fn beam_particles(&mut self, beam: usize, particles: &Particles) -> Result<(), ForeignError> {
+        for (dump, feeds) in &mut self.dumps {
+            for feed in feeds {
+                if let Feed::Beam(id, index) = *feed
+                    && index == beam
+                {
+                    let written = particles.iter().map(|particle| Particle {
+                        position: particle.position,
+                        momentum: particle.momentum,
+                        charge: particle.charge,
+                        spin: particle.spin.unwrap_or_default(),
+                    });
+                    dump.push_particles(id, written)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds what is due to `dump`, and says how to fill it.
+fn open(
+    run: &Run,
+    dump: &mut Dump<'_>,
+    due: &[(qsa_deck::Dump, Taken)],
+) -> Result<Vec<Feed>, ForeignError> {
+    let (mut feeds, mut added) = (Vec::new(), Vec::new());
+    for &(
+        qsa_deck::Dump {
+            quantity, sample, ..
+        },
+        taken,
+    ) in due
+    {
+        match quantity {
+            Quantity::Envelope(index) => {
+                let laser = &run.lasers[index];
+                let across = if laser.pulse.carrier().polarization() == Polarization::Circular {
+                    -Complex64::I
+                } else {
+                    Complex64::ZERO
+                };
+                let carrier = Carrier {
+                    wavenumber: laser.pulse.carrier().k0(),
+                    polarization: [Complex64::ONE, across],
+                };
+                feeds.push(Feed::Envelope(
+                    dump.add_envelope(
+                        &qsa_io::Source::new(Kind::Laser, index, &laser.name),
+                        &carrier,
+                    )?,
+                    index,
+                ));
+            }
+            Quantity::Particles(source @ Source::Beam(index)) => {
+                let beam = &run.beams[index].beam;
+                let population = Population {
+                    charge: beam.charge(),
+                    mass: beam.mass(),
+                    spin: beam.spin().is_some(),
+                    sample,
+                };
+                feeds.push(Feed::Beam(
+                    dump.add_particles(&named(run, source), &population)?,
+                    index,
+                ));
+            }
+            Quantity::Particles(source) => {
+                if let Some((_, kind)) = plasma::population(run, source) {
+                    let population = Population {
+                        charge: kind.charge(),
+                        mass: kind.mass(),
+                        spin: false,
+                        sample,
+                    };
+                    feeds.push(Feed::Plasma(
+                        dump.add_particles(&named(run, source), &population)?,
+                        source,
+                        taken,
+                    ));
+                }
+            }
+            _ => {
+                let whole = |probe: Probe| {
+                    if run.output.format == Format::OpenPmd {
+                        probe.with_siblings()
+                    } else {
+                        vec![probe]
+                    }
+                };
+                let probe =
+                    Probe::of(quantity).ok_or_else(|| format!("{quantity:?} cannot be written"))?;
+                for probe in whole(probe) {
+                    if added.contains(&probe) {
+                        continue;
+                    }
+                    added.push(probe);
+                    match taken {
+                        Taken::Never => dump.add_zero_field(&probe.quantity(run))?,
+                        _ => feeds.push(Feed::Field(dump.add_field(&probe.quantity(run))?, probe)),
+                    }
+                }
+            }
+        }
+    }
+    Ok(feeds)
+}
+
+fn show(run: &Run, slice: &Slice<'_>, snapshot: &mut Snapshot) {
+    let species = run
+        .species
+        .iter()
+        .zip(slice.species)
+        .filter(|(species, _)| species.kind.charge() < 0.0);
+    for electrons in species.map(|(_, densities)| densities).chain(slice.gases) {
+        snapshot.add_electrons(slice.index, &electrons.charge);
+    }
+    for (beam, density) in slice.beams.iter().enumerate() {
+        snapshot.set_beam(beam, slice.index, density);
+    }
+    slice
+        .envelopes
+        .iter()
+        .filter_map(|envelope| envelope.field())
+        .for_each(|envelope| snapshot.add_laser(slice.index, envelope));
+    slice
+        .fields
+        .into_iter()
+        .for_each(|fields| snapshot.set_wake(slice.index, &fields.e_z));
+}

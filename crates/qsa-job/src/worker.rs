@@ -1,0 +1,225 @@
+//! One worker of a run that writes to a folder.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use pipeline_mpi::{Seat, Stage, Stream};
+use qsa_deck::Run;
+use qsa_engine::pipeline::{DriverSlice, DriverStream, FirstDrivers, Flow, Layout, Worker};
+use qsa_engine::{Setup, Step, StepSummary, SweepError, Warning};
+use qsa_io::HistoryRow;
+use serde::{Deserialize, Serialize};
+
+use crate::checkpoint::{self, Cadence, Saving, Tee};
+use crate::error::Error;
+use crate::event::{Event, Stop};
+use crate::record::{self, Journal, Recorder};
+
+/// What the workers of a process share.
+pub struct Shared<'a> {
+    pub run: &'a Run,
+    pub setup: &'a Setup,
+    pub sweeps: &'a [Step],
+    pub folder: &'a Path,
+    pub layout: Layout,
+    /// The step of the checkpoint that the run continues.
+    pub resumed: Option<usize>,
+    pub started: Instant,
+    pub wall_time: Option<Duration>,
+    pub stop: Option<&'a AtomicBool>,
+    pub recorder: Recorder<'a>,
+    pub journal: Journal,
+    pub report: &'a (dyn Fn(Event) + Sync),
+}
+
+/// What is known of the run so far, handed from step to step.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Tally {
+    /// The first warning of each kind, and its step.
+    pub warnings: Vec<(usize, Warning)>,
+    pub checkpoints: usize,
+    pub checkpoint_time: Duration,
+    pub lag: usize,
+    pub stop: Option<Stop>,
+}
+
+/// A stage of the pipeline, which records its steps.
+pub struct Recording<'a> {
+    shared: &'a Shared<'a>,
+    worker: Worker<'a>,
+    /// Only the first worker saves by the clock, so that no others need agree with it.
+    cadence: Option<Cadence>,
+    last_sweep: Duration,
+    lag: usize,
+    stop: Option<Stop>,
+    /// What the last step left to commit.
+    saving: Option<Saving>,
+    made: Option<(StepSummary, HistoryRow)>,
+}
+
+impl<'a> Recording<'a> {
+    pub fn new(shared: &'a Shared<'a>, seat: &Seat) -> Result<Self, Error> {
+        let worker = Worker::new(shared.setup, &shared.layout, seat)?;
+        let cadence = (seat.worker == 0).then(Cadence::default);
+        Ok(Self {
+            shared,
+            worker,
+            cadence,
+            last_sweep: Duration::ZERO,
+            lag: 0,
+            stop: None,
+            saving: None,
+            made: None,
+        })
+    }
+
+    fn first_drivers(&self) -> Result<FirstDrivers<'a>, Error> {
+        let Shared {
+            run,
+            folder,
+            resumed,
+            ..
+        } = *self.shared;
+        let Some(step) = resumed else {
+            return Ok(self.worker.initial_drivers()?);
+        };
+        let gone = || {
+            Error::parallel(format!(
+                "the checkpoint of step {step} is not visible to every rank"
+            ))
+        };
+        let reader = checkpoint::store(run, folder)
+            .open(step)?
+            .ok_or_else(gone)?;
+        Ok(checkpoint::saved_drivers(
+            reader,
+            self.worker.grid().clone(),
+        ))
+    }
+
+    /// Whether any member of the team finds each of these true. Their clocks and signals differ.
+    fn any_member<const N: usize>(&self, answers: [bool; N]) -> [bool; N] {
+        let mut votes = answers.map(f64::from);
+        self.worker.grid().max(&mut votes);
+        votes.map(|vote| vote > 0.0)
+    }
+
+    fn checkpoint_is_due(&self, step: usize) -> bool {
+        let Shared {
+            run,
+            resumed,
+            started,
+            ..
+        } = *self.shared;
+        let policy = &run.checkpoint;
+        if !policy.enabled || step == resumed.unwrap_or(0) {
+            return false;
+        }
+        // The last one lets a finished run be extended.
+        step == run.steps()
+            || match (policy.every, &self.cadence) {
+                (Some(every), _) => step.is_multiple_of(every),
+                (None, Some(cadence)) => {
+                    self.any_member([cadence.is_due(started.elapsed(), self.last_sweep)])[0]
+                }
+                (None, None) => false,
+            }
+    }
+}
+
+impl Stage for Recording<'_> {
+    type Item = DriverSlice;
+    type Tally = Tally;
+    type Error = Error;
+
+    fn stops_at(&mut self, step: usize) -> bool {
+        let Shared {
+            resumed,
+            started,
+            wall_time,
+            stop,
+            ..
+        } = *self.shared;
+        // Every start gains a step, however short its time.
+        if step > resumed.unwrap_or(0) {
+            // The next chance is up to a sweep away, and stopping then takes up to another.
+            let late =
+                wall_time.is_some_and(|limit| started.elapsed() + 2 * self.last_sweep >= limit);
+            let [asked, late] =
+                self.any_member([stop.is_some_and(|flag| flag.load(Relaxed)), late]);
+            self.stop = asked
+                .then_some(Stop::Asked)
+                .or(late.then_some(Stop::WallTime));
+        }
+        self.stop.is_some()
+    }
+
+    fn step(&mut self, step: usize, stream: &mut Stream<DriverSlice>) -> Result<(), Error> {
+        let Shared {
+            run,
+            folder,
+            recorder,
+            ..
+        } = self.shared;
+        let start = Instant::now();
+        if self.stop.is_some() || self.checkpoint_is_due(step) {
+            self.saving = Some(Saving::begin(run, folder, step, self.worker.grid())?);
+        }
+        let mut flow = Flow::new(stream, || self.first_drivers())?;
+        let mut drivers = Tee(&mut flow, self.saving.as_mut());
+        if self.stop.is_some() {
+            let saved = (0..run.xi.slices()).try_for_each(|_| drivers.receive().map(drop));
+            return Ok(saved.map_err(SweepError::Stream)?);
+        }
+
+        let leads = self.worker.grid().has_axis();
+        let mut observer = recorder.step(step, leads);
+        let mut sweep = self.shared.sweeps[step];
+        if !record::needs_wake(run, step) {
+            sweep = sweep.without_wake();
+        }
+        let summary = self.worker.sweep(&sweep, &mut drivers, &mut observer)?;
+        let row = observer.finish(&summary)?;
+        self.made = leads.then_some((summary, row));
+        (self.lag, self.last_sweep) = (flow.lag(), start.elapsed());
+        Ok(())
+    }
+
+    /// All earlier steps have their files and rows by now, so a checkpoint may take effect.
+    fn commit(&mut self, step: usize, tally: &mut Tally) -> Result<(), Error> {
+        let Shared {
+            journal,
+            report,
+            started,
+            ..
+        } = self.shared;
+        if let Some(saving) = self.saving.take() {
+            if self.worker.grid().has_axis() {
+                journal.sync()?;
+            }
+            let cost = saving.commit()?;
+            self.cadence
+                .iter_mut()
+                .for_each(|cadence| cadence.saved(started.elapsed(), cost));
+            tally.checkpoints += 1;
+            tally.checkpoint_time += cost;
+        }
+        if let Some((summary, row)) = self.made.take() {
+            journal.push(&row)?;
+            for warning in &summary.warnings {
+                if !tally
+                    .warnings
+                    .iter()
+                    .any(|(_, earlier)| warning.repeats(earlier))
+                {
+                    report(Event::Warning { step, warning });
+                    tally.warnings.push((step, warning.clone()));
+                }
+            }
+            report(Event::Step(&summary));
+        }
+        (tally.lag, tally.stop) = (tally.lag.max(self.lag), self.stop);
+        Ok(())
+    }
+}
