@@ -9,6 +9,7 @@ mod formula;
 mod import;
 mod keys;
 pub mod limits;
+mod machine;
 mod note;
 mod profile;
 mod qpad;

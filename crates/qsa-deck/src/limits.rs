@@ -1,6 +1,6 @@
 //! Bounds past which input is refused at once instead of exhausting the machine.
 
-pub use crate::estimate::machine_memory;
+pub use crate::machine::machine_memory;
 
 /// The largest deck, in bytes.
 pub const DECK_BYTES: u64 = 1 << 20;

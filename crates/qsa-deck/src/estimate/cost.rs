@@ -4,10 +4,10 @@ use std::ops::Add;
 
 use qsa_engine::Species;
 use qsa_particles::beam::Source as BeamSource;
-use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use crate::error::{ErrorKind, Result};
 use crate::keys::Reader;
+use crate::machine::machine_memory;
 use crate::run::{Quantity, Run, Source};
 use crate::syntax::shown;
 
@@ -161,18 +161,4 @@ pub(crate) fn require_memory(run: &Run, deck: &Reader<'_>) -> Result<()> {
         .unwrap_or_else(|| deck.table("grid").at("cells"))
         .error(ErrorKind::TooLarge, message);
     Err(error.with_hint("use fewer cells, harmonics or particles, or write less output"))
-}
-
-/// The memory of this machine, or of the container or job that this process is in.
-pub fn machine_memory() -> Option<u64> {
-    let system = System::new_with_specifics(
-        RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
-    )
-    .ok()?;
-    Some(
-        system
-            .cgroup_limits()
-            .map_or(system.total_memory(), |limits| limits.total_memory),
-    )
-    .filter(|bytes| *bytes > 0)
 }

@@ -9,7 +9,6 @@ mod warnings;
 
 pub(crate) use beam::BeamScales;
 pub use cost::Cost;
-pub use cost::machine_memory;
 pub(crate) use cost::require_memory;
 pub use derived::Derived;
 pub(crate) use laser::{LaserScales, Optics, Span};
