@@ -12,7 +12,7 @@ use crate::keys::Reader;
 use crate::limits;
 use crate::profile::{Along, Channel, Curve, Profile};
 use crate::syntax::{Node, read_text};
-use crate::table::read_table;
+use crate::table::{Axis, Request, read_table};
 
 /// A species whose particles have yet to be counted, which takes the number of harmonics.
 pub(super) struct Unsampled<'a> {
@@ -235,12 +235,20 @@ impl<'a> Builder<'a> {
             )
         } else {
             let text = read_text(&self.path(keys, file)?, limits::TABLE_BYTES, &keys.at(file))?;
-            let table = read_table(
-                &text,
-                &keys.at(file),
-                keys.node("file_units"),
-                self.units.as_ref(),
-            )?;
+            let (axis, picked_by) = if inline == "profile" {
+                (Axis::Along, "profile_columns")
+            } else {
+                (Axis::Across, "radial_profile_columns")
+            };
+            let request = Request {
+                text: &text,
+                at: &keys.at(file),
+                axis,
+                picked_by,
+                picked: keys.node(picked_by),
+                stated_units: keys.node("file_units"),
+            };
+            let table = read_table(&request, self.units.as_ref())?;
             self.digests.insert(
                 entry.key(file),
                 digest(table.positions.iter().chain(&table.densities).copied()),

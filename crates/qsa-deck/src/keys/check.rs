@@ -72,8 +72,8 @@ fn checked(node: &Node, kind: &Kind, units: Option<&Units>) -> Result<Node> {
 fn resembles(node: &Node, kind: &Kind) -> bool {
     match (kind, &node.value) {
         (Kind::Real(..) | Kind::Pair(_), Value::Text(text)) => split_quantity(text).is_some(),
-        (Kind::Real(..) | Kind::Pair(_), Value::Number(_))
-        | (Kind::Choice(_), Value::Text(_))
+        (Kind::Real(..) | Kind::Pair(_) | Kind::Whole(..), Value::Number(_))
+        | (Kind::Choice(_) | Kind::Text, Value::Text(_))
         | (Kind::List(_) | Kind::Pair(_), Value::List(_))
         | (Kind::Table(_), Value::Table(_)) => true,
         _ => false,

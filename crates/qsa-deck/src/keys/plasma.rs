@@ -22,6 +22,8 @@ pub(super) const PARTICLE: Key = key("particle",
     ]])]),
     Is("\"electron\""), "The kind of particle, by name or as `{ charge = 1, mass = 7294.3 }`.");
 
+const COLUMNS: Kind = Tuple(&[Either(&[Text, COUNT]); 2]);
+
 pub(super) const PLASMA: Keys = &[SPECIES, LOADING];
 pub(super) const GAS: Keys = &[IONIZATION, SPECIES];
 
@@ -43,6 +45,7 @@ const SPECIES: &[Key] = &[
     key("outer_radius", RADIUS, Optional, "No plasma outside this radius."),
     key("radial_profile", List(&Tuple(&[RADIUS, DENSITY])), Optional, "[r, density] points joined by straight lines, zero outside."),
     key("radial_profile_file", Text, Optional, "The same from a [table file](#table-files)."),
+    key("radial_profile_columns", COLUMNS, Optional, "As `profile_columns`, for that file."),
     key("start", POSITION, Optional, "No plasma before this s."),
     key("ramp_up", STRETCH, Optional, "The density rises over this length from `start`, or from 0."),
     key("ramp_down", STRETCH, Optional, "The density falls over this length, to zero at `end`."),
@@ -50,7 +53,8 @@ const SPECIES: &[Key] = &[
     key("ramp_shape", Choice(&["linear", "sin2"]), Is("\"linear\""), "The shape of both ramps."),
     key("profile", List(&Tuple(&[POSITION, DENSITY])), Optional, "[s, density] points, zero outside."),
     key("profile_file", Text, Optional, "The same from a [table file](#table-files)."),
-    key("file_units", Tuple(&[Text, Text]), Optional, "The units of a table file's two columns where its header gives none, such as `[\"mm\", \"cm^-3\"]`. `\"\"` is plasma units."),
+    key("profile_columns", COLUMNS, Optional, "The file's columns of position and density where its header leaves them unclear: by name, as in `[\"z\", \"ne_fit\"]`, or by number from 1."),
+    key("file_units", Tuple(&[Text, Text]), Optional, "The units of a table file's positions and densities where its header gives none, such as `[\"mm\", \"cm^-3\"]`. `\"\"` is plasma units."),
     key("interpolation", INTERPOLATION, Is("\"linear\""), "Straight lines through the points along s, or a cubic spline with these ends, as for a laser."),
     key("sine_series", Table(&[SINE_SERIES]), Optional, "The magnitude of Σ cₙ sin(nπ(s − `start`)/`length`) over one stretch, zero outside."),
     key("formula", Formula(&["x", "y", "r", "s", "z"]), Optional, "A factor on the density; `z` is the same as `s`. Where it is negative there is no plasma."),

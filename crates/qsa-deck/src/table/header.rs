@@ -1,188 +1,171 @@
-//! The units of a table's columns. A unit that is missed would give a wrong profile in silence,
-//! so whatever looks like one is either understood or refused.
+//! The line that names a table's columns.
 
-use super::{Line, fault};
-use crate::error::{Origin, Result};
-use crate::syntax::{Node, parse_number};
-use crate::units::{Dimension, Units, split_quantity};
+use super::cells::{Separator, filled_width, is_numeric, unquoted};
+use super::units::{COLUMNS, name_and_unit};
+use super::{Axis, Line};
+use crate::syntax::Node;
 
-const COLUMNS: [Dimension; 2] = [Dimension::Length, Dimension::Density];
-const PLASMA_UNITS: [&str; 13] = [
-    "",
-    "-",
-    "1",
-    "c/wp",
-    "c/ωp",
-    "1/kp",
-    "kp^-1",
-    "n0",
-    "np",
-    "a.u.",
-    "norm.",
-    "normalized",
-    "relative",
-];
-const STATE_THEM: &str =
-    "add file_units = [\"mm\", \"cm^-3\"], or your own, to the deck; \"\" is plasma units";
+const DENSITIES: [&str; 8] = ["n", "ne", "np", "ni", "nn", "rho", "dens", "density"];
+const POSITIONS: [&str; 3] = ["pos", "position", "distance"];
+const ALONG: [&str; 2] = ["s", "z"];
+const ACROSS: [&str; 2] = ["r", "radius"];
 
-/// The factor that takes each column to plasma units, or `None` for a column that is in them.
-/// `preamble` is the lines above the data, and `stated` the deck's `file_units`.
-pub(super) fn scales(
-    preamble: &[Line<'_>],
-    stated: Option<&Node>,
-    units: Option<&Units>,
-) -> Result<[Option<f64>; 2]> {
-    let mut found: [Option<(f64, &Origin)>; 2] = [None; 2];
-    for line in preamble {
-        let Ok(headings) = <[&str; 2]>::try_from(headings(line.content)) else {
-            continue;
-        };
-        let names = headings.map(|heading| {
-            heading
-                .split(|c: char| !c.is_alphanumeric())
-                .next()
-                .unwrap_or_default()
-                .to_lowercase()
-        });
-        if ["n", "ne", "density"].contains(&names[0].as_str())
-            && ["s", "z", "r", "position"].contains(&names[1].as_str())
-        {
-            return Err(fault(line, "puts the density first", "swap the columns"));
-        }
-        for (column, heading) in headings.into_iter().enumerate() {
-            match heading_unit(heading, COLUMNS[column]) {
-                Ok(unit) => found[column] = unit.map(|si| (si, &line.origin)).or(found[column]),
-                Err(unit) if stated.is_none() => {
-                    return Err(fault(
-                        line,
-                        format!("is a header whose `{unit}` is not a known unit"),
-                        STATE_THEM,
-                    ));
-                }
-                Err(_) => {}
-            }
-        }
-    }
-    if let Some(stated) = stated {
-        for ((node, dimension), found) in stated.items().iter().zip(COLUMNS).zip(&mut found) {
-            let (name, (what, examples)) = (node.text().unwrap_or_default(), dimension.described());
-            let si = scaled_unit(name, dimension);
-            if si.is_none() && !name.is_empty() {
-                return Err(node.origin.invalid(
-                    format!("`{name}` is not a unit of {what}"),
-                    format!("use one of {examples}"),
-                ));
-            }
-            if found.is_some_and(|(headed, _)| Some(headed) != si) {
-                return Err(node.origin.invalid(
-                    "differs from the unit in the table's header",
-                    "correct one of them, or remove file_units",
-                ));
-            }
-            *found = si.map(|si| (si, &node.origin));
-        }
-    } else if found[0].is_none()
-        && let Some(line) = preamble.iter().find(|line| mentions_a_unit(line.content))
-    {
-        return Err(fault(
-            line,
-            "mentions a unit, but no header gives that of the positions",
-            STATE_THEM,
-        ));
-    }
-    let in_plasma_units = |column: usize| {
-        let Some((si, origin)) = found[column] else {
-            return Ok(None);
-        };
-        let no_scale = || {
-            origin.invalid(
-                "has a unit, but no simulation.density sets the plasma units",
-                "add density to [simulation]",
-            )
-        };
-        Ok(Some(
-            si / COLUMNS[column].plasma_unit(units).ok_or_else(no_scale)?,
-        ))
-    };
-    Ok([in_plasma_units(0)?, in_plasma_units(1)?])
+/// A line whose headings include a position and a density.
+pub(super) struct Header<'a> {
+    pub line: &'a Line<'a>,
+    pub separator: Separator,
+    pub headings: Vec<&'a str>,
+    /// The columns that could be the position, and the density. Neither list is empty.
+    pub candidates: [Vec<usize>; 2],
 }
 
-/// The headings of a line. Between spaces, a bracket belongs to the word before it.
-fn headings(line: &str) -> Vec<&str> {
-    let line = line.trim().trim_start_matches(['#', '!', '%', '/']).trim();
-    let separators = [';', ',', '\t', '|'];
-    let pieces: Vec<&str> = if line.contains(separators) {
-        line.split(separators).collect()
-    } else if let Some(end) = line.find([']', ')']).filter(|end| end + 1 < line.len()) {
-        vec![&line[..=end], &line[end + 1..]]
-    } else if line.ends_with([']', ')']) {
-        line.splitn(2, ' ').collect()
+impl<'a> Header<'a> {
+    /// `picked` is the deck's own names or numbers for the two columns.
+    pub fn read(line: &'a Line<'a>, axis: Axis, picked: Option<&Node>) -> Option<Self> {
+        let (separator, headings) = headings(line.content);
+        if headings.iter().filter(|cell| is_numeric(cell)).count() > 1 {
+            return None;
+        }
+        let candidates = [0, 1].map(|role| match picked {
+            Some(picked) => called(&headings, &picked.items()[role], role),
+            None => likely(&headings, axis, role),
+        });
+        let is_header = candidates[0].first()? != candidates[1].first()?;
+        is_header.then_some(Self {
+            line,
+            separator,
+            headings,
+            candidates,
+        })
+    }
+
+    pub fn columns(&self) -> [usize; 2] {
+        [self.candidates[0][0], self.candidates[1][0]]
+    }
+
+    pub fn has_two_headings(&self) -> bool {
+        self.headings.iter().filter(|text| !text.is_empty()).count() == 2
+    }
+
+    /// Whether it is only a row of units.
+    pub fn is_nameless(&self) -> bool {
+        (0..2).any(|role| name(self.headings[self.columns()[role]], role).is_empty())
+    }
+}
+
+/// The columns that the deck means by a name or by a number from 1.
+fn called(headings: &[&str], pick: &Node, role: usize) -> Vec<usize> {
+    if let Some(number) = pick.number() {
+        return Vec::from_iter(Some(number as usize - 1).filter(|at| *at < headings.len()));
+    }
+    let wanted = pick.text().unwrap_or_default();
+    let whole = matching(headings, |heading| words(heading) == words(wanted));
+    if whole.is_empty() {
+        matching(headings, |heading| name(heading, role) == words(wanted))
     } else {
-        line.split(' ').collect()
+        whole
+    }
+}
+
+/// The columns that best fit a role. A name alone and a unit alone count the same, so that a
+/// table which has both is called unclear.
+fn likely(headings: &[&str], axis: Axis, role: usize) -> Vec<usize> {
+    let (usual, unusual) = match (role, axis) {
+        (0, Axis::Along) => ([&POSITIONS[..], &ALONG].concat(), &["x", "r", "radius"][..]),
+        (0, Axis::Across) => ([&POSITIONS[..], &ACROSS].concat(), &["x", "s", "z"][..]),
+        _ => (DENSITIES.to_vec(), &[][..]),
     };
-    pieces
-        .into_iter()
-        .map(|piece| piece.trim().trim_matches('"'))
-        .filter(|piece| !piece.is_empty())
+    let is_named = |heading: &str| {
+        let words = name(heading, role);
+        // As in "electron density", but not "delta z".
+        let noun = words.last().filter(|word| word.len() > 5);
+        let is_usual = |word: &String| usual.contains(&word.as_str());
+        is_usual(&words.concat()) || noun.is_some_and(is_usual)
+    };
+    let has_unit = |heading: &str| matches!(name_and_unit(heading, COLUMNS[role]).1, Ok(Some(_)));
+    // Among more columns, `n_err` need not be the density.
+    let starts_so = |heading: &str| {
+        let words = name(heading, role);
+        let first = words.first().map_or("", String::as_str);
+        (usual.contains(&first) || unusual.contains(&first))
+            && (words.len() == 1 || headings.len() == 2)
+    };
+    [
+        matching(headings, |heading| is_named(heading) && has_unit(heading)),
+        matching(headings, |heading| is_named(heading) || has_unit(heading)),
+        matching(headings, starts_so),
+    ]
+    .into_iter()
+    .find(|columns| !columns.is_empty())
+    .unwrap_or_default()
+}
+
+fn matching(headings: &[&str], test: impl Fn(&str) -> bool) -> Vec<usize> {
+    (0..headings.len())
+        .filter(|at| test(headings[*at]))
         .collect()
 }
 
-/// The SI value of the unit in `z [mm]`, `z (mm)`, `z/mm`, `z_mm`, `z in mm` or `mm`; or what a
-/// bracket holds instead of a unit.
-fn heading_unit(heading: &str, dimension: Dimension) -> Result<Option<f64>, &str> {
-    if let Some((_, inside)) = heading
-        .strip_suffix([']', ')'])
-        .and_then(|open| open.split_once(['[', '(']))
-    {
-        let unit = scaled_unit(inside, dimension);
-        return if unit.is_some() || PLASMA_UNITS.contains(&inside.trim()) {
-            Ok(unit)
-        } else {
-            Err(inside)
-        };
-    }
-    let starts = heading
-        .match_indices(['/', '_', ' '])
-        .flat_map(|(at, _)| [at, at + 1]);
-    let is_quantity =
-        |unit: &&str| dimension == Dimension::Length && split_quantity(unit).is_some();
-    // In a title such as "nozzle of 4 mm" the unit belongs to a number, not to a column.
-    let ending = std::iter::once(0)
-        .chain(starts)
-        .map(|at| &heading[at..])
-        .find(|unit| scaled_unit(unit, dimension).is_some());
-    Ok(ending
-        .filter(|unit| !is_quantity(unit))
-        .and_then(|unit| scaled_unit(unit, dimension)))
-}
-
-/// A unit that may follow a factor, as in `1e18 cm^-3` or `10^18 cm^-3`.
-fn scaled_unit(text: &str, dimension: Dimension) -> Option<f64> {
-    let text = text.trim().trim_start_matches(['x', '×']);
-    let text = if text.starts_with("10^") {
-        format!("1x{text}")
-    } else {
-        text.to_owned()
-    };
-    let scaled =
-        || split_quantity(&text).and_then(|(factor, unit)| Some(factor * dimension.unit_si(unit)?));
-    dimension
-        .unit_si(&text)
-        .or_else(scaled)
-        .filter(|si| si.is_normal() && *si > 0.0)
-}
-
-fn mentions_a_unit(line: &str) -> bool {
-    let words: Vec<&str> = line
-        .split(|c: char| c.is_whitespace() || "[](),;:|_#\"'".contains(c))
-        .filter(|word| !word.is_empty())
-        .collect();
-    let is_unit = |word: &str| {
-        COLUMNS
-            .iter()
-            .any(|dimension| dimension.unit_si(word).is_some())
-    };
+fn name(heading: &str, role: usize) -> Vec<String> {
+    let name = name_and_unit(heading, COLUMNS[role]).0;
+    let mut words = words(name.split('/').next().unwrap_or_default());
+    words.pop_if(|word| word == "in");
     words
-        .windows(2)
-        .any(|pair| is_unit(pair[1]) && parse_number(pair[0]).is_none())
+}
+
+fn words(text: &str) -> Vec<String> {
+    text.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
+}
+
+/// The headings of a line, up to the last that is not empty. The line may be a comment.
+pub(super) fn headings(line: &str) -> (Separator, Vec<&str>) {
+    let line = line
+        .trim_start_matches(' ')
+        .trim_start_matches(['#', '!', '%', '/']);
+    // A heading may hold a comma inside its brackets or quotes.
+    let (mut depth, mut quoted) = (0, false);
+    let mut is_outside = |c: char| {
+        quoted ^= c == '"';
+        depth += i32::from("[(".contains(c)) - i32::from("])".contains(c));
+        !quoted && depth <= 0
+    };
+    let outside: Vec<_> = line.char_indices().filter(|(_, c)| is_outside(*c)).collect();
+    let mark = [';', '|', '\t', ',']
+        .into_iter()
+        .filter(|mark| *mark != '\t' || !line.contains(",\t"))
+        .find(|mark| outside.iter().any(|(_, c)| c == mark));
+    let separator = mark.map_or(Separator::Spaces, Separator::Mark);
+    let cuts = outside.iter().filter(|(_, c)| separator.is(*c));
+    let mut spans: Vec<(usize, usize)> = Vec::new();
+    let mut start = 0;
+    for (end, cut) in cuts.copied().chain([(line.len(), ' ')]) {
+        let piece = &line[start..end];
+        match spans.last_mut() {
+            _ if mark.is_none() && piece.is_empty() => {}
+            Some(last) if mark.is_none() && continues(&line[last.0..last.1], piece) => last.1 = end,
+            _ => spans.push((start, end)),
+        }
+        start = end + cut.len_utf8();
+    }
+    let mut headings: Vec<_> = spans.iter().map(|&(a, b)| unquoted(&line[a..b])).collect();
+    headings.truncate(filled_width(&headings));
+    // Tabs that only line the columns up say nothing of their number.
+    if mark == Some('\t') && line.trim().contains("\t\t") {
+        headings.retain(|heading| !heading.is_empty());
+        return (Separator::Spaces, headings);
+    }
+    (separator, headings)
+}
+
+/// Whether, between spaces, `word` is the unit of the heading before it.
+fn continues(heading: &str, word: &str) -> bool {
+    let is_unit = |text| {
+        let is_bare = |(name, unit): (&str, _)| name.is_empty() && matches!(unit, Ok(Some(_)));
+        COLUMNS.iter().any(|of| is_bare(name_and_unit(text, *of)))
+    };
+    let is_open = !heading.ends_with([']', ')']) && !is_unit(heading);
+    is_open && (word.starts_with(['[', '(']) || ["in", "/"].contains(&word) || is_unit(word))
 }

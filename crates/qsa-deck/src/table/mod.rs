@@ -1,9 +1,13 @@
-//! Two-column text tables, as people and spreadsheets write them.
+//! Text tables, as people and spreadsheets write them.
 
+mod cells;
+mod columns;
 mod header;
+mod units;
 
 use std::sync::Arc;
 
+use self::columns::Row;
 use crate::error::{Error, ErrorKind, Origin, Result, Text};
 use crate::syntax::{Node, parse_number};
 use crate::units::Units;
@@ -24,52 +28,66 @@ struct Line<'a> {
     origin: Origin,
 }
 
-/// Reads `text`, which the deck names at `asked_by`. `stated` is the deck's `file_units`.
-pub(crate) fn read_table(
-    text: &Arc<Text>,
-    asked_by: &Origin,
-    stated: Option<&Node>,
-    units: Option<&Units>,
-) -> Result<Table> {
-    let (mut preamble, mut rows) = (Vec::new(), Vec::new());
-    let mut start = 0;
-    for content in text.content.split('\n') {
-        let origin = Origin::new(asked_by.key.as_str(), text, start..start + content.len());
-        start += content.len() + 1;
-        let line = Line {
-            content,
-            cells: cells(content),
-            origin,
-        };
-        if rows.is_empty() && !is_row(&line) {
-            // A title is short, and a long line would only be slow to search for units.
-            preamble.extend((content.len() < 500).then_some(line));
-        } else if !line.cells.is_empty() {
-            rows.push(line);
-        }
+/// The direction of a table's positions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Axis {
+    Along,
+    Across,
+}
+
+/// A table, and what the deck says about it.
+#[derive(Debug)]
+pub(crate) struct Request<'a> {
+    pub text: &'a Arc<Text>,
+    /// The key that names the file.
+    pub at: &'a Origin,
+    pub axis: Axis,
+    /// The key that picks the columns, and its value.
+    pub picked_by: &'a str,
+    pub picked: Option<&'a Node>,
+    /// The deck's `file_units`.
+    pub stated_units: Option<&'a Node>,
+}
+
+impl Request<'_> {
+    fn how_to_pick(&self) -> String {
+        format!(
+            "give the position's and the density's in the deck: {} = [\"z\", \"ne\"], or [1, 3] by number",
+            self.picked_by
+        )
     }
-    if rows.len() < 2 {
-        return Err(asked_by.invalid(
+}
+
+pub(crate) fn read_table(request: &Request<'_>, units: Option<&Units>) -> Result<Table> {
+    let Request { text, at, .. } = *request;
+    let mut start = 0;
+    let line = |content| {
+        let span = start..start + str::len(content);
+        start = span.end + 1;
+        Line {
+            content,
+            cells: cells::filled_cells(content),
+            origin: Origin::new(at.key.as_str(), text, span),
+        }
+    };
+    let lines = text.content.split('\n').map(line);
+    // A table copied from a page may still be in its code fence.
+    let lines: Vec<_> = lines.filter(|line| !line.content.starts_with("```")).collect();
+    let table = columns::select(&lines, request)?;
+    if table.rows.len() < 2 {
+        return Err(at.invalid(
             format!("{} holds fewer than two rows of numbers", text.name),
-            "give a position and a density on each line",
+            format!(
+                "each line needs a position and a density. Among other columns, {}",
+                request.how_to_pick()
+            ),
         ));
     }
-    let scales = header::scales(&preamble, stated, units)?;
-    let decimal_comma = uses_decimal_comma(&rows)?;
+    let scales = units::scales(&table, request.stated_units, units)?;
+    let decimal_comma = uses_decimal_comma(&table.rows)?;
     let (mut positions, mut densities) = (Vec::new(), Vec::new());
-    for row in &rows {
-        let [position, density] = row.cells[..] else {
-            let message = format!(
-                "has {} columns where a position and a density are needed",
-                row.cells.len()
-            );
-            return Err(fault(
-                row,
-                message,
-                "keep two columns; with decimal commas, separate them by ; or a tab",
-            ));
-        };
-        let [position, density] = [position, density].map(|cell| number(cell, decimal_comma, row));
+    for (row, cells) in &table.rows {
+        let [position, density] = cells.map(|cell| number(cell, decimal_comma, row));
         let (position, density) = (
             position? * scales[0].unwrap_or(1.0),
             density? * scales[1].unwrap_or(1.0),
@@ -112,72 +130,8 @@ fn fault(line: &Line<'_>, message: impl std::fmt::Display, hint: &str) -> Error 
         .with_hint(hint)
 }
 
-/// The cells of a line, without its comment, quotes or empty cells at either end.
-fn cells(line: &str) -> Vec<&str> {
-    let is_spreadsheet_error = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"]
-        .iter()
-        .any(|error| line.contains(error));
-    let comment = line
-        .find(['#', '!', '%'])
-        .into_iter()
-        .chain(line.find("//"))
-        .min();
-    let line = comment
-        .filter(|_| !is_spreadsheet_error)
-        .map_or(line, |at| &line[..at])
-        .trim();
-    let spaced_without_separating_commas =
-        line.contains(' ') && !line.contains(", ") && !line.contains(" ,");
-    let mut cells: Vec<&str> =
-        if let Some(separator) = [';', '|'].into_iter().find(|c| line.contains(*c)) {
-            line.split(separator).collect()
-        } else if line.contains('\t') && !line.contains(",\t") {
-            line.split('\t').filter(|cell| !cell.is_empty()).collect()
-        } else if line.contains('"') && line.contains(',') {
-            let mut quoted = false;
-            line.split(|c| {
-                quoted ^= c == '"';
-                c == ',' && !quoted
-            })
-            .collect()
-        } else if line.contains(',') && !spaced_without_separating_commas {
-            line.split(',').collect()
-        } else {
-            line.split_whitespace().collect()
-        };
-    cells
-        .iter_mut()
-        .for_each(|cell| *cell = cell.trim().trim_matches(['"', '\'']).trim());
-    while cells.last() == Some(&"") {
-        cells.pop();
-    }
-    cells.split_off(cells.iter().take_while(|cell| cell.is_empty()).count())
-}
-
-fn looks_numeric(cell: &str) -> bool {
-    parse_number(&cell.replace([',', '.', ' ', '\''], "")).is_some()
-}
-
-/// Whether the data begin here. A first row with one bad cell must not pass for a title.
-fn is_row(line: &Line<'_>) -> bool {
-    let is_numeric = |cell: &&str| looks_numeric(cell) || cell.parse::<f64>().is_ok();
-    match &line.cells[..] {
-        [] => false,
-        [only] => is_numeric(only),
-        [first, second] => {
-            // As in "Shot 12".
-            let is_title = first.len() > 2
-                && first.chars().all(char::is_alphabetic)
-                && !second.contains(',')
-                && line.content.trim() == format!("{first} {second}");
-            is_numeric(first) || (is_numeric(second) && !is_title)
-        }
-        cells => cells.iter().filter(|cell| !is_numeric(cell)).count() <= 1,
-    }
-}
-
 /// Whether commas inside cells mark decimals. `1,250` alone could be either 1.25 or 1250.
-fn uses_decimal_comma(rows: &[Line<'_>]) -> Result<bool> {
+fn uses_decimal_comma(rows: &[Row<'_>]) -> Result<bool> {
     let could_be_thousands = |cell: &str| {
         let (head, tail) = cell
             .trim_start_matches(['+', '-'])
@@ -190,7 +144,7 @@ fn uses_decimal_comma(rows: &[Line<'_>]) -> Result<bool> {
     };
     let mut with_comma = rows
         .iter()
-        .flat_map(|row| row.cells.iter().map(move |cell| (row, *cell)))
+        .flat_map(|(row, cells)| cells.map(|cell| (*row, cell)))
         .filter(|(_, cell)| cell.contains(','));
     let Some((row, cell)) = with_comma.clone().next() else {
         return Ok(false);
@@ -206,6 +160,9 @@ fn uses_decimal_comma(rows: &[Line<'_>]) -> Result<bool> {
 }
 
 fn number(cell: &str, decimal_comma: bool, row: &Line<'_>) -> Result<f64> {
+    if cell.is_empty() {
+        return Err(fault(row, "has an empty cell", "fill it, or remove the row"));
+    }
     if decimal_comma && cell.contains('.') {
         return Err(fault(
             row,

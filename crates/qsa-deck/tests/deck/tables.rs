@@ -65,6 +65,59 @@ fn units_come_from_the_header_or_the_deck() {
     read(rows.into(), "file_units = [\"um\", \"cm^-3\"]");
 }
 
+/// Asserts that the density is 0 at s = 0 and 4e18 cm⁻³ at 100 µm.
+#[track_caller]
+fn assert_ramp(table: &str, keys: &str) {
+    let run = with_table(table, keys).unwrap_or_else(|error| panic!("{error}"));
+    let found = run.species[0].density.at(0.0, 0.0, 50.0 / SKIN_DEPTH);
+    assert!((found - 2.0).abs() < 1e-4, "{found} from\n{table}");
+}
+
+#[test]
+fn a_header_names_its_columns_in_any_case_and_order_and_among_others() {
+    for table in [
+        "Z [MM],N [CM^-3]\n0,0\n0.1,4E18",
+        "Z_M;Ne (1/CC)\n0;0\n1e-4;4e18",
+        "n [cm^-3],z [mm]\n0,0\n4e18,0.1",
+        "# Density (1E18 Cm-3) Position (ΜM)\n0 0\n4 100",
+        "z [mm],n [cm^-3],Remarks\n0,0,\n0.1,4e18,\"fine; 5%, or so\"\n0.2,0,shot #3, again",
+        "z [mm],n [cm^-3],Remarks\n0,0\n0.1,4e18",
+        "Pressure,12\n\nwho,note,Electron density [m^-3],z/um\nAl,#1 ok,0,0\n,,4e24,100 # top\n,,,",
+        ",z_mm,n_cm-3\n0,0,0\n1,0.1,4e18",
+        "x;y;z;n;n_err\nmm;mm;mm;cm^-3;cm^-3\n7;7;0;0;1\n7;7;0,1;4e18;1",
+        "# t (ms)  n (cm^-3)  err (%)  z (mm)\n5 0 1 0\n# gap\n6 4e18 1 0.1 # top",
+        "# r [mm], z [mm], n [cm^-3]\n1 0 0\n1 0.1 4e18",
+        "# z_mm n_cm-3 note\n0,0,no gas yet\n0.1,4e18,ok",
+        "#\tz [mm]\tn [cm^-3]\tT [K]\n0\t0\t300\n0.1\t4e18\t300",
+        "T\t\tz_mm\tn_cm-3\n300\t0\t0\n300\t\t0.1\t4e18",
+        "| Bemerkung | Dichte [cm^-3] | Ort [mm] |\n|--|--|--|\n| | 0 | 0 |\n| gut | 4e18 | 0,1 |",
+        "M Smith\nDensity against z\nz [mm], n [cm^-3]\nn and z were smoothed\n0 0\n0.1 4e18",
+    ] {
+        assert_ramp(table, "");
+    }
+}
+
+#[test]
+fn a_key_picks_the_columns_that_are_unclear() {
+    let rows = "9,0,0,0\n9,1e18,0.1,4e18";
+    let headed = format!("t,n raw [cm^-3],Where [mm],n fit [cm^-3]\n{rows}");
+    for picked in [r#"["where", "N_fit"]"#, r#"[3, "n fit [cm^-3]"]"#, "[3, 4]"] {
+        assert_ramp(&headed, &format!("profile_columns = {picked}"));
+    }
+    assert_ramp(rows, "profile_columns = [3, 4]\nfile_units = [\"mm\", \"cm^-3\"]");
+    for picked in [r#"["z", "n fit"]"#, "[3, 5]", "[3, 3]", "[0, 1]"] {
+        let error = with_table(&headed, &format!("profile_columns = {picked}")).unwrap_err();
+        assert!(error.to_string().contains("profile_columns"), "{error}");
+    }
+}
+
+#[test]
+fn a_radial_table_takes_the_radius() {
+    let table = "z,r,n\n0,0,1\n30,2,0.5";
+    let run = with_table(table, "radial_profile_file = \"jet.txt\"").unwrap();
+    assert_eq!(run.species[0].density.at(1.0, 0.0, 15.0), 0.75 * 0.75);
+}
+
 #[test]
 fn what_is_ambiguous_or_damaged_is_refused_at_its_row() {
     for (table, line, words) in [
@@ -76,7 +129,16 @@ fn what_is_ambiguous_or_damaged_is_refused_at_its_row() {
         ("0 NaN\n1 1\n2 1", 1, "not a finite number"),
         ("s,n\nn/a,0\n1,1\n2,1", 2, "not a finite number"),
         ("0,0\n#DIV/0!,1\n2,1", 2, "not a finite number"),
-        ("n,s\n0,0\n1,20", 1, "swap"),
+        ("z,n_e,n_i\n0,0,0\n1,1,1", 1, "profile_columns"),
+        ("N,z [um],Dichte [cm^-3]\n1,0,0\n2,1,1", 1, "either could"),
+        ("z,n,note\n0,0,ok\n0,5,1,ok", 3, "4 columns"),
+        ("z,n,T\n0,0,1\n1,,1", 3, "empty cell"),
+        ("z,T,n,a,b\n0,x,-,y,y\n1,x,1,y,y\n2,x,1,y,y", 2, "not a finite"),
+        ("z T n p\n0 1 0 7\n1 1 7", 3, "3 columns"),
+        ("shot z n\nA 0 0\nB 2 1 1", 3, "4 columns"),
+        ("# columns: z n T\n0 0 5\n1 1 5", 1, "4 headings"),
+        ("z,n,a,b\n0,0,x,y\nz,n,a,b\n1,1,x,y\n2,1,x,y", 3, "not a finite"),
+        ("# POSITIONS IN MM\n0 0\n1 1", 1, "file_units"),
         ("a,0,0\nb,1,1", 1, "3 columns"),
         ("0,\n1,1\n2,1", 1, "1 columns"),
         ("0 0\n1 1\n2", 3, "1 columns"),
