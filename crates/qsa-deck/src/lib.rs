@@ -33,4 +33,5 @@ pub use run::{
     CheckpointPolicy, Dump, Field, Fingerprint, Format, Output, Quantity, Refinement, Run, Source,
 };
 pub use setting::Dialect;
+pub use syntax::parse_wall_time;
 pub use units::Units;

@@ -1,6 +1,6 @@
 //! Plasma units, and values that carry a laboratory unit.
 
-use crate::syntax::{leading_number, parse_number, shown};
+use crate::syntax::{clock_seconds, leading_number, shown};
 
 const SPEED_OF_LIGHT: f64 = 299_792_458.0;
 const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
@@ -138,7 +138,7 @@ impl Dimension {
             Self::Field => ("field", "MV/m, GV/m"),
             Self::Wavenumber => ("wavenumber", "m^-1"),
             Self::ParticleEnergy => ("particle energy", "MeV, GeV, TeV"),
-            Self::WallTime => ("clock time", "s, min, h, or hh:mm:ss"),
+            Self::WallTime => ("clock time", "s, min, h, hh:mm:ss or days-hh:mm:ss"),
         }
     }
 
@@ -215,9 +215,8 @@ fn canonical(unit: &str) -> String {
 
 /// Splits `"1.5e18 cm^-3"` into its number and its unit, which may be empty.
 pub(crate) fn split_quantity(text: &str) -> Option<(f64, &str)> {
-    let clock: Option<Vec<f64>> = text.split(':').map(parse_number).collect();
-    if let Some([hours, minutes, seconds]) = clock.as_deref() {
-        return Some((3600.0 * hours + 60.0 * minutes + seconds, "s"));
+    if let Some(seconds) = clock_seconds(text) {
+        return Some((seconds, "s"));
     }
     let mut rest = text.trim();
     let mut number = leading_number(&mut rest).ok()?;

@@ -24,6 +24,8 @@ enum Instruction {
     Variable(usize),
     Unary(fn(f64) -> f64),
     Binary(fn(f64, f64) -> f64),
+    /// The operator `^`.
+    Power,
     Ternary(fn(f64, f64, f64) -> f64),
 }
 
@@ -49,23 +51,43 @@ impl Formula {
             .any(|step| matches!(step, Instruction::Variable(index) if *index == variable))
     }
 
+    /// Whether some `^` has an exponent other than a whole constant.
+    pub fn may_have_fractional_power(&self) -> bool {
+        let is_variable = |step: &Instruction| matches!(step, Instruction::Variable(_));
+        // Where the part of the program that makes each waiting operand starts.
+        let mut starts: Vec<usize> = Vec::new();
+        self.program.iter().enumerate().any(|(at, step)| {
+            let operands = starts.split_off(starts.len() - step.operands());
+            starts.push(operands.first().copied().unwrap_or(at));
+            matches!(step, Instruction::Power) && {
+                let exponent = &self.program[operands[1]..at];
+                exponent.iter().any(is_variable) || evaluate(exponent, &[]).fract() != 0.0
+            }
+        })
+    }
+
     /// The value for `values`, in the order of the variables.
     pub fn at(&self, values: &[f64]) -> f64 {
-        let mut stack = [0.0; STACK];
-        let mut top = 0;
-        for step in self.program.iter() {
-            top -= step.operands();
-            stack[top] = match *step {
-                Instruction::Constant(x) => x,
-                Instruction::Variable(index) => values[index],
-                Instruction::Unary(f) => f(stack[top]),
-                Instruction::Binary(f) => f(stack[top], stack[top + 1]),
-                Instruction::Ternary(f) => f(stack[top], stack[top + 1], stack[top + 2]),
-            };
-            top += 1;
-        }
-        stack[0]
+        evaluate(&self.program, values)
     }
+}
+
+fn evaluate(program: &[Instruction], values: &[f64]) -> f64 {
+    let mut stack = [0.0; STACK];
+    let mut top = 0;
+    for step in program {
+        top -= step.operands();
+        stack[top] = match *step {
+            Instruction::Constant(x) => x,
+            Instruction::Variable(index) => values[index],
+            Instruction::Unary(f) => f(stack[top]),
+            Instruction::Binary(f) => f(stack[top], stack[top + 1]),
+            Instruction::Power => stack[top].powf(stack[top + 1]),
+            Instruction::Ternary(f) => f(stack[top], stack[top + 1], stack[top + 2]),
+        };
+        top += 1;
+    }
+    stack[0]
 }
 
 impl Instruction {
@@ -73,7 +95,7 @@ impl Instruction {
         match self {
             Self::Constant(_) | Self::Variable(_) => 0,
             Self::Unary(_) => 1,
-            Self::Binary(_) => 2,
+            Self::Binary(_) | Self::Power => 2,
             Self::Ternary(_) => 3,
         }
     }

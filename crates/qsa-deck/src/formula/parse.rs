@@ -7,7 +7,7 @@ use winnow::prelude::*;
 use winnow::stream::Stateful;
 use winnow::token::take_while;
 
-use super::Instruction::{self, Binary, Constant, Unary, Variable};
+use super::Instruction::{self, Binary, Constant, Power, Unary, Variable};
 use super::functions::FUNCTIONS;
 use super::{STACK, function_names};
 use crate::error::{Error, ErrorKind, Origin, Result, suggest};
@@ -143,7 +143,8 @@ fn operator<'a>(input: &mut Input<'a>) -> ModalResult<Infix<Input<'a>, (), Fault
             "-" => left!(7, |a, b| a - b),
             "*" => left!(9, |a, b| a * b),
             "/" => left!(9, |a, b| a / b),
-            "^" | "**" => left!(13, f64::powf),
+            "^" => Infix::Left(13, |input, (), ()| emit(input, Power)),
+            "**" => left!(13, f64::powf),
             _ => return fail.parse_next(input),
         },
     )

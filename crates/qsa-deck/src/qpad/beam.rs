@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::note::Level;
 use crate::syntax::{Node, Value};
 
-const KEYS: &str = "profile_type geometry profile evolution push_type ppc num_theta npmax sort_freq den_min range1 range2 \
+const KEYS: &str = "profile_type geometry profile evolution push_type ppc num_theta random_theta npmax sort_freq den_min range1 range2 \
 range3 has_spin anom_mag_moment q m gamma density quiet_start uth alpha perp_offset_x perp_offset_y gauss_center \
 gauss_sigma super_gauss_center super_gauss_sigma super_gauss_order parabolic_center parabolic_radius poly_x0 \
 poly_numerator1 poly_numerator2 poly_numerator3 poly_denominator1 poly_denominator2 poly_denominator3 piecewise_x1 \
@@ -18,6 +18,11 @@ beam_center file_center length_conv_fac charge_conv_fac diag";
 pub(super) fn translate(entry: &Node, name: &str, state: &mut Translation) -> Result<Node> {
     let mut beam = Section::new(entry, KEYS)?;
     beam.accept("npmax sort_freq");
+    if beam.flag("random_theta", false)? {
+        let message = "is ignored: only a plasma's angles can be drawn at random";
+        let origin = &beam.required("random_theta")?.origin;
+        state.notes.push(origin.note(Level::Warning, message));
+    }
     let charge = particle(&mut beam)?;
     match beam.choice("profile_type", &["standard", "random", "file"])? {
         "standard" => {
@@ -116,7 +121,7 @@ fn distribution(beam: &mut Section<'_>, state: &mut Translation) -> Result<()> {
         .map(|node| choice(node, &shapes))
         .collect::<Result<Vec<_>>>()?;
     if kinds.contains(&"analytic") {
-        beam.carry(&[("math_func", "formula")])?;
+        beam.carry_formula(&mut state.notes)?;
         if kinds
             .iter()
             .any(|kind| !["analytic", "uniform"].contains(kind))

@@ -1,8 +1,9 @@
 //! QPAD's `diag` lists.
 
 use super::Translation;
-use super::section::{Section, choice, count};
+use super::section::{Section, choice, count, one_or_many};
 use crate::error::Result;
+use crate::note::Level;
 use crate::syntax::{Node, Value};
 
 #[rustfmt::skip]
@@ -48,7 +49,24 @@ pub(super) fn translate(
         if period > 0 {
             let mut quantities = Vec::new();
             for node in one_or_many(diag.required("name")?) {
-                let name = choice(node, &known)?;
+                let name = match choice(node, &known) {
+                    Ok(name) => name,
+                    Err(error) if node.text().is_none() || node.origin.is_setting() => {
+                        return Err(error);
+                    }
+                    Err(error) => {
+                        let is_field = FIELDS.iter().any(|(name, _)| node.text() == Some(name));
+                        let hint = if is_field {
+                            "the total is written if \"field\" asks for it"
+                        } else {
+                            error.hint().unwrap_or_default()
+                        };
+                        let name = node.described();
+                        let message = format!("{name} is not a quantity of this section, and is not written; {hint}");
+                        state.notes.push(node.origin.note(Level::Warning, message));
+                        continue;
+                    }
+                };
                 let native = names
                     .iter()
                     .find(|(known, _)| *known == name)
@@ -56,7 +74,7 @@ pub(super) fn translate(
                 let owner = if native.starts_with('.') { owner } else { "" };
                 quantities.push(Node::new(format!("{owner}{native}").as_str(), &node.origin));
                 if name == "raw" {
-                    diag.carry_given(&[("psample", "sample")]);
+                    sample(&mut diag, owner, state);
                 }
             }
             diag.derive("quantities", quantities, "name");
@@ -66,6 +84,15 @@ pub(super) fn translate(
         state.selections.extend((period > 0).then_some(selection));
     }
     Ok(())
+}
+
+fn sample(diag: &mut Section<'_>, owner: &str, state: &mut Translation) {
+    if owner.starts_with("beam") {
+        diag.carry_given(&[("psample", "sample")]);
+    } else if let Some(node) = diag.optional("psample").filter(|node| node.number() != Some(1.0)) {
+        let message = "as in QPAD, only beams are thinned: every particle is written";
+        state.notes.push(node.origin.note(Level::Remark, message));
+    }
 }
 
 /// Joins the selections that have the same period and sampling.
@@ -86,12 +113,4 @@ pub(super) fn merged(selections: Vec<Node>) -> Vec<Node> {
         }
     }
     merged
-}
-
-fn one_or_many(node: &Node) -> &[Node] {
-    if matches!(node.value, Value::List(_)) {
-        node.items()
-    } else {
-        std::slice::from_ref(node)
-    }
 }

@@ -1,7 +1,7 @@
 //! An entry of QPAD's `laser`.
 
 use super::section::{Section, choice, table};
-use super::{Translation, diag};
+use super::{Translation, diag, formula};
 use crate::error::{ErrorKind, Result};
 use crate::note::Level;
 use crate::syntax::Node;
@@ -40,7 +40,7 @@ pub(super) fn translate(entry: &Node, name: &str, state: &mut Translation) -> Re
             }
         }
         kind => {
-            let astrl = astrl(&laser, kind == "astrl_discrete")?;
+            let astrl = astrl(&laser, kind == "astrl_discrete", state)?;
             laser.native.insert("astrl", astrl);
         }
     }
@@ -74,8 +74,16 @@ pub(super) fn translate(entry: &Node, name: &str, state: &mut Translation) -> Re
     laser.finish(&mut state.notes)
 }
 
-fn astrl(laser: &Section<'_>, is_discrete: bool) -> Result<Node> {
-    let take = |name| laser.required(name).cloned();
+fn astrl(laser: &Section<'_>, is_discrete: bool, state: &mut Translation) -> Result<Node> {
+    let mut take = |name: &str| {
+        laser.required(name).map(|node| {
+            if name.ends_with("math_func") {
+                formula::translate(node, &mut state.notes)
+            } else {
+                node.clone()
+            }
+        })
+    };
     let mut astrl = table(
         laser.origin(),
         [

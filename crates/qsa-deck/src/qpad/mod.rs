@@ -3,21 +3,26 @@
 
 mod beam;
 mod diag;
+mod foreign;
+mod formula;
 mod laser;
+mod loose;
 mod section;
 mod species;
 
-use section::{Section, count, number, table};
+use section::{Section, count, number, one_or_many, table};
 
 use crate::error::{ErrorKind, Result};
 use crate::keys::PARTICLES;
 use crate::limits;
 use crate::note::{Level, Note};
-use crate::syntax::{Node, Value};
+use crate::syntax::Node;
 
 const SIMULATION: &str = "algorithm nodes grid box field_boundary max_mode interpolation n0 time dt nbeams nspecies \
 nneutrals nlasers dump_restart ndump_restart read_restart restart_timestep iter_max iter_reltol iter_abstol verbose \
 relax_fac if_timing random_seed";
+
+const MOST_PASSES: f64 = 1000.0;
 
 /// What the sections add to as they are translated.
 #[derive(Default)]
@@ -33,9 +38,13 @@ struct Translation {
 type Translator = fn(&Node, &str, &mut Translation) -> Result<Node>;
 
 pub(crate) fn translate(root: &Node) -> Result<(Node, Vec<Note>)> {
-    let mut deck = Section::new(root, "simulation beam species neutrals laser field")?;
+    let mut root = root.clone();
+    loose::respell("", &mut root);
+    foreign::refuse_other_formats(&root)?;
+    let mut deck = Section::new(&root, "simulation beam species neutrals laser field")?;
     let mut simulation = Section::new(deck.required("simulation")?, SIMULATION)?;
     let mut state = Translation::default();
+    foreign::refuse_other_lists(&deck, &simulation, &mut state.notes)?;
     refuse_unsupported(&simulation)?;
     path(&mut simulation, &mut state)?;
     deck.native
@@ -65,18 +74,7 @@ pub(crate) fn translate(root: &Node) -> Result<(Node, Vec<Note>)> {
     }
 
     let origin = simulation.origin();
-    let mut solver = table(origin, [("chi", Node::new("lagged", origin))]);
-    for (name, native) in [
-        ("iter_max", "passes"),
-        ("iter_reltol", "relative_tolerance"),
-        ("iter_abstol", "absolute_tolerance"),
-    ] {
-        simulation
-            .optional(name)
-            .into_iter()
-            .for_each(|node| solver.insert(native, node.clone()));
-    }
-    deck.native.insert("solver", solver);
+    deck.native.insert("solver", solver(&simulation, &mut state.notes));
     let mut output = table(
         origin,
         [
@@ -115,8 +113,14 @@ fn refuse_unsupported(simulation: &Section<'_>) -> Result<()> {
 
 fn path(simulation: &mut Section<'_>, state: &mut Translation) -> Result<()> {
     if let Some(n0) = simulation.optional("n0") {
-        simulation.derive("density", format!("{:e} cm^-3", number(n0)?).as_str(), "n0");
-        state.has_n0 = true;
+        let density = number(n0)?;
+        state.has_n0 = density > 0.0;
+        if state.has_n0 {
+            simulation.derive("density", format!("{density:e} cm^-3").as_str(), "n0");
+        } else {
+            let message = "sets no scale, so values in SI are those for 1e18 cm^-3";
+            state.notes.push(n0.origin.note(Level::Remark, message));
+        }
     }
     let (time, step) = (simulation.number("time")?, simulation.number("dt")?);
     state.step = step;
@@ -129,6 +133,12 @@ fn path(simulation: &mut Section<'_>, state: &mut Translation) -> Result<()> {
     simulation.derive("length", length, "time");
     simulation.derive("step", step, "dt");
     simulation.carry_given(&[("random_seed", "seed"), ("nodes", "nodes")]);
+    // A negative seed is as fixed as any other, and its 32 bits tell it from them.
+    if let Some(seed) = simulation.native.get_mut("seed")
+        && let Some(negative) = seed.number().filter(|seed| *seed < 0.0)
+    {
+        seed.value = (negative + 2f64.powi(32)).into();
+    }
     Ok(())
 }
 
@@ -149,6 +159,29 @@ fn grid(simulation: &Section<'_>, notes: &mut Vec<Note>) -> Result<Node> {
         .native
         .insert("max_mode", simulation.required("max_mode")?.clone());
     extent.finish(notes)
+}
+
+fn solver(simulation: &Section<'_>, notes: &mut Vec<Note>) -> Node {
+    let origin = simulation.origin();
+    let mut solver = table(origin, [("chi", Node::new("lagged", origin))]);
+    for (name, native) in [
+        ("iter_max", "passes"),
+        ("iter_reltol", "relative_tolerance"),
+        ("iter_abstol", "absolute_tolerance"),
+    ] {
+        if let Some(node) = simulation.optional(name) {
+            solver.insert(native, node.clone());
+        }
+    }
+    if let Some(node) = solver.get_mut("passes")
+        && let Some(asked) = node.number().filter(|n| !(1.0..=MOST_PASSES).contains(n))
+    {
+        let passes = asked.clamp(1.0, MOST_PASSES);
+        node.value = passes.into();
+        let message = format!("is taken as {passes}: the corrector makes from 1 to {MOST_PASSES} passes");
+        notes.push(node.origin.note(Level::Remark, message));
+    }
+    solver
 }
 
 fn checkpoint(simulation: &Section<'_>) -> Result<Node> {
@@ -185,11 +218,7 @@ fn used_entries<'a>(
         deck.optional(list)
     };
     let Some(node) = node else { return Ok(&[]) };
-    let entries = if matches!(node.value, Value::List(_)) {
-        node.items()
-    } else {
-        std::slice::from_ref(node)
-    };
+    let entries = one_or_many(node);
     let used = wanted.unwrap_or(entries.len());
     let origin = &counter.unwrap_or(node).origin;
     if used > entries.len() {

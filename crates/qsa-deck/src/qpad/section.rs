@@ -64,7 +64,12 @@ impl<'a> Section<'a> {
         })
     }
 
-    fn knows(&self, key: &str) -> bool {
+    /// The members that QPAD does not know.
+    pub fn unknown(&self) -> impl Iterator<Item = &'a (String, Node)> {
+        self.node.entries().iter().filter(|(key, _)| !self.knows(key))
+    }
+
+    pub fn knows(&self, key: &str) -> bool {
         self.known.split(' ').any(|known| known == key)
     }
 
@@ -107,6 +112,24 @@ impl<'a> Section<'a> {
             ));
         }
         Ok(node.items())
+    }
+
+    /// The first `length` entries of a list, which are all that QPAD looks at.
+    pub fn leading(&self, name: &str, length: usize, notes: &mut Vec<Note>) -> Result<&'a [Node]> {
+        let node = self.required(name)?;
+        if node.items().len() <= length {
+            return self.list(name, length);
+        }
+        let message = format!("has {} entries, and only the first {length} are used", node.items().len());
+        notes.push(node.origin.note(Level::Warning, message));
+        Ok(&node.items()[..length])
+    }
+
+    /// Carries `math_func` over as `formula`.
+    pub fn carry_formula(&mut self, notes: &mut Vec<Note>) -> Result<()> {
+        let formula = super::formula::translate(self.required("math_func")?, notes);
+        self.native.insert("formula", formula);
+        Ok(())
     }
 
     /// Carries required keys over, each under its native name.
@@ -229,6 +252,15 @@ pub(super) fn choice(node: &Node, words: &[&'static str]) -> Result<&'static str
                 suggest(word, words.iter().copied()),
             )
         })
+}
+
+/// The entries of a list, or the one value that stands in its place.
+pub(super) fn one_or_many(node: &Node) -> &[Node] {
+    if matches!(node.value, Value::List(_)) {
+        node.items()
+    } else {
+        std::slice::from_ref(node)
+    }
 }
 
 /// A native table of these members.

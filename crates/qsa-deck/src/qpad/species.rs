@@ -32,7 +32,7 @@ pub(super) fn translate_gas(entry: &Node, name: &str, state: &mut Translation) -
         return Err(origin
             .error(
                 ErrorKind::MissingKey,
-                "is missing, and ionization depends on it",
+                "is missing or zero, and ionization depends on it",
             )
             .with_hint("give it in cm^-3"));
     }
@@ -75,7 +75,7 @@ fn species<'a>(entry: &'a Node, state: &mut Translation) -> Result<Section<'a>> 
     let charge = particle(&mut species)?;
     let density = species.number("density")? / charge;
     species.derive("density", density, "density");
-    let profile = species.list("profile", 2)?;
+    let profile = species.leading("profile", 2, &mut state.notes)?;
     let across = choice(
         &profile[0],
         &["uniform", "parabolic-channel", "hollow-channel", "analytic"],
@@ -91,7 +91,7 @@ fn species<'a>(entry: &'a Node, state: &mut Translation) -> Result<Section<'a>> 
         ],
     )?;
     if across == "analytic" || along == "analytic" {
-        species.carry(&[("math_func", "formula")])?;
+        species.carry_formula(&mut state.notes)?;
         if [across, along]
             .iter()
             .any(|kind| !["analytic", "uniform"].contains(kind))
@@ -106,7 +106,7 @@ fn species<'a>(entry: &'a Node, state: &mut Translation) -> Result<Section<'a>> 
         longitudinal(&mut species, along, state)?;
     }
 
-    let per_cell = species.list("ppc", 2)?;
+    let per_cell = species.leading("ppc", 2, &mut state.notes)?;
     species.native.insert("particles", per_cell[0].clone());
     let angles = count(&per_cell[1], 1)? * count(species.required("num_theta")?, 1)?;
     species.derive("angles", angles, "num_theta");

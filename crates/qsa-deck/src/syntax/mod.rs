@@ -1,5 +1,6 @@
 //! From bytes to a tree of values that remember where they came from.
 
+mod clock;
 mod decode;
 mod json;
 mod node;
@@ -9,6 +10,8 @@ mod set;
 mod toml;
 
 pub(crate) use self::toml::parse_toml;
+pub(crate) use clock::clock_seconds;
+pub use clock::parse_wall_time;
 pub(crate) use decode::{read_text, tidy};
 pub(crate) use json::parse_json;
 pub(crate) use node::{Node, Value};

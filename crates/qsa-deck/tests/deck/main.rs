@@ -11,6 +11,7 @@ mod lasers;
 mod mutation;
 mod profiles;
 mod qpad;
+mod qpad_quirks;
 mod reruns;
 mod spelling;
 mod support;

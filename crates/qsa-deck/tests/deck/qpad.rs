@@ -292,7 +292,7 @@ fn faults_are_named_in_the_keys_of_qpad() {
             "simulation.max_mode",
             5,
         ),
-        ("az_cyl_m", "azz_cyl_m", "field.diag[0].name[3]", 65),
+        ("\"az_cyl_m\"", "7", "field.diag[0].name[3]", 65),
     ] {
         let error = error(&QPAD.replacen(from, to, 1), &[]);
         assert_eq!(
