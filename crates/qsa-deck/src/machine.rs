@@ -90,7 +90,10 @@ mod tests {
 
     fn limit(groups: &str, mounts: &str, files: &[(&str, &str)]) -> Option<u64> {
         let root = tempfile::tempdir().unwrap();
-        let process = [("proc/self/cgroup", groups), ("proc/self/mountinfo", mounts)];
+        let process = [
+            ("proc/self/cgroup", groups),
+            ("proc/self/mountinfo", mounts),
+        ];
         for (name, text) in process.iter().chain(files) {
             let path = root.path().join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();

@@ -62,7 +62,9 @@ pub(super) fn translate(
                             error.hint().unwrap_or_default()
                         };
                         let name = node.described();
-                        let message = format!("{name} is not a quantity of this section, and is not written; {hint}");
+                        let message = format!(
+                            "{name} is not a quantity of this section, and is not written; {hint}"
+                        );
                         state.notes.push(node.origin.note(Level::Warning, message));
                         continue;
                     }
@@ -89,7 +91,10 @@ pub(super) fn translate(
 fn sample(diag: &mut Section<'_>, owner: &str, state: &mut Translation) {
     if owner.starts_with("beam") {
         diag.carry_given(&[("psample", "sample")]);
-    } else if let Some(node) = diag.optional("psample").filter(|node| node.number() != Some(1.0)) {
+    } else if let Some(node) = diag
+        .optional("psample")
+        .filter(|node| node.number() != Some(1.0))
+    {
         let message = "as in QPAD, only beams are thinned: every particle is written";
         state.notes.push(node.origin.note(Level::Remark, message));
     }

@@ -10,14 +10,20 @@ use super::section::{Section, one_or_many};
 pub(super) fn refuse_other_formats(root: &Node) -> Result<()> {
     let simulation = |name| root.get("simulation")?.get(name);
     let of_box = |name| simulation("box")?.get(name);
-    let numbered_profile = [("beam", "nbeams"), ("species", "nspecies"), ("neutrals", "nneutrals")]
-        .into_iter()
-        .filter(|(_, counter)| simulation(counter).and_then(Node::number) != Some(0.0))
-        .filter_map(|(list, _)| one_or_many(root.get(list)?).first()?.get("profile"))
-        .find(|profile| profile.number().is_some());
+    let numbered_profile = [
+        ("beam", "nbeams"),
+        ("species", "nspecies"),
+        ("neutrals", "nneutrals"),
+    ]
+    .into_iter()
+    .filter(|(_, counter)| simulation(counter).and_then(Node::number) != Some(0.0))
+    .filter_map(|(list, _)| one_or_many(root.get(list)?).first()?.get("profile"))
+    .find(|profile| profile.number().is_some());
     let quickpic = simulation("indx").or(of_box("x"));
     let development = simulation("dz").or(of_box("xi"));
-    let (node, message, hint) = if let Some(node) = quickpic.filter(|_| simulation("grid").is_none()) {
+    let (node, message, hint) = if let Some(node) =
+        quickpic.filter(|_| simulation("grid").is_none())
+    {
         (
             node,
             "this is a QuickPIC deck, which qpad does not read",
@@ -38,7 +44,10 @@ pub(super) fn refuse_other_formats(root: &Node) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(node.origin.error(ErrorKind::Unsupported, message).with_hint(hint))
+    Err(node
+        .origin
+        .error(ErrorKind::Unsupported, message)
+        .with_hint(hint))
 }
 
 /// Refuses a list that the deck puts to use but only a branch of QPAD has, since the run would
@@ -65,7 +74,10 @@ pub(super) fn refuse_other_lists(
             ));
         }
         deck.accept(name);
-        notes.push(list.origin.note(Level::Remark, "has no entry in use, and is left out"));
+        notes.push(
+            list.origin
+                .note(Level::Remark, "has no entry in use, and is left out"),
+        );
     }
     Ok(())
 }

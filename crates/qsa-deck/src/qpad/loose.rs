@@ -35,7 +35,9 @@ pub(super) fn respell(key: &str, node: &mut Node) {
         node.value = number.into();
     }
     match &mut node.value {
-        Value::Table(entries) => entries.iter_mut().for_each(|(key, node)| respell(key, node)),
+        Value::Table(entries) => entries
+            .iter_mut()
+            .for_each(|(key, node)| respell(key, node)),
         Value::List(items) => items.iter_mut().for_each(|item| respell(key, item)),
         Value::Number(x) if FLOORED.contains(&key) && *x < 0.0 => *x = 0.0,
         Value::Number(x) if FLAGS.contains(&key) && *x >= 0.0 => node.value = (*x > 0.0).into(),

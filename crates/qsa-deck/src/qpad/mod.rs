@@ -74,7 +74,8 @@ pub(crate) fn translate(root: &Node) -> Result<(Node, Vec<Note>)> {
     }
 
     let origin = simulation.origin();
-    deck.native.insert("solver", solver(&simulation, &mut state.notes));
+    deck.native
+        .insert("solver", solver(&simulation, &mut state.notes));
     let mut output = table(
         origin,
         [
@@ -178,7 +179,8 @@ fn solver(simulation: &Section<'_>, notes: &mut Vec<Note>) -> Node {
     {
         let passes = asked.clamp(1.0, MOST_PASSES);
         node.value = passes.into();
-        let message = format!("is taken as {passes}: the corrector makes from 1 to {MOST_PASSES} passes");
+        let message =
+            format!("is taken as {passes}: the corrector makes from 1 to {MOST_PASSES} passes");
         notes.push(node.origin.note(Level::Remark, message));
     }
     solver

@@ -1,6 +1,7 @@
 //! One object of a QPAD deck, and the native table that it is becoming.
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 
 use crate::error::{ErrorKind, Origin, Result, suggest};
 use crate::keys::quantity;
@@ -22,6 +23,13 @@ impl<'a> Section<'a> {
             return Err(node.origin.invalid(
                 format!("cannot be {}", node.described()),
                 "it takes an object: { \"key\": value, … }",
+            ));
+        }
+        let mut seen = HashSet::new();
+        if let Some((_, repeat)) = node.entries().iter().find(|(key, _)| !seen.insert(key)) {
+            return Err(repeat.origin.invalid(
+                "is given twice, with different values",
+                "delete one of them",
             ));
         }
         Ok(Self {
@@ -66,7 +74,10 @@ impl<'a> Section<'a> {
 
     /// The members that QPAD does not know.
     pub fn unknown(&self) -> impl Iterator<Item = &'a (String, Node)> {
-        self.node.entries().iter().filter(|(key, _)| !self.knows(key))
+        self.node
+            .entries()
+            .iter()
+            .filter(|(key, _)| !self.knows(key))
     }
 
     pub fn knows(&self, key: &str) -> bool {
@@ -120,7 +131,10 @@ impl<'a> Section<'a> {
         if node.items().len() <= length {
             return self.list(name, length);
         }
-        let message = format!("has {} entries, and only the first {length} are used", node.items().len());
+        let message = format!(
+            "has {} entries, and only the first {length} are used",
+            node.items().len()
+        );
         notes.push(node.origin.note(Level::Warning, message));
         Ok(&node.items()[..length])
     }
@@ -239,13 +253,13 @@ pub(super) fn count(node: &Node, least: usize) -> Result<usize> {
     Ok(x as usize)
 }
 
-/// One of `words`; `-` and `_` count as the same.
+/// One of `words`, in any case; `-` and `_` count as the same.
 pub(super) fn choice(node: &Node, words: &[&'static str]) -> Result<&'static str> {
     let word = node.text().unwrap_or_default().trim();
     words
         .iter()
         .copied()
-        .find(|known| known.replace('-', "_") == word.replace('-', "_"))
+        .find(|known| known.replace('-', "_") == word.to_lowercase().replace('-', "_"))
         .ok_or_else(|| {
             node.origin.invalid(
                 format!("{} is not one of the choices", node.described()),

@@ -70,7 +70,7 @@ fn convert(
             )
         }
         ast::Value::Object(object) => {
-            let (mut entries, mut seen) = (Vec::new(), HashMap::new());
+            let (mut entries, mut seen) = (Vec::<(String, Node)>::new(), HashMap::new());
             for member in &object.properties {
                 let name = member.name.as_str();
                 let node = convert(
@@ -81,13 +81,9 @@ fn convert(
                     depth + 1,
                 )?;
                 let first = *seen.entry(name).or_insert(entries.len());
-                if first == entries.len() {
+                // A repeat that differs stays, for the translation to refuse if the section is used.
+                if first == entries.len() || entries[first].1.to_json() != node.to_json() {
                     entries.push((name.to_owned(), node));
-                } else if entries[first].1.to_json() != node.to_json() {
-                    return Err(node.origin.invalid(
-                        "is given twice, with different values",
-                        "delete one of them",
-                    ));
                 }
             }
             Value::Table(entries)

@@ -1,7 +1,10 @@
 //! Splitting a line into cells.
 
+use std::ops::Range;
+
 use crate::syntax::parse_number;
 
+const LONGEST_CELL: usize = 1000;
 const COMMENT_MARKS: [&str; 4] = ["#", "!", "%", "//"];
 const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
 
@@ -49,12 +52,42 @@ impl Separator {
     }
 }
 
+/// The spans of the lines of a text. A spreadsheet's quoted cell may run over a few of them.
+pub(super) fn line_spans(text: &str) -> Vec<Range<usize>> {
+    const MARKS: [char; 3] = [',', ';', '\t'];
+    let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |n| from + n);
+    let end_of_cell = |line: Range<usize>| {
+        let content = &text[line.clone()];
+        let is_open = content.matches('"').count() % 2 == 1 && !is_comment(content);
+        let rest = &text[line.end..text.floor_char_boundary(line.end + LONGEST_CELL)];
+        let close = is_open.then(|| rest.find('"'))??;
+        let (inside, after) = (&rest[..close], &text[line.end + close + 1..]);
+        let ends_cell = after.is_empty() || after.starts_with('\n') || after.starts_with(MARKS);
+        // A stray quote must not swallow rows.
+        let holds_row = inside
+            .lines()
+            .any(|line| line.split(MARKS).filter(|cell| is_numeric(cell)).count() > 1);
+        (ends_cell && !holds_row).then(|| line_end(line.end + close))
+    };
+    let (mut spans, mut start) = (Vec::new(), 0);
+    while start <= text.len() {
+        let end = line_end(start);
+        let end = end_of_cell(start..end).unwrap_or(end);
+        spans.push(start..end);
+        start = end + 1;
+    }
+    spans
+}
+
 pub(super) fn unquoted(cell: &str) -> &str {
     cell.trim().trim_matches(['"', '\'']).trim()
 }
 
 pub(super) fn without_comment(text: &str) -> &str {
-    let start = COMMENT_MARKS.iter().filter_map(|mark| text.find(mark)).min();
+    let start = COMMENT_MARKS
+        .iter()
+        .filter_map(|mark| text.find(mark))
+        .min();
     start
         .filter(|_| !SPREADSHEET_ERRORS.iter().any(|error| text.contains(error)))
         .map_or(text, |at| &text[..at])

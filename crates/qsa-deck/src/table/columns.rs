@@ -1,6 +1,6 @@
 //! Where a table's data begin, and which of its columns are the position and the density.
 
-use super::cells::{Separator, filled_width, is_comment, is_numeric, without_comment};
+use super::cells::{Separator, filled_width, is_comment, is_numeric, unquoted, without_comment};
 use super::header::{Header, headings};
 use super::{Line, Request, fault};
 use crate::error::Result;
@@ -39,28 +39,32 @@ pub(super) fn select<'a>(lines: &'a [Line<'a>], request: &Request<'_>) -> Result
     }
 }
 
-/// The last header above the data, and the line at which they begin.
+/// The header above the data, and the line at which they begin. Of several lines that could be
+/// one, it is the last that is separated as they are.
 fn find_header<'a>(lines: &'a [Line<'a>], request: &Request<'_>) -> Option<(Header<'a>, usize)> {
-    let mut found: Option<Header<'a>> = None;
+    let mut found: Vec<Header<'a>> = Vec::new();
     for (at, line) in lines.iter().enumerate() {
-        let starts_data = found.as_ref().is_some_and(|header| {
+        let starts_data = found.last().is_some_and(|header| {
             let separator = separator_below(header, line);
             let numbers = numbers_in(line, separator, header.columns());
-            let is_prose = separator == Separator::Spaces && header.has_two_headings();
-            is_row(line) || (numbers > 0 && !is_prose)
+            // One number among words may be a note, as in "Shot 12".
+            let is_note = separator == Separator::Spaces
+                && (line.cells.len() != header.headings.len() || line.cells.len() == 2);
+            is_row(line) || numbers > usize::from(is_note)
         });
         if starts_data {
-            return found.map(|header| (header, at));
+            let best = found.into_iter().max_by_key(|header| {
+                let fits = header.separator == separator_below(header, line);
+                (!header.is_nameless(), fits)
+            });
+            return best.map(|header| (header, at));
         }
         // Details such as "Pressure, 12" may stand above a header, but rows of data may not.
         if is_row(line) && line.cells.iter().filter(|cell| is_numeric(cell)).count() > 1 {
             return None;
         }
-        if line.content.len() < LONGEST_TITLE
-            && let Some(header) = Header::read(line, request.axis, request.picked)
-            && (found.is_none() || !header.is_nameless())
-        {
-            found = Some(header);
+        if line.content.len() < LONGEST_TITLE {
+            found.extend(Header::read(line, request.axis, request.picked));
         }
     }
     None
@@ -75,20 +79,27 @@ fn by_name<'a>(
 ) -> Result<Columns<'a>> {
     let (mut columns, mut width) = (header.columns(), header.headings.len());
     let separator = separator_below(&header, &data[0]);
-    let widest = data.iter().map(|line| cells(line, separator, columns).len());
-    let widest = widest.max().unwrap_or_default();
+    let is_table_row = header.separator != Separator::Spaces && separator == header.separator;
+    let has_two_cells = |line: &Line<'_>| matches!(line.cells.len(), 0 | 2);
     if header.has_two_headings() && data[0].cells.len() <= 2 {
         return two_columns(parts, columns[0] > columns[1], request);
     }
-    // Over two columns, a line of more words is a title.
-    let is_title = header.separator == Separator::Spaces || columns[0].max(columns[1]) > 1;
-    if widest <= 2 && is_title && request.picked.is_none() {
-        return two_columns(parts, false, request);
+    // Over two columns, a line with more headings is a title unless the others are just empty.
+    if data.iter().all(has_two_cells)
+        && !(is_table_row && numbers_in(&data[0], separator, columns) == 2)
+        && request.picked.is_none()
+    {
+        return two_columns(parts, columns == [1, 0], request);
     }
+    let widest = data
+        .iter()
+        .map(|line| cells(line, separator, columns).len());
+    let widest = widest.max().unwrap_or_default();
     for (rivals, role) in header.candidates.iter().zip(["position", "density"]) {
         if let [first, second, ..] = rivals[..] {
             let [first, second] = [first, second].map(|at| header.headings[at]);
-            let message = format!("has both `{first}` and `{second}`, and either could be the {role}");
+            let message =
+                format!("has both `{first}` and `{second}`, and either could be the {role}");
             return Err(fault(header.line, message, &request.how_to_pick()));
         }
     }
@@ -227,8 +238,17 @@ fn titles<'a>(above: &'a [Line<'a>]) -> Vec<&'a Line<'a>> {
 /// The two headings of a line that has no more. Between spaces, each may be several words.
 fn two_headings(line: &str) -> Option<[&str; 2]> {
     let (separator, mut cells) = headings(line);
+    if separator != Separator::Spaces && cells.len() != 2 {
+        let pieces = cells
+            .iter()
+            .flat_map(|cell| cell.split([';', ',', '\t', '|']));
+        cells = pieces.map(unquoted).collect();
+    }
     cells.retain(|cell| !cell.is_empty());
-    if separator == Separator::Spaces && cells.len() > 2 {
+    let is_bracketed = |cell: &&str| cell.ends_with([']', ')']);
+    if separator == Separator::Spaces && cells.iter().take(2).all(is_bracketed) {
+        cells.truncate(2);
+    } else if separator == Separator::Spaces && cells.len() > 2 {
         let line = line.trim().trim_start_matches(['#', '!', '%', '/']).trim();
         let bracket = line.find([']', ')'])?;
         let (first, second) = match line.split_at(bracket + 1) {

@@ -8,6 +8,10 @@ use crate::syntax::Node;
 const DENSITIES: [&str; 8] = ["n", "ne", "np", "ni", "nn", "rho", "dens", "density"];
 const POSITIONS: [&str; 3] = ["pos", "position", "distance"];
 const ALONG: [&str; 2] = ["s", "z"];
+/// Words that make a line a title, as in "n vs z".
+const PROSE: [&str; 8] = [
+    "vs", "vs.", "versus", "against", "along", "and", "of", "the",
+];
 const ACROSS: [&str; 2] = ["r", "radius"];
 
 /// A line whose headings include a position and a density.
@@ -23,7 +27,10 @@ impl<'a> Header<'a> {
     /// `picked` is the deck's own names or numbers for the two columns.
     pub fn read(line: &'a Line<'a>, axis: Axis, picked: Option<&Node>) -> Option<Self> {
         let (separator, headings) = headings(line.content);
-        if headings.iter().filter(|cell| is_numeric(cell)).count() > 1 {
+        let is_prose = headings
+            .iter()
+            .any(|word| PROSE.contains(&&*word.to_lowercase()));
+        if is_prose || headings.iter().filter(|cell| is_numeric(cell)).count() > 1 {
             return None;
         }
         let candidates = [0, 1].map(|role| match picked {
@@ -132,10 +139,13 @@ pub(super) fn headings(line: &str) -> (Separator, Vec<&str>) {
         depth += i32::from("[(".contains(c)) - i32::from("])".contains(c));
         !quoted && depth <= 0
     };
-    let outside: Vec<_> = line.char_indices().filter(|(_, c)| is_outside(*c)).collect();
+    let outside: Vec<_> = line
+        .char_indices()
+        .filter(|(_, c)| is_outside(*c))
+        .collect();
     let mark = [';', '|', '\t', ',']
         .into_iter()
-        .filter(|mark| *mark != '\t' || !line.contains(",\t"))
+        .filter(|mark| *mark != '\t' || (line.trim().contains('\t') && !line.contains(",\t")))
         .find(|mark| outside.iter().any(|(_, c)| c == mark));
     let separator = mark.map_or(Separator::Spaces, Separator::Mark);
     let cuts = outside.iter().filter(|(_, c)| separator.is(*c));

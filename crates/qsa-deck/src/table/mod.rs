@@ -60,19 +60,18 @@ impl Request<'_> {
 
 pub(crate) fn read_table(request: &Request<'_>, units: Option<&Units>) -> Result<Table> {
     let Request { text, at, .. } = *request;
-    let mut start = 0;
-    let line = |content| {
-        let span = start..start + str::len(content);
-        start = span.end + 1;
+    let lines = cells::line_spans(&text.content).into_iter().map(|span| {
+        let content = &text.content[span.clone()];
         Line {
             content,
             cells: cells::filled_cells(content),
             origin: Origin::new(at.key.as_str(), text, span),
         }
-    };
-    let lines = text.content.split('\n').map(line);
+    });
     // A table copied from a page may still be in its code fence.
-    let lines: Vec<_> = lines.filter(|line| !line.content.starts_with("```")).collect();
+    let lines: Vec<_> = lines
+        .filter(|line| !line.content.starts_with("```"))
+        .collect();
     let table = columns::select(&lines, request)?;
     if table.rows.len() < 2 {
         return Err(at.invalid(
@@ -84,10 +83,11 @@ pub(crate) fn read_table(request: &Request<'_>, units: Option<&Units>) -> Result
         ));
     }
     let scales = units::scales(&table, request.stated_units, units)?;
-    let decimal_comma = uses_decimal_comma(&table.rows)?;
+    let commas = decimal_commas(&table.rows)?;
     let (mut positions, mut densities) = (Vec::new(), Vec::new());
     for (row, cells) in &table.rows {
-        let [position, density] = cells.map(|cell| number(cell, decimal_comma, row));
+        let [position, density] =
+            [0, 1].map(|at| number(cells[at], commas[at], commas[1 - at], row));
         let (position, density) = (
             position? * scales[0].unwrap_or(1.0),
             density? * scales[1].unwrap_or(1.0),
@@ -130,40 +130,45 @@ fn fault(line: &Line<'_>, message: impl std::fmt::Display, hint: &str) -> Error 
         .with_hint(hint)
 }
 
-/// Whether commas inside cells mark decimals. `1,250` alone could be either 1.25 or 1250.
-fn uses_decimal_comma(rows: &[Row<'_>]) -> Result<bool> {
-    let could_be_thousands = |cell: &str| {
-        let (head, tail) = cell
-            .trim_start_matches(['+', '-'])
-            .split_once(',')
-            .unwrap_or_default();
-        (1..=3).contains(&head.len())
-            && !head.starts_with('0')
-            && tail.len() == 3
-            && tail.bytes().all(|b| b.is_ascii_digit())
-    };
+/// Whether `mark` could separate thousands in `cell`, as in `1,250`.
+fn could_be_thousands(cell: &str, mark: char) -> bool {
+    let unsigned = cell.trim_start_matches(['+', '-']);
+    let (head, tail) = unsigned.split_once(mark).unwrap_or_default();
+    (1..=3).contains(&head.len())
+        && !head.starts_with('0')
+        && tail.len() == 3
+        && tail.bytes().all(|b| b.is_ascii_digit())
+}
+
+/// Whether commas mark the decimals of each column.
+fn decimal_commas(rows: &[Row<'_>]) -> Result<[bool; 2]> {
     let mut with_comma = rows
         .iter()
         .flat_map(|(row, cells)| cells.map(|cell| (*row, cell)))
         .filter(|(_, cell)| cell.contains(','));
     let Some((row, cell)) = with_comma.clone().next() else {
-        return Ok(false);
+        return Ok([false; 2]);
     };
-    if with_comma.all(|(_, cell)| could_be_thousands(cell)) {
+    if with_comma.all(|(_, cell)| could_be_thousands(cell, ',')) {
         return Err(fault(
             row,
             format!("holds `{cell}`, whose comma could mark decimals or thousands"),
             "save the table with decimal points and no separator of thousands",
         ));
     }
-    Ok(true)
+    Ok([0, 1].map(|at| rows.iter().any(|(_, cells)| cells[at].contains(','))))
 }
 
-fn number(cell: &str, decimal_comma: bool, row: &Line<'_>) -> Result<f64> {
+fn number(cell: &str, commas_here: bool, commas_beside: bool, row: &Line<'_>) -> Result<f64> {
     if cell.is_empty() {
-        return Err(fault(row, "has an empty cell", "fill it, or remove the row"));
+        return Err(fault(
+            row,
+            "has an empty cell",
+            "fill it, or remove the row",
+        ));
     }
-    if decimal_comma && cell.contains('.') {
+    let is_clear = !commas_here && !(commas_beside && could_be_thousands(cell, '.'));
+    if cell.contains('.') && !is_clear {
         return Err(fault(
             row,
             format!("holds `{cell}`, but the table also has commas in its numbers"),

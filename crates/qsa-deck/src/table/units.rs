@@ -68,7 +68,10 @@ pub(super) fn scales(
             *found = si.map(|si| (si, &node.origin));
         }
     } else if found[0].is_none()
-        && let Some(line) = table.preamble.iter().find(|line| mentions_a_unit(line.content))
+        && let Some(line) = table
+            .preamble
+            .iter()
+            .find(|line| mentions_a_unit(line.content))
     {
         return Err(fault(
             line,
@@ -146,8 +149,9 @@ fn scaled_unit(text: &str, dimension: Dimension) -> Option<f64> {
     } else {
         text.to_owned()
     };
-    let scaled =
-        || split_quantity(&text).and_then(|(factor, unit)| Some(factor * unit_si(unit, dimension)?));
+    let scaled = || {
+        split_quantity(&text).and_then(|(factor, unit)| Some(factor * unit_si(unit, dimension)?))
+    };
     unit_si(&text, dimension)
         .or_else(scaled)
         .filter(|si| si.is_normal() && *si > 0.0)
@@ -163,7 +167,7 @@ fn mentions_a_unit(line: &str) -> bool {
             .iter()
             .any(|dimension| unit_si(word, *dimension).is_some())
     };
-    words
-        .windows(2)
-        .any(|pair| is_unit(pair[1]) && parse_number(pair[0]).is_none() && !is_initial(pair[0], pair[1]))
+    words.windows(2).any(|pair| {
+        is_unit(pair[1]) && parse_number(pair[0]).is_none() && !is_initial(pair[0], pair[1])
+    })
 }

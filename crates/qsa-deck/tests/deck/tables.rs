@@ -88,6 +88,10 @@ fn a_header_names_its_columns_in_any_case_and_order_and_among_others() {
         "# t (ms)  n (cm^-3)  err (%)  z (mm)\n5 0 1 0\n# gap\n6 4e18 1 0.1 # top",
         "# r [mm], z [mm], n [cm^-3]\n1 0 0\n1 0.1 4e18",
         "# z_mm n_cm-3 note\n0,0,no gas yet\n0.1,4e18,ok",
+        "z [mm];n [cm^-3];note\n0;0;\"no gas\nyet\"\n0,1;4.0e18;5\" jet\n0,2;0;6\"",
+        "z_mm,n_cm-3,T\nn vs z\n0,0,1\n0.1,4e18,1",
+        "Profile, z, n\nz_mm n_cm-3 T\n0 0 1\n0.1 4e18 1",
+        "Run 5; z; n\n#\tz (mm), density (1/cc)\n0\t\t0\n0.1\t\t4e18",
         "#\tz [mm]\tn [cm^-3]\tT [K]\n0\t0\t300\n0.1\t4e18\t300",
         "T\t\tz_mm\tn_cm-3\n300\t0\t0\n300\t\t0.1\t4e18",
         "| Bemerkung | Dichte [cm^-3] | Ort [mm] |\n|--|--|--|\n| | 0 | 0 |\n| gut | 4e18 | 0,1 |",
@@ -104,7 +108,10 @@ fn a_key_picks_the_columns_that_are_unclear() {
     for picked in [r#"["where", "N_fit"]"#, r#"[3, "n fit [cm^-3]"]"#, "[3, 4]"] {
         assert_ramp(&headed, &format!("profile_columns = {picked}"));
     }
-    assert_ramp(rows, "profile_columns = [3, 4]\nfile_units = [\"mm\", \"cm^-3\"]");
+    assert_ramp(
+        rows,
+        "profile_columns = [3, 4]\nfile_units = [\"mm\", \"cm^-3\"]",
+    );
     for picked in [r#"["z", "n fit"]"#, "[3, 5]", "[3, 3]", "[0, 1]"] {
         let error = with_table(&headed, &format!("profile_columns = {picked}")).unwrap_err();
         assert!(error.to_string().contains("profile_columns"), "{error}");
@@ -133,12 +140,21 @@ fn what_is_ambiguous_or_damaged_is_refused_at_its_row() {
         ("N,z [um],Dichte [cm^-3]\n1,0,0\n2,1,1", 1, "either could"),
         ("z,n,note\n0,0,ok\n0,5,1,ok", 3, "4 columns"),
         ("z,n,T\n0,0,1\n1,,1", 3, "empty cell"),
-        ("z,T,n,a,b\n0,x,-,y,y\n1,x,1,y,y\n2,x,1,y,y", 2, "not a finite"),
+        (
+            "z,T,n,a,b\n0,x,-,y,y\n1,x,1,y,y\n2,x,1,y,y",
+            2,
+            "not a finite",
+        ),
         ("z T n p\n0 1 0 7\n1 1 7", 3, "3 columns"),
         ("shot z n\nA 0 0\nB 2 1 1", 3, "4 columns"),
         ("# columns: z n T\n0 0 5\n1 1 5", 1, "4 headings"),
-        ("z,n,a,b\n0,0,x,y\nz,n,a,b\n1,1,x,y\n2,1,x,y", 3, "not a finite"),
+        (
+            "z,n,a,b\n0,0,x,y\nz,n,a,b\n1,1,x,y\n2,1,x,y",
+            3,
+            "not a finite",
+        ),
         ("# POSITIONS IN MM\n0 0\n1 1", 1, "file_units"),
+        ("0;0\n0,5;1.250", 2, "one decimal mark"),
         ("a,0,0\nb,1,1", 1, "3 columns"),
         ("0,\n1,1\n2,1", 1, "1 columns"),
         ("0 0\n1 1\n2", 3, "1 columns"),
