@@ -14,13 +14,15 @@ use crate::ranks::Ranks;
 pub(crate) enum Ranks {}
 
 /// The variables in which launchers give a process its job's size and its own rank: Open MPI's,
-/// MPICH's and Intel's, MVAPICH's, and `srun`'s.
-const LAUNCHERS: [(&str, &str); 4] = [
+/// MPICH's and Intel's, and MVAPICH's.
+const LAUNCHERS: [(&str, &str); 3] = [
     ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
     ("PMI_SIZE", "PMI_RANK"),
     ("MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
-    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
 ];
+
+/// `srun` sets these for any program, and every process that a task starts inherits them.
+const SLURM: (&str, &str) = ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID");
 
 /// Launchers that give only a rank: PMIx and Cray's PALS.
 const RANK_ONLY: [&str; 2] = ["PMIX_RANK", "PALS_RANKID"];
@@ -42,25 +44,36 @@ impl World {
     /// Joins the processes that `mpirun` or `srun` started with this one. Without a launcher it
     /// is [`alone`](Self::alone), and MPI is not started.
     ///
-    /// Fails rather than let several copies each run by themselves.
+    /// Fails rather than let the copies that an MPI launcher started each run by themselves. The
+    /// tasks of a Slurm step that MPI cannot connect are each alone, as in a task farm.
     pub fn from_launcher() -> Result<Self, LaunchError> {
         let number = |name: &str| env::var(name).ok()?.parse::<usize>().ok();
-        let sized = LAUNCHERS
-            .iter()
-            .find_map(|(size, rank)| Some((number(size)?, number(rank)?)));
-        let at_least = || {
-            RANK_ONLY
-                .into_iter()
-                .find_map(number)
-                .map(|rank| (rank + 1, rank))
-        };
-        match sized {
-            Some((0 | 1, _)) => Ok(Self::alone()),
-            _ => match sized.or_else(at_least) {
-                Some((copies, copy)) => Self::join(copies, copy),
-                None => Ok(Self::alone()),
-            },
+        let place = |(size, rank)| Some((number(size)?, number(rank)?));
+        let rank_only = RANK_ONLY.into_iter().find_map(number);
+        match (
+            LAUNCHERS.into_iter().find_map(place),
+            place(SLURM),
+            rank_only,
+        ) {
+            (Some((0 | 1, _)), ..) | (None, Some((0 | 1, _)), _) | (None, None, None) => {
+                Ok(Self::alone())
+            }
+            (Some((copies, copy)), ..) | (None, Some((copies, copy)), Some(_)) => {
+                Self::join(copies, copy)
+            }
+            (None, None, Some(rank)) => Self::join(rank.saturating_add(1), rank),
+            (None, Some(_), None) => Self::among_tasks(),
         }
+    }
+
+    /// A library that is linked to Slurm's own PMI finds the other tasks with no further variable.
+    fn among_tasks() -> Result<Self, LaunchError> {
+        #[cfg(feature = "mpi")]
+        if Ranks::can_start_alone() {
+            let ranks = Some(Ranks::start()?).filter(|ranks| ranks.comm.size > 1);
+            return Ok(Self { ranks });
+        }
+        Ok(Self::alone())
     }
 
     #[cfg(feature = "mpi")]
@@ -101,6 +114,15 @@ impl World {
         match self.ranks() {
             #[cfg(feature = "mpi")]
             Some(ranks) => ranks.comm.size,
+            _ => 1,
+        }
+    }
+
+    /// The number of machines that the processes are on. Those on one share its memory.
+    pub fn machines(&self) -> usize {
+        match self.ranks() {
+            #[cfg(feature = "mpi")]
+            Some(ranks) => ranks.machines,
             _ => 1,
         }
     }

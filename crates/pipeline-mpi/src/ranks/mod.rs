@@ -8,7 +8,9 @@ use std::fmt::{self, Display};
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-use mpi::environment::{Threading, Universe};
+use mpi::collective::SystemOperation;
+use mpi::environment::{Threading, Universe, library_version};
+use mpi::traits::{Communicator, CommunicatorCollectives};
 use qsa_grid::Team;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -28,6 +30,7 @@ const TEAM_TAG: usize = 3;
 
 pub(crate) struct Ranks {
     pub comm: Comm,
+    pub machines: usize,
     thread_safe: bool,
     _universe: Universe,
 }
@@ -40,10 +43,19 @@ enum Verdict<F> {
 }
 
 impl Ranks {
+    /// Open MPI ends the process if it is started in a Slurm task that has no MPI launcher.
+    pub fn can_start_alone() -> bool {
+        library_version().is_ok_and(|name| !name.contains("Open MPI"))
+    }
+
     pub fn start() -> Result<Self, LaunchError> {
         let started = mpi::initialize_with_threading(Threading::Multiple);
         let (universe, threading) = started.ok_or(LaunchError::AlreadyStarted)?;
+        let (world, mut machines) = (universe.world(), 0);
+        let leads_a_machine = usize::from(world.split_shared(0).rank() == 0);
+        world.all_reduce_into(&leads_a_machine, &mut machines, SystemOperation::sum());
         Ok(Self {
+            machines,
             comm: Comm::fresh(),
             thread_safe: threading == Threading::Multiple,
             _universe: universe,

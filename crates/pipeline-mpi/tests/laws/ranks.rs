@@ -17,10 +17,14 @@ fn any_layout_of_ranks_commits_what_a_plain_loop_does() {
     }
     for ranks in ["2", "5", "6"] {
         let output = Command::new("mpirun")
-            .args(["--oversubscribe", "--timeout", "300", "-np", ranks])
+            .args(["-np", ranks])
             .arg(env::current_exe().unwrap())
             .args(["any_layout_of_ranks", "--nocapture"])
+            // Variables, not flags, so that MPICH's launcher takes the same line.
             .envs([
+                ("MPIEXEC_TIMEOUT", "300"),
+                ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+                ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
                 ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
                 ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
             ])
@@ -41,6 +45,7 @@ fn any_layout_of_ranks_commits_what_a_plain_loop_does() {
 }
 
 fn as_a_rank(world: &World) {
+    assert_eq!(world.machines(), 1);
     let offer = (world.rank() > 0).then_some(world.rank());
     assert_eq!(world.first_offer(offer).unwrap(), Some(1));
     assert_eq!(world.first_offer(None::<u8>).unwrap(), None);
