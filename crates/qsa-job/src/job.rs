@@ -13,10 +13,11 @@ use qsa_grid::ThreadTeam;
 use serde_json::json;
 
 use crate::checkpoint::Header;
+use crate::claim::Claim;
 use crate::error::Error;
 use crate::event::{Event, Outcome};
 use crate::record::{self, Journal, Recorder};
-use crate::start::{self, Claim, Existing};
+use crate::start::{self, Existing};
 use crate::worker::{Recording, Shared};
 
 /// A run and the folder for its output, history, picture and checkpoints.
@@ -129,11 +130,14 @@ impl<'a> Job<'a> {
             .count();
         let (layout, mismatch) = Layout::choose(run.nodes, world.size(), self.threads, costly);
         let recorder = everywhere(world, Recorder::new(run, self.folder).map_err(Error::from))?;
+        let make = || {
+            let claim = Claim::make(self.folder)?;
+            // Another run may have made the folder, and filled it, since it was looked for.
+            start::find(self.run, self.folder, self.existing).map(|_| claim)
+        };
         let open = || {
             require_split(run, layout.radial_ranks)?;
-            let claim = claim
-                .flatten()
-                .map_or_else(|| Claim::make(self.folder), Ok)?;
+            let claim = claim.flatten().map_or_else(make, Ok)?;
             start::clear(self.folder, resumed)?;
             Journal::open(run, self.folder, steps.start)?;
             Ok(claim)

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod checkpoint;
+mod claim;
 mod error;
 mod event;
 mod job;

@@ -1,6 +1,6 @@
 //! Where a run starts, given what its folder holds. Only rank 0 decides, and clears the folder.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io;
 use std::path::Path;
 
@@ -22,39 +22,6 @@ pub enum Existing {
     /// Continue from their latest checkpoint, or start over if there is none. Fail if the
     /// physics differs.
     Resume,
-}
-
-/// Keeps other runs out of a folder. The system lets go of it if the process dies.
-#[derive(Debug)]
-pub struct Claim(File);
-
-impl Claim {
-    /// `None` if the folder is not there yet. Some parallel file systems have no locks, and there
-    /// the claim always succeeds.
-    pub fn on(folder: &Path) -> Result<Option<Self>, Error> {
-        let handle = File::open(folder).ok().filter(|_| folder.is_dir());
-        handle.map(|handle| Self::lock(handle, folder)).transpose()
-    }
-
-    /// Makes the folder and claims it.
-    pub fn make(folder: &Path) -> Result<Self, Error> {
-        let handle = fs::create_dir_all(folder).and_then(|()| File::open(folder));
-        Self::lock(handle.map_err(|cause| cannot_write(folder, cause))?, folder)
-    }
-
-    fn lock(handle: File, folder: &Path) -> Result<Self, Error> {
-        match handle.try_lock() {
-            Err(TryLockError::WouldBlock) => Err(Error::FolderInUse(folder.to_owned())),
-            _ => Ok(Self(handle)),
-        }
-    }
-}
-
-impl Drop for Claim {
-    fn drop(&mut self) {
-        // Closing is not enough while a child process that is being started shares the handle.
-        let _ = self.0.unlock();
-    }
 }
 
 /// What the run continues, and a remark for the user. Changes no file.
