@@ -7,7 +7,7 @@ use qsa_deck::{Refinement, Run};
 
 use super::progress::rounded;
 use super::results::{Results, aligned, shown};
-use super::{Failure, Threads, open_deck, print, require_one_process, tell};
+use super::{Failure, Threads, open_deck, print, tell};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -42,7 +42,7 @@ const YARDSTICKS: [(&str, &str, f64); 5] = [
 ];
 
 pub fn execute(args: Args) -> Result<(), Failure> {
-    require_one_process("converge")?;
+    args.threads.require_one_process("converge")?;
     if !(args.tolerance > 0.0 && args.tolerance.is_finite()) {
         return Err(Failure::input(
             "--tolerance must be a positive number of percent",

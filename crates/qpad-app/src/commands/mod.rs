@@ -24,6 +24,8 @@ use pipeline_mpi::{LaunchError, World};
 use qpad_app::FileImporter;
 use qsa_deck::Deck;
 
+const ALONE: &str = "give --serial for each process to work by itself";
+
 /// Why a command did not succeed, and the exit status that says so.
 #[derive(Debug)]
 pub struct Failure {
@@ -87,6 +89,9 @@ struct Threads {
     /// The threads to compute on [default: one for each core, or one in each MPI rank]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
+    /// Work alone, even if mpirun or srun started this process with others
+    #[arg(long)]
+    serial: bool,
 }
 
 impl Threads {
@@ -99,6 +104,32 @@ impl Threads {
     fn or_all(&self) -> NonZeroUsize {
         self.or(thread::available_parallelism().unwrap_or(NonZeroUsize::MIN))
     }
+
+    /// The ranks that a launcher started, if one did.
+    fn join_world(&self) -> Result<World, Failure> {
+        if self.serial {
+            return Ok(World::alone());
+        }
+        // Every copy explains, since a launcher kills the rest as soon as one has failed.
+        World::from_launcher().map_err(|error| {
+            let remedy = match error {
+                LaunchError::BuiltWithoutMpi { .. } => "Install it with `--features mpi`",
+                _ => "Use the launcher of that library",
+            };
+            Failure::input(format!("qpad was {error}. {remedy}, or {ALONE}"))
+        })
+    }
+
+    fn require_one_process(&self, command: &str) -> Result<(), Failure> {
+        let world = self.join_world()?;
+        if world.size() == 1 {
+            return Ok(());
+        }
+        let refusal = Failure::input(format!(
+            "`qpad {command}` runs on the threads of one process. Start it without mpirun, or {ALONE}"
+        ));
+        Err(refusal.told_if(world.rank() == 0))
+    }
 }
 
 /// The deck at `path`, with each `--set` applied.
@@ -110,34 +141,6 @@ fn open_deck(path: &Path, settings: &[String]) -> qsa_deck::Result<Deck> {
 
 fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().display().to_string()
-}
-
-/// The ranks that a launcher started, if one did.
-fn join_world() -> Result<World, Failure> {
-    World::from_launcher().map_err(|error| match error {
-        // The other copies leave quietly and well, or the launcher would kill the one that explains.
-        LaunchError::BuiltWithoutMpi { copy: 1.., .. }
-        | LaunchError::ForeignLauncher { copy: 1.., .. } => Failure {
-            status: 0,
-            message: String::new(),
-        },
-        LaunchError::BuiltWithoutMpi { .. } => Failure::input(format!(
-            "qpad was {error}. Install it with `--features mpi`, or start one copy with --threads"
-        )),
-        _ => Failure::input(format!("qpad was {error}")),
-    })
-}
-
-fn require_one_process(command: &str) -> Result<(), Failure> {
-    let world = join_world()?;
-    let refusal = Failure::input(format!(
-        "`qpad {command}` runs on the threads of one process; start it without mpirun"
-    ));
-    if world.size() > 1 {
-        Err(refusal.told_if(world.rank() == 0))
-    } else {
-        Ok(())
-    }
 }
 
 /// Writes a command's result to standard output. A reader that has left, as `head` does, is no error.

@@ -1,10 +1,10 @@
 //! `qpad run`: a deck in, a folder of results out.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{self, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{env, thread};
 
 use pipeline_mpi::World;
 use qpad_app::{Existing, Job, Stop};
@@ -14,7 +14,7 @@ use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use super::progress::{Progress, rounded};
-use super::{Failure, Threads, join_world, open_deck, stem, tell};
+use super::{ALONE, Failure, Threads, open_deck, stem, tell};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -38,16 +38,22 @@ pub struct Args {
     /// Replace the results in the folder
     #[arg(long)]
     overwrite: bool,
-    /// Save a checkpoint and stop within this time, such as 90s or 11h45m
-    #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
+    /// Save a checkpoint and stop within this time, such as 90s, 11h45m or 11:45:00
+    #[arg(long, value_name = "TIME", value_parser = wall_time)]
     wall_time: Option<Duration>,
     /// Print only warnings and errors
     #[arg(short, long)]
     quiet: bool,
 }
 
+fn wall_time(text: &str) -> Result<Duration, &'static str> {
+    (humantime::parse_duration(text).ok())
+        .or_else(|| qsa_deck::parse_wall_time(text))
+        .ok_or("give a time such as 90s, 11h45m, 11:45:00 or 1-12:00:00")
+}
+
 pub fn execute(args: Args) -> Result<(), Failure> {
-    let world = join_world()?;
+    let world = args.threads.join_world()?;
     // Rank 0 speaks for all, and does so before MPI ends: a launcher kills the job as soon as one
     // rank has left with a failure.
     in_world(&args, &world).map_err(|failure| failure.told_if(world.rank() == 0))
@@ -55,7 +61,8 @@ pub fn execute(args: Args) -> Result<(), Failure> {
 
 fn in_world(args: &Args, world: &World) -> Result<(), Failure> {
     let start = Instant::now();
-    let run = load(args, world.size());
+    require_one_job(args, world)?;
+    let run = load(args, world);
     if let Some(message) = world
         .first_offer(run.as_ref().err().map(ToString::to_string))
         .map_err(Failure::run)?
@@ -113,11 +120,32 @@ fn in_world(args: &Args, world: &World) -> Result<(), Failure> {
     Ok(())
 }
 
-fn load(args: &Args, ranks: usize) -> qsa_deck::Result<Run> {
+/// Ranks that were given different runs would mix them into one that is none of them.
+fn require_one_job(args: &Args, world: &World) -> Result<(), Failure> {
+    let tasks = env::var("SLURM_STEP_NUM_TASKS").map_or(1, |tasks| tasks.parse().unwrap_or(1));
+    if tasks > 1 && world.size() == 1 && !args.threads.serial && !args.quiet {
+        tell(format!(
+            "note: this task runs alone, since MPI does not connect the {tasks} tasks of its Slurm step"
+        ));
+    }
+    let folder = args.output.clone().unwrap_or_else(|| ".".into());
+    let places = [&args.deck, &folder].map(|place| path::absolute(place).ok());
+    let job = format!("{:?}", (places, &args.set, &args.format));
+    let first = world.first_offer(Some(job.clone())).map_err(Failure::run)?;
+    let odd_rank = (first != Some(job)).then_some(world.rank());
+    match world.first_offer(odd_rank).map_err(Failure::run)? {
+        None => Ok(()),
+        Some(rank) => Err(Failure::input(format!(
+            "ranks 0 and {rank} of one MPI job differ in their deck, folder or --set. Give all the same, or {ALONE}"
+        ))),
+    }
+}
+
+fn load(args: &Args, world: &World) -> qsa_deck::Result<Run> {
     let mut deck = open_deck(&args.deck, &args.set)?;
-    // The drivers are spread over the ranks, each of which may have a machine to itself.
-    if let Some(bytes) = (ranks > 1).then(limits::machine_memory).flatten() {
-        deck = deck.with_memory_limit(bytes.saturating_mul(ranks as u64));
+    // The drivers are spread over the ranks, and those on one machine share its memory.
+    if let Some(bytes) = limits::machine_memory() {
+        deck = deck.with_memory_limit(bytes.saturating_mul(world.machines() as u64));
     }
     let mut run = deck.resolve()?;
     if let Some(format) = &args.format {

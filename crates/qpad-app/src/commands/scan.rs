@@ -12,7 +12,7 @@ use qsa_io::plot::{Figure, Lines};
 use qsa_io::{Table, write_whole};
 
 use super::results::{Results, aligned, shown};
-use super::{Failure, Threads, open_deck, print, require_one_process, stem, tell};
+use super::{Failure, Threads, open_deck, print, stem, tell};
 
 const MOST_RUNS: usize = 10_000;
 const TABLE: &str = "scan.csv";
@@ -62,7 +62,7 @@ struct Scan<'a> {
 }
 
 pub fn execute(args: Args) -> Result<(), Failure> {
-    require_one_process("scan")?;
+    args.threads.require_one_process("scan")?;
     let scan = Scan::new(&args)?;
     let warnings = scan.check()?;
     let folder = args

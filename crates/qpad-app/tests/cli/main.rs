@@ -1,5 +1,6 @@
 //! Tests of the `qpad` executable, one module a topic.
 
+mod clusters;
 mod decks;
 mod frame;
 mod output;

@@ -14,13 +14,10 @@ use crate::support::{Exit, qpad};
 
 fn mpirun(folder: &Path, ranks: usize, arguments: &str) -> Command {
     let mut command = Command::new("mpirun");
-    command.current_dir(folder).envs(LOCAL_MPI).args([
-        "--oversubscribe",
-        "--timeout",
-        "300",
-        "-np",
-        &ranks.to_string(),
-    ]);
+    command
+        .current_dir(folder)
+        .envs(LOCAL_MPI)
+        .args(["-np", &ranks.to_string()]);
     command
         .arg(env!("CARGO_BIN_EXE_qpad"))
         .args(arguments.split_whitespace());
@@ -55,6 +52,20 @@ fn more_ranks_than_steps_and_a_nodes_that_does_not_match_are_no_obstacle() {
     Exit::of(&mut mpirun(desk.path(), 4, &format!("{short} -o ranks")))
         .expect(0, &["does not match the 4"]);
     assert_same_bits(desk.path(), "ranks", "serial");
+}
+
+#[test]
+fn ranks_with_runs_of_their_own_are_refused_unless_they_are_serial() {
+    let desk = desk();
+    let farm = |flag: &str| {
+        let run = format!("run deck.toml --set simulation.length=10 --threads 1 {flag} -o");
+        let mut command = mpirun(desk.path(), 1, &format!("{run} a : -np 1"));
+        command.arg(env!("CARGO_BIN_EXE_qpad"));
+        Exit::of(command.args(run.split_whitespace()).arg("b"))
+    };
+    assert_one_error(&farm("").expect(2, &["ranks 0 and 1", "--serial"]).stderr);
+    farm("--serial").expect(0, &[]);
+    assert_same_bits(desk.path(), "a", "b");
 }
 
 #[test]

@@ -130,8 +130,12 @@ pub fn assert_one_error(stderr: &str) {
     );
 }
 
-/// Keeps Open MPI on this machine, and lets it run in a container.
-pub const LOCAL_MPI: [(&str, &str); 5] = [
+/// Keeps Open MPI on this machine, and lets it run in a container with few cores. They are
+/// variables, not flags, so that MPICH's launcher takes the same line.
+pub const LOCAL_MPI: [(&str, &str); 8] = [
+    ("MPIEXEC_TIMEOUT", "300"),
+    ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+    ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
     ("OMPI_MCA_pml", "ob1"),
     ("OMPI_MCA_btl", "self,vader"),
     ("OMPI_MCA_oob_tcp_if_include", "lo"),

@@ -4,10 +4,9 @@ use std::fs;
 use std::process::Command;
 
 use qsa_io::RunInfo;
-use qsa_io::folder::existing_results;
 
 use crate::results::{Numbers, assert_one_error, assert_same_bits, desk, rows};
-use crate::support::{Exit, command, qpad};
+use crate::support::{Exit, qpad};
 
 #[test]
 fn any_thread_count_gives_the_same_bits() {
@@ -191,24 +190,4 @@ fn a_folder_that_cannot_be_written_fails_with_its_name() {
             .expect(1, &["cannot write", "Lasers1"])
             .stderr,
     );
-}
-
-/// What a launcher sets, with no launcher there: a build with MPI finds itself alone.
-#[test]
-fn copies_that_cannot_meet_do_not_run() {
-    let desk = desk();
-    let copy = |rank| {
-        let mut copy = command(desk.path(), "run");
-        copy.envs([("PMI_SIZE", "8"), ("PMI_RANK", rank)])
-            .envs(crate::results::LOCAL_MPI);
-        Exit::of(&mut copy)
-    };
-    let why = if cfg!(feature = "mpi") {
-        "do not match"
-    } else {
-        "--features mpi"
-    };
-    copy("0").expect(2, &["8 MPI ranks", why]);
-    assert_eq!(copy("5").expect(0, &[]).stderr, "");
-    assert!(existing_results(desk.path()).unwrap().is_empty());
 }
