@@ -1,12 +1,10 @@
 //! Plasma units, and values that carry a laboratory unit.
 
+use qsa_grid::si::{ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED, VACUUM_PERMITTIVITY};
+
 use crate::syntax::{clock_seconds, leading_number, shown};
 
-const SPEED_OF_LIGHT: f64 = 299_792_458.0;
-const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
-const ELECTRON_MASS: f64 = 9.109_383_713_9e-31;
-const VACUUM_PERMITTIVITY: f64 = 8.854_187_818_8e-12;
-const REST_ENERGY: f64 = ELECTRON_MASS * SPEED_OF_LIGHT * SPEED_OF_LIGHT;
+const REST_ENERGY: f64 = ELECTRON_MASS * LIGHT_SPEED * LIGHT_SPEED;
 
 /// The SI value of each plasma unit, for a reference density n₀ with ωp² = n₀e²/ε₀mₑ.
 ///
@@ -44,7 +42,7 @@ impl Units {
 
     /// c/ωp in m.
     pub fn length_si(&self) -> f64 {
-        SPEED_OF_LIGHT * self.time_si()
+        LIGHT_SPEED * self.time_si()
     }
 
     /// mₑcωp/e in V/m.
@@ -80,7 +78,7 @@ impl Units {
         };
         match dimension {
             Dimension::Length | Dimension::Emittance => prefixed(si, "m"),
-            Dimension::Duration => prefixed(si / SPEED_OF_LIGHT, "s"),
+            Dimension::Duration => prefixed(si / LIGHT_SPEED, "s"),
             Dimension::Density => format!("{} cm^-3", shown(si * 1e-6)),
             Dimension::Energy => prefixed(si, "J"),
             Dimension::Power => prefixed(si, "W"),
@@ -176,7 +174,7 @@ impl Dimension {
             (Self::Angle, "deg" | "°") => Some(1f64.to_radians()),
             (Self::Angle, _) => small("rad"),
             (Self::Length, _) => small("m"),
-            (Self::Duration, _) => small("m").or_else(|| Some(small("s")? * SPEED_OF_LIGHT)),
+            (Self::Duration, _) => small("m").or_else(|| Some(small("s")? * LIGHT_SPEED)),
             (Self::Emittance, "mmmrad" | "mm-mrad") => Some(1e-6),
             // A bare "mrad" would be either metre-radians or an angle.
             (Self::Emittance, _) => {

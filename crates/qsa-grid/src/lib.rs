@@ -6,6 +6,7 @@ mod locate;
 mod operators;
 mod partition;
 mod radial;
+pub mod si;
 mod solve;
 mod team;
 mod xi;

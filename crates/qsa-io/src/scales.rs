@@ -1,12 +1,9 @@
 //! Plasma units in SI.
 
-use crate::error::{Error, Result};
+use qsa_grid::si::VACUUM_PERMITTIVITY;
+pub(crate) use qsa_grid::si::{ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED};
 
-/// CODATA 2022, in SI.
-pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
-pub(crate) const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
-pub(crate) const ELECTRON_MASS: f64 = 9.109_383_713_9e-31;
-const PERMITTIVITY: f64 = 8.854_187_818_8e-12;
+use crate::error::{Error, Result};
 
 /// What a number measures, and so which plasma unit it is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,7 +91,7 @@ impl Scales {
 
     /// ωp in rad/s.
     pub fn frequency(self) -> f64 {
-        ELEMENTARY_CHARGE * (self.density / (PERMITTIVITY * ELECTRON_MASS)).sqrt()
+        ELEMENTARY_CHARGE * (self.density / (VACUUM_PERMITTIVITY * ELECTRON_MASS)).sqrt()
     }
 
     /// One plasma unit of `dimension`, in SI.

@@ -2,15 +2,11 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use qsa_grid::si::{ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED, VACUUM_PERMITTIVITY};
+
 use super::adk::{Adk, Oscillation};
 use super::error::GasError;
 use super::gas::Gas;
-
-/// CODATA 2018, in SI units.
-const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
-const ELECTRON_MASS: f64 = 9.109_383_701_5e-31;
-const LIGHT_SPEED: f64 = 299_792_458.0;
-const PERMEABILITY: f64 = 4e-7 * PI;
 
 /// A share of the atoms too small to follow, and the rate in ωp below which none is ionized.
 const NEGLIGIBLE: f64 = 1e-12;
@@ -40,8 +36,7 @@ pub(super) struct Local {
 impl Levels {
     pub fn new(gas: &Gas, spacing: f64) -> Result<Self, GasError> {
         let frequency = ELEMENTARY_CHARGE
-            * LIGHT_SPEED
-            * (PERMEABILITY * gas.reference_density() / ELECTRON_MASS).sqrt();
+            * (gas.reference_density() / (VACUUM_PERMITTIVITY * ELECTRON_MASS)).sqrt();
         let rates = gas
             .levels()
             .map(|level| Ok(Adk::new(gas.element(), level)?.above(NEGLIGIBLE * frequency)));
