@@ -27,6 +27,8 @@ enum Command {
     Convert(commands::convert::Args),
     /// Draw a finished or running run
     Plot(commands::plot::Args),
+    /// Write a saved beam as a ParticleGroup of openPMD-beamphysics
+    Export(commands::export::Args),
     /// Repeat a run with each resolution refined in turn, and show how far the results move
     Converge(commands::converge::Args),
     /// Run every combination of some values, into one table and one plot
@@ -41,6 +43,7 @@ fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Run(args) => commands::run::execute(args),
         Command::Plot(args) => commands::plot::execute(args),
+        Command::Export(args) => commands::export::execute(args),
         Command::Converge(args) => commands::converge::execute(args),
         Command::Scan(args) => commands::scan::execute(args),
         Command::Example(args) => commands::example::execute(args),

@@ -25,7 +25,7 @@ use std::path::{Path, PathBuf};
 use crc32fast::Hasher;
 
 use crate::error::{At, Attempt, Error, Fault, Result};
-use crate::folder::{CHECKPOINTS, file_name, numbers};
+use crate::paths::{CHECKPOINT_STEM, CHECKPOINTS, file_name, numbers};
 use crate::whole::Draft;
 
 /// The version of the container that this release writes and reads.
@@ -62,12 +62,14 @@ impl Checkpoints {
 
     /// The steps that have a checkpoint, ascending.
     pub fn steps(&self) -> Result<Vec<usize>> {
-        numbers(&self.folder, "ckpt")
+        let mut steps = numbers(&self.folder, CHECKPOINT_STEM, "ckpt")?;
+        steps.retain(|&step| !is_renamed(&self.path(step), step));
+        Ok(steps)
     }
 
     /// The file of a step's checkpoint.
     pub fn path(&self, step: usize) -> PathBuf {
-        self.folder.join(file_name("step", step, "ckpt"))
+        self.folder.join(file_name(CHECKPOINT_STEM, step, "ckpt"))
     }
 
     /// Starts the checkpoint of `step`. Nothing that exists changes until it is committed.
@@ -104,7 +106,7 @@ impl Checkpoints {
             return Ok(None);
         }
         let path = self.path(step);
-        let records = match verified_records(&path, step) {
+        let records = match verified_records(&path) {
             Err(Fault::Content(problem)) => {
                 return Err(Error::Damaged {
                     path,
@@ -131,13 +133,23 @@ fn word(file: &mut impl Read) -> io::Result<[u8; 8]> {
     file.read_exact(&mut bytes).map(|()| bytes)
 }
 
-fn verified_records(path: &Path, step: usize) -> Attempt<Take<BufReader<File>>> {
+/// Whether the file is a sound checkpoint of another step than `step`: a copy that a user has made.
+pub(crate) fn is_renamed(path: &Path, step: usize) -> bool {
+    let stored_step = File::open(path).and_then(|mut file| {
+        file.seek(SeekFrom::Start(PREAMBLE - 8))?;
+        word(&mut file)
+    });
+    stored_step.is_ok_and(|stored| u64::from_le_bytes(stored) != step as u64)
+        && verified_records(path).is_ok()
+}
+
+fn verified_records(path: &Path) -> Attempt<Take<BufReader<File>>> {
     let length = fs::metadata(path)?.len();
     let Some(records) = length.checked_sub(PREAMBLE + CHECKSUM) else {
         return Err("it is cut short".into());
     };
     let mut file = BufReader::with_capacity(BUFFER, File::open(path)?);
-    let [magic, version, stored_step] = [word(&mut file)?, word(&mut file)?, word(&mut file)?];
+    let [magic, version] = [word(&mut file)?, word(&mut file)?];
     if magic != *MAGIC {
         return Err("it does not start as a checkpoint does".into());
     }
@@ -161,10 +173,6 @@ fn verified_records(path: &Path, step: usize) -> Attempt<Take<BufReader<File>>> 
     file.read_exact(&mut stored)?;
     if checksum.finalize().to_le_bytes() != stored {
         return Err("its checksum does not match: it is cut short or altered".into());
-    }
-    let stored_step = u64::from_le_bytes(stored_step);
-    if stored_step != step as u64 {
-        return Err(format!("it holds step {stored_step}").into());
     }
     file.seek(SeekFrom::Start(PREAMBLE))?;
     Ok(file.take(records))

@@ -1,10 +1,12 @@
 //! What a run keeps in its folder.
 
 use std::fs;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use crate::checkpoint::is_renamed;
 use crate::error::{At, Result};
+use crate::output::{Origin, openpmd_origin, qpad};
+use crate::paths::{CHECKPOINT_STEM, CHECKPOINTS, FIELDS, OPENPMD, OPENPMD_STEM, names, number_in};
 use crate::quantity::Kind;
 use crate::whole::drafted_name;
 
@@ -15,25 +17,22 @@ pub const SUMMARY: &str = "summary.png";
 /// The resolved deck, version, seed and timings.
 pub const RUN_INFO: &str = "run.json";
 pub(crate) const SNAPSHOT: &str = ".summary-data";
-pub(crate) const OPENPMD: &str = "openpmd";
-pub(crate) const FIELDS: &str = "Fields";
-pub(crate) const CHECKPOINTS: &str = "checkpoints";
 
-/// Every file in `dir` that a run in either layout would have written, in order of name.
-/// Other files are not listed, even inside a run's folders.
+/// Every file in `dir` that a run in either layout has written, in order of name. Other files are
+/// not listed, even inside a run's folders. QPAD's own dumps are, since a run would replace them.
 pub fn existing_results(dir: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
-    let mut files = survey(dir.as_ref())?.files;
-    files.retain(|path| !is_draft(path));
-    Ok(files)
+    let files = survey(dir.as_ref())?.files.into_iter();
+    // A folder in QPAD's layout may hold too many files to open at every start.
+    let is_result = |file: &Found| matches!(file.role, Role::Qpad(_)) || file.is_own();
+    let results = files.filter(|file| !matches!(file.role, Role::Draft) && is_result(file));
+    Ok(results.map(|file| file.path).collect())
 }
 
-/// Removes the [`existing_results`], their drafts, and the folders that this leaves empty.
+/// Removes the [`existing_results`], their drafts, and the folders that this leaves empty. A dump
+/// that a user has copied to another number stays.
 pub fn remove_results(dir: impl AsRef<Path>) -> Result<()> {
     let found = survey(dir.as_ref())?;
-    found
-        .files
-        .iter()
-        .try_for_each(|path| fs::remove_file(path).writing(path))?;
+    remove(found.files.into_iter().filter(Found::is_own))?;
     for folder in found.folders.iter().rev() {
         // One that still holds a user's file stays.
         let _ = fs::remove_dir(folder);
@@ -43,95 +42,109 @@ pub fn remove_results(dir: impl AsRef<Path>) -> Result<()> {
 
 /// Removes the half-written files that a killed run left in `dir`.
 pub fn remove_drafts(dir: impl AsRef<Path>) -> Result<()> {
-    let files = survey(dir.as_ref())?.files;
-    files
-        .iter()
-        .filter(|path| is_draft(path))
-        .try_for_each(|path| fs::remove_file(path).writing(path))
+    let files = survey(dir.as_ref())?.files.into_iter();
+    remove(files.filter(|file| matches!(file.role, Role::Draft)))
 }
 
-fn is_draft(path: &Path) -> bool {
-    path.file_name()
-        .and_then(|name| drafted_name(name.to_str()?))
-        .is_some()
+fn remove(mut files: impl Iterator<Item = Found>) -> Result<()> {
+    files.try_for_each(|file| fs::remove_file(&file.path).writing(&file.path))
 }
 
+/// What a file is by its name, with the number in that name.
+enum Role {
+    Draft,
+    Single,
+    Checkpoint(usize),
+    OpenPmd(usize),
+    Qpad(usize),
+}
+
+struct Found {
+    path: PathBuf,
+    role: Role,
+}
+
+impl Found {
+    /// Whether it holds what its name says.
+    fn is_own(&self) -> bool {
+        match self.role {
+            Role::Draft | Role::Single => true,
+            Role::Checkpoint(step) => !is_renamed(&self.path, step),
+            Role::OpenPmd(number) => openpmd_origin(&self.path, number) != Origin::Foreign,
+            Role::Qpad(number) => qpad::origin(&self.path, number) != Origin::Foreign,
+        }
+    }
+}
+
+/// The files that are named as a run's are, and their folders.
 #[derive(Default)]
 struct Survey {
-    files: Vec<PathBuf>,
+    files: Vec<Found>,
     folders: Vec<PathBuf>,
 }
 
 fn survey(dir: &Path) -> Result<Survey> {
     let mut found = Survey::default();
     for name in names(dir)? {
-        let whole = drafted_name(&name).unwrap_or(&name);
-        if [HISTORY, SUMMARY, RUN_INFO, SNAPSHOT].contains(&whole) {
-            found.files.push(dir.join(name));
-        } else if [OPENPMD, CHECKPOINTS].contains(&whole) {
-            found.descend(dir.join(name), 0)?;
-        } else if whole == FIELDS || Kind::of_folder(whole).is_some() {
-            found.descend(dir.join(name), 2)?;
+        let path = dir.join(&name);
+        if name == OPENPMD {
+            found.add_numbered(path, OPENPMD_STEM, "h5", Role::OpenPmd)?;
+        } else if name == CHECKPOINTS {
+            found.add_numbered(path, CHECKPOINT_STEM, "ckpt", Role::Checkpoint)?;
+        } else if name == FIELDS || Kind::of_folder(&name).is_some() {
+            found.add_qpad(path)?;
+        } else {
+            let is_single = |name: &str| [HISTORY, SUMMARY, RUN_INFO, SNAPSHOT].contains(&name);
+            found.add(path, &name, |name| is_single(name).then_some(Role::Single));
         }
     }
     Ok(found)
 }
 
 impl Survey {
-    fn descend(&mut self, folder: PathBuf, levels: usize) -> Result<()> {
-        self.folders.push(folder.clone());
+    fn add(&mut self, path: PathBuf, name: &str, role_of: impl Fn(&str) -> Option<Role>) {
+        let role = match drafted_name(name) {
+            Some(whole) => role_of(whole).map(|_| Role::Draft),
+            None => role_of(name),
+        };
+        if let Some(role) = role.filter(|_| !path.is_dir()) {
+            self.files.push(Found { path, role });
+        }
+    }
+
+    fn add_numbered(
+        &mut self,
+        folder: PathBuf,
+        stem: &str,
+        extension: &str,
+        role: fn(usize) -> Role,
+    ) -> Result<()> {
         for name in names(&folder)? {
-            let whole = drafted_name(&name).unwrap_or(&name);
-            // `Merged` is where QPAD's own scripts put the user's processed data.
-            if levels > 0 && !name.starts_with("Merged") && folder.join(&name).is_dir() {
-                self.descend(folder.join(name), levels - 1)?;
-            } else if ["h5", "ckpt"]
-                .iter()
-                .any(|extension| numbered(whole, extension).is_some())
-            {
-                self.files.push(folder.join(name));
+            self.add(folder.join(&name), &name, |name| {
+                number_in(name, stem, extension).map(role)
+            });
+        }
+        self.folders.push(folder);
+        Ok(())
+    }
+
+    /// `Fields`, or the folder of a laser or of some particles.
+    fn add_qpad(&mut self, owner: PathBuf) -> Result<()> {
+        self.folders.push(owner.clone());
+        for quantity in names(&owner)? {
+            let (folder, stem) = (owner.join(&quantity), qpad::stem(&quantity));
+            if quantity == qpad::RAW_FOLDER {
+                self.add_numbered(folder, &stem, "h5", Role::Qpad)?;
+                continue;
+            }
+            let mut parts = names(&folder)?;
+            parts.retain(|name| qpad::is_part_name(name));
+            self.folders
+                .extend((!parts.is_empty()).then(|| folder.clone()));
+            for part in parts {
+                self.add_numbered(folder.join(part), &stem, "h5", Role::Qpad)?;
             }
         }
         Ok(())
     }
-}
-
-/// The sorted names in a folder; none if there is no such folder.
-pub(crate) fn names(folder: &Path) -> Result<Vec<String>> {
-    let entries = match fs::read_dir(folder) {
-        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            return Ok(Vec::new());
-        }
-        entries => entries.reading(folder)?,
-    };
-    let mut names = Vec::new();
-    for entry in entries {
-        names.extend(entry.reading(folder)?.file_name().into_string());
-    }
-    names.sort();
-    Ok(names)
-}
-
-/// `STEM_%08d.EXTENSION`.
-pub(crate) fn file_name(stem: &str, number: usize, extension: &str) -> String {
-    format!("{stem}_{number:08}.{extension}")
-}
-
-/// Undoes [`file_name`].
-pub(crate) fn numbered<'a>(name: &'a str, extension: &str) -> Option<(&'a str, usize)> {
-    let (stem, digits) = name
-        .strip_suffix(extension)?
-        .strip_suffix('.')?
-        .rsplit_once('_')?;
-    (digits.len() >= 8).then_some((stem, digits.parse().ok()?))
-}
-
-/// The numbers of the files with this extension in a folder, ascending.
-pub(crate) fn numbers(folder: &Path, extension: &str) -> Result<Vec<usize>> {
-    let mut numbers: Vec<_> = names(folder)?
-        .iter()
-        .filter_map(|name| Some(numbered(name, extension)?.1))
-        .collect();
-    numbers.sort_unstable();
-    Ok(numbers)
 }

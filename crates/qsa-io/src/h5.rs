@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use hdf5::types::{FixedAscii, TypeDescriptor, VarLenAscii, VarLenUnicode};
-use hdf5::{File, Group, H5Type, Location};
+use hdf5::{File, FileBuilder, Group, H5Type, Location};
 
 use crate::error::{At, Attempt, Fault, Result};
 use crate::whole::Draft;
@@ -11,9 +11,19 @@ use crate::whole::Draft;
 /// Longer than any string attribute that is written or needed here.
 type Text = FixedAscii<100>;
 
+/// No file is locked. Some cluster file systems cannot lock, another program may hold a lock on an
+/// old dump, and none is needed: a file has one writer, and gets its name when it is whole.
+fn unlocked() -> FileBuilder {
+    #[cfg_attr(not(hdf5_can_skip_locks), expect(unused_mut))]
+    let mut options = File::with_options();
+    #[cfg(hdf5_can_skip_locks)]
+    options.with_fapl(|list| list.file_locking(false));
+    options
+}
+
 /// Creates the file of a draft. It records no times, so equal data give equal bytes.
 pub(crate) fn create(draft: &Draft) -> Result<File> {
-    File::with_options()
+    unlocked()
         .with_fcpl(|list| list.obj_track_times(false))
         // Whole chunks are written at once, so a cache would only hold memory and delay errors.
         .with_fapl(|list| list.chunk_cache(1, 0, 0.0))
@@ -33,7 +43,7 @@ pub(crate) fn read<T>(path: &Path, reader: impl FnOnce(&File) -> Attempt<T>) -> 
     if !path.metadata().reading(path)?.is_file() {
         return Err("this is not a file; name one HDF5 file").reading(path);
     }
-    let file = File::open(path).map_err(|error| match error.into() {
+    let file = unlocked().open(path).map_err(|error| match error.into() {
         Fault::Content(detail) if detail.contains("truncated") => "the file is cut short".into(),
         Fault::Content(_) => "this is not an HDF5 file, or it is damaged".into(),
         system => system,
@@ -50,6 +60,20 @@ pub(crate) fn group(parent: &Group, name: &str) -> Attempt<Group> {
         .create_group_builder()
         .obj_track_times(false)
         .create(name)?)
+}
+
+/// An openPMD record component that has one value, in units of `unit`, for `count` particles.
+pub(crate) fn constant(
+    parent: &Group,
+    name: &str,
+    value: f64,
+    unit: f64,
+    count: usize,
+) -> Attempt<Group> {
+    let component = group(parent, name)?;
+    component.set("value", value)?;
+    component.set_list("shape", &[count as u64])?;
+    component.set("unitSI", unit).map(|()| component)
 }
 
 fn text(value: &str) -> Attempt<Text> {
@@ -78,6 +102,10 @@ pub(crate) trait Attributes {
 
     fn optional_number(&self, name: &str) -> Attempt<Option<f64>> {
         self.has(name).then(|| self.number(name)).transpose()
+    }
+
+    fn optional_text(&self, name: &str) -> Attempt<Option<String>> {
+        self.has(name).then(|| self.text(name)).transpose()
     }
 
     fn text(&self, name: &str) -> Attempt<String> {

@@ -7,6 +7,7 @@ mod h5;
 mod history;
 pub mod import;
 mod output;
+mod paths;
 #[cfg(feature = "plot")]
 pub mod plot;
 mod quantity;
@@ -15,6 +16,7 @@ mod saved;
 mod scales;
 mod spectrum;
 mod table;
+mod units;
 mod version;
 mod whole;
 

@@ -1,6 +1,6 @@
 //! What can be saved, and what each layout calls it.
 
-use crate::folder::FIELDS;
+use crate::paths::FIELDS;
 use crate::scales::Dimension;
 
 /// The kinds of thing that a deck lists.

@@ -5,6 +5,7 @@ pub mod completions;
 pub mod converge;
 pub mod convert;
 pub mod example;
+pub mod export;
 pub mod plot;
 mod progress;
 mod results;

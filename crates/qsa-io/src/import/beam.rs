@@ -2,18 +2,22 @@
 
 use std::path::Path;
 
-use hdf5::{File, Group, Location};
+use hdf5::File;
 
-use super::series::{Iteration, choose};
-use super::{Selection, check_size};
+use super::particle_group;
+use super::records::{Records, list, require_finite, same_length};
+use super::selection::{Assumptions, Selection};
+use super::series::{self, Iteration};
+use super::weights::Weights;
 use crate::error::{Attempt, Result};
 use crate::h5::{self, Attributes};
+use crate::output::NAME_ATTRIBUTE;
 use crate::output::qpad::MASS_ATTRIBUTE;
 use crate::quantity::Particle;
-use crate::scales::{Dimension, ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED, Scales};
+use crate::scales::{ELECTRON_MASS, ELEMENTARY_CHARGE, Scales};
 
 /// The particles in a file, in plasma units. Every value is finite.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ImportedBeam {
     /// The macro-particles, in the file's order.
@@ -24,6 +28,13 @@ pub struct ImportedBeam {
     pub mass: Option<f64>,
     /// Whether the file has spins.
     pub has_spin: bool,
+    /// Whether the file says how many real particles each macro-particle stands for. If not, it
+    /// stands for one.
+    pub is_weighted: bool,
+    /// The beam's name, if a run of this library gave it one.
+    pub name: Option<String>,
+    /// What was corrected, assumed or left out.
+    pub remarks: Vec<String>,
 }
 
 impl ImportedBeam {
@@ -34,7 +45,68 @@ impl ImportedBeam {
         selection: &Selection,
         scales: Scales,
     ) -> Result<Self> {
-        h5::read(path.as_ref(), |file| from_openpmd(file, selection, scales))
+        Self::read_openpmd_assuming(path, selection, scales, &Assumptions::default())
+    }
+
+    /// The same, with what the file may leave unsaid.
+    ///
+    /// Of a file with the BeamPhysics extension, the living particles are read, and drifted to
+    /// their mean time.
+    pub fn read_openpmd_assuming(
+        path: impl AsRef<Path>,
+        selection: &Selection,
+        scales: Scales,
+        assumptions: &Assumptions,
+    ) -> Result<Self> {
+        let density = assumptions
+            .density
+            .map_or(Ok(scales), Scales::new)?
+            .density();
+        series::read(path.as_ref(), selection.iteration, |mut iteration| {
+            let records = Records::open(particle_group::find(&iteration, selection)?, density)?;
+            if records.is_normalized() {
+                iteration.remarks.push(format!(
+                    "HiPACE++'s normalized units are taken at a density of {:.4e} cm^-3",
+                    1e-6 * density
+                ));
+            }
+            Self::from_records(records, iteration, scales, assumptions)
+        })
+    }
+
+    fn from_records(
+        mut records: Records,
+        mut iteration: Iteration<'_>,
+        scales: Scales,
+        assumptions: &Assumptions,
+    ) -> Attempt<Self> {
+        let mut beam = Self {
+            has_spin: records.has("spin/x"),
+            name: records.group.optional_text(NAME_ATTRIBUTE)?,
+            ..Self::default()
+        };
+        let dead = if iteration.is_beam_physics {
+            records.drop_dead()?
+        } else {
+            0
+        };
+        if dead > 0 {
+            iteration.remarks.push(format!(
+                "{dead} of {} particles are dead by their `particleStatus`, and are left out",
+                records.stored()
+            ));
+        }
+        if records.count() > 0 {
+            let weights = Weights::read(&records, &mut iteration, assumptions)?;
+            beam.particles = particle_group::particles(&records, &weights, &mut iteration, scales)?;
+            beam.is_weighted = weights.is_weighted;
+            if weights.is_identified {
+                beam.charge = Some(weights.charge / ELEMENTARY_CHARGE);
+                beam.mass = Some(weights.mass / ELECTRON_MASS);
+            }
+        }
+        beam.remarks = iteration.remarks;
+        Ok(beam)
     }
 
     /// Reads one of QPAD's raw files: `x1…x3`, `p1…p3`, `q`, and `s1…s3` if they are there. The
@@ -50,10 +122,10 @@ impl ImportedBeam {
     pub(crate) fn from_raw(file: &File, charge_unit: f64, needs_xi: bool) -> Attempt<Self> {
         let has_spin = file.link_exists("s1");
         let mut beam = Self {
-            particles: Vec::new(),
-            charge: None,
             mass: file.optional_number(MASS_ATTRIBUTE)?,
             has_spin,
+            is_weighted: true,
+            ..Self::default()
         };
         if file.optional_number("tp")? == Some(0.0) {
             return Ok(beam);
@@ -89,188 +161,16 @@ impl ImportedBeam {
 
     /// The mean x, y and ξ, weighted by charge; `None` if there is no charge.
     pub fn centroid(&self) -> Option<[f64; 3]> {
-        let sum = |value: &dyn Fn(&Particle) -> f64| {
-            self.particles
-                .iter()
-                .map(|particle| particle.charge.abs() * value(particle))
-                .sum::<f64>()
-        };
-        let total = sum(&|_| 1.0);
-        (total > 0.0)
-            .then(|| [0, 1, 2].map(|axis| sum(&|particle| particle.position[axis]) / total))
+        let particles = &self.particles;
+        let along =
+            |axis: usize| particle_group::mean(particles, |index| particles[index].position[axis]);
+        let has_charge = particles.iter().any(|particle| particle.charge != 0.0);
+        has_charge.then(|| [0, 1, 2].map(along))
     }
 }
 
-fn column(parent: &Group, name: &str) -> Attempt<Vec<f64>> {
-    let dataset = parent
-        .dataset(name)
-        .map_err(|_| format!("{} has no dataset `{name}`", parent.name()))?;
-    check_size(&dataset)?;
-    let values: Vec<f64> = dataset.read_raw()?;
-    match values.iter().position(|value| !value.is_finite()) {
-        Some(index) => Err(format!(
-            "{} is {} for particle {index}",
-            dataset.name(),
-            values[index]
-        )
-        .into()),
-        None => Ok(values),
-    }
-}
-
-fn same_length(values: Vec<f64>, count: usize, name: &str) -> Attempt<Vec<f64>> {
-    if values.len() != count {
-        return Err(format!("`{name}` has {} values for {count} particles", values.len()).into());
-    }
+fn column(file: &File, name: &str) -> Attempt<Vec<f64>> {
+    let values = list(file, name)?;
+    require_finite(&format!("/{name}"), values.iter().copied().enumerate())?;
     Ok(values)
-}
-
-struct Species {
-    group: Group,
-    count: usize,
-}
-
-impl Species {
-    fn location(&self, path: &str) -> Attempt<Location> {
-        let found = self
-            .group
-            .dataset(path)
-            .and_then(|dataset| dataset.as_location());
-        let found = found.or_else(|_| self.group.group(path)?.as_location());
-        found.map_err(|_| format!("{} has no record `{path}`", self.group.name()).into())
-    }
-
-    /// A record's component in SI, whether it is stored as a list or as a constant.
-    fn component(&self, path: &str) -> Attempt<Vec<f64>> {
-        let location = self.location(path)?;
-        let unit = location.number("unitSI")?;
-        let mut values = match location.optional_number("value")? {
-            Some(value) => vec![value; self.count],
-            None => same_length(column(&self.group, path)?, self.count, path)?,
-        };
-        values.iter_mut().for_each(|value| *value *= unit);
-        Ok(values)
-    }
-
-    /// The same for one real particle, where the file holds the macro-particle's.
-    fn of_real_particle(&self, path: &str, weights: &[f64]) -> Attempt<Vec<f64>> {
-        let record = self.location(path.split('/').next().unwrap_or(path))?;
-        let mut values = self.component(path)?;
-        if record.optional_number("macroWeighted")? == Some(1.0) {
-            let power = record.number("weightingPower")?;
-            values
-                .iter_mut()
-                .zip(weights)
-                .filter(|(_, weight)| **weight > 0.0)
-                .for_each(|(value, weight)| *value /= weight.powf(power));
-        }
-        Ok(values)
-    }
-
-    /// The charge or mass that all the particles share.
-    fn shared(&self, name: &str, weights: &[f64]) -> Attempt<Option<f64>> {
-        let values = self.of_real_particle(name, weights)?;
-        let mut values = values
-            .into_iter()
-            .zip(weights)
-            .filter(|(_, weight)| **weight > 0.0)
-            .map(|(value, _)| value);
-        let first = values.next();
-        if first.is_some_and(|first| {
-            first == 0.0 || values.any(|value| (value / first - 1.0).abs() > 1e-5)
-        }) {
-            return Err(format!(
-                "the particles of a beam must share one `{name}` that is not zero"
-            )
-            .into());
-        }
-        Ok(first)
-    }
-}
-
-fn from_openpmd(file: &File, selection: &Selection, scales: Scales) -> Attempt<ImportedBeam> {
-    let iteration = Iteration::open(file, selection.iteration)?;
-    let section = iteration
-        .section("particles")?
-        .ok_or("the file holds no particles")?;
-    let group = section.group(&choose(
-        "species",
-        selection.name.as_deref(),
-        &section.member_names()?,
-    )?)?;
-    // An empty record may be stored as a constant, and Wake-T's constants do not know their length.
-    let lists = [
-        "position/x",
-        "position/y",
-        "position/z",
-        "momentum/z",
-        "weighting",
-    ];
-    let list = lists.iter().find_map(|path| group.dataset(path).ok());
-    let count = list.map_or(Ok(0), |dataset| {
-        check_size(&dataset).map(|()| dataset.size())
-    })?;
-    let species = Species { group, count };
-
-    let weights = species.component("weighting")?;
-    if weights.iter().any(|weight| *weight < 0.0) {
-        return Err("a particle has a negative `weighting`".into());
-    }
-    let (charge, mass) = (
-        species.shared("charge", &weights)?,
-        species.shared("mass", &weights)?,
-    );
-    if mass.is_some_and(|mass| mass < 0.0) {
-        return Err("the `mass` is negative".into());
-    }
-    let per_weight = charge.unwrap_or(0.0) / scales.si(Dimension::Charge);
-    let mut particles: Vec<_> = weights
-        .iter()
-        .map(|weight| Particle {
-            charge: weight * per_weight,
-            ..Particle::default()
-        })
-        .collect();
-
-    let has_spin = species.group.link_exists("spin");
-    let distance = iteration.distance(
-        species
-            .location("position")?
-            .optional_number("timeOffset")?
-            .unwrap_or(0.0),
-    )?;
-    let (metres, unit_momentum) = (
-        scales.si(Dimension::Length),
-        mass.unwrap_or(ELECTRON_MASS) * LIGHT_SPEED,
-    );
-    for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-        let positions = species.component(&format!("position/{name}"))?;
-        let offsets = species.component(&format!("positionOffset/{name}"))?;
-        let momenta = species.of_real_particle(&format!("momentum/{name}"), &weights)?;
-        let spins = if has_spin {
-            species.component(&format!("spin/{name}"))?
-        } else {
-            vec![0.0; count]
-        };
-        for (index, particle) in particles.iter_mut().enumerate() {
-            let position = if axis == 2 {
-                (distance - offsets[index]) - positions[index]
-            } else {
-                offsets[index] + positions[index]
-            };
-            particle.position[axis] = position / metres;
-            particle.momentum[axis] = momenta[index] / unit_momentum;
-            particle.spin[axis] = spins[index];
-        }
-    }
-    let (charge, mass) = (
-        charge.map(|charge| charge / ELEMENTARY_CHARGE),
-        mass.map(|mass| mass / ELECTRON_MASS),
-    );
-    Ok(ImportedBeam {
-        particles,
-        charge,
-        mass,
-        has_spin,
-    })
 }

@@ -8,10 +8,11 @@ use ndarray::{Array2, Array3, Axis, s};
 use num_complex::Complex64;
 use rustfft::FftPlanner;
 
-use super::Selection;
-use super::laser_file::{LaserFile, Plane, Ruler};
+use super::laser_file::{LaserFile, Plane};
+use super::mesh::Ruler;
+use super::selection::Selection;
+use super::series;
 use crate::error::{Attempt, Result};
-use crate::h5;
 use crate::output::Carrier;
 use crate::scales::Scales;
 use crate::spectrum::wavenumber_shift;
@@ -46,6 +47,9 @@ pub struct ImportedLaser {
     harmonics: Array3<Complex64>,
     /// The share of the energy at (ξ, |m|, r). The last |m| stands for all that are not held.
     energy: Array3<f64>,
+    place: Option<f64>,
+    name: Option<String>,
+    remarks: Vec<String>,
 }
 
 impl ImportedLaser {
@@ -57,12 +61,12 @@ impl ImportedLaser {
         scales: Scales,
         max_mode: usize,
     ) -> Result<Self> {
-        h5::read(path.as_ref(), |file| {
-            Self::from_file(&LaserFile::read(file, selection, scales)?, max_mode)
+        series::read(path.as_ref(), selection.iteration, |iteration| {
+            Self::from_file(LaserFile::read(iteration, selection, scales)?, max_mode)
         })
     }
 
-    fn from_file(file: &LaserFile, max_mode: usize) -> Attempt<Self> {
+    fn from_file(file: LaserFile, max_mode: usize) -> Attempt<Self> {
         let (r, mut harmonics, beyond) = match file.plane {
             Plane::Modes { r }
                 if [0.0, 0.5]
@@ -119,7 +123,26 @@ impl ImportedLaser {
             r,
             harmonics,
             energy,
+            place: file.front.map(|front| front + centroid),
+            name: file.name,
+            remarks: file.remarks,
         })
+    }
+
+    /// The ξ of the centroid in the window of the code that wrote the file. A file with a time
+    /// axis, as LASY's, has no window.
+    pub fn place(&self) -> Option<f64> {
+        self.place
+    }
+
+    /// The laser's name, if a run of this library gave it one.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// What was corrected or assumed.
+    pub fn remarks(&self) -> &[String] {
+        &self.remarks
     }
 
     /// The wavenumber and the polarization, as the file gives them.

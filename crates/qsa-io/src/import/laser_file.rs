@@ -1,55 +1,20 @@
 //! An envelope as the openPMD LaserEnvelope extension stores it.
 
-use hdf5::{Dataset, File};
-use ndarray::{Array3, Axis};
+use std::f64::consts::SQRT_2;
+
+use hdf5::{Group, Location};
+use ndarray::{Array3, Axis, s};
 use num_complex::Complex64;
 
-use super::series::{Iteration, choose};
-use super::{Selection, check_size};
+use super::mesh::{self, MeshAxis, Ruler};
+use super::records::HIPACE_DENSITY;
+use super::selection::{Selection, choose};
+use super::series::{Iteration, Writer, check_dimension};
 use crate::error::Attempt;
 use crate::h5::Attributes;
+use crate::output::NAME_ATTRIBUTE;
 use crate::quantity::ENVELOPE;
-use crate::scales::{Dimension, LIGHT_SPEED, Scales};
-
-/// Evenly spaced points.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Ruler {
-    pub start: f64,
-    pub spacing: f64,
-    pub count: usize,
-}
-
-impl Ruler {
-    pub fn at(&self, index: usize) -> f64 {
-        self.start + self.spacing * index as f64
-    }
-
-    pub fn end(&self) -> f64 {
-        self.at(self.count - 1)
-    }
-
-    /// The four points around `x`, which may lie off the ruler, with their weights in the cubic
-    /// through them.
-    pub fn taps(&self, x: f64) -> [(isize, f64); 4] {
-        let position = ((x - self.start) / self.spacing).clamp(-4.0, self.count as f64 + 4.0);
-        let (index, t) = (position.floor() as isize, position - position.floor());
-        [
-            (index - 1, -t * (t - 1.0) * (t - 2.0) / 6.0),
-            (index, (t + 1.0) * (t - 1.0) * (t - 2.0) / 2.0),
-            (index + 1, -(t + 1.0) * t * (t - 2.0) / 2.0),
-            (index + 2, (t + 1.0) * t * (t - 1.0) / 6.0),
-        ]
-    }
-
-    /// Those of the [`taps`](Self::taps) that are on the ruler: beyond it the field is zero.
-    pub fn inner_taps(&self, x: f64) -> impl Iterator<Item = (usize, f64)> + Clone + use<> {
-        let count = self.count as isize;
-        self.taps(x)
-            .into_iter()
-            .filter(move |(index, _)| (0..count).contains(index))
-            .map(|(index, weight)| (index as usize, weight))
-    }
-}
+use crate::scales::{Dimension, Scales};
 
 pub(super) enum Plane {
     /// The samples are (ξ, coefficient of 1, cos φ, sin φ, …, r).
@@ -61,168 +26,182 @@ pub(super) enum Plane {
 /// The file's samples in plasma units, conjugated to suit our carrier e^{+ik₀ξ}.
 pub(super) struct LaserFile {
     pub samples: Array3<Complex64>,
+    /// Counted from the first sample.
     pub xi: Ruler,
+    /// The ξ of that sample in the writer's window. A file with a time axis has no window.
+    pub front: Option<f64>,
     pub plane: Plane,
     pub wavenumber: f64,
     pub polarization: [Complex64; 2],
     pub is_electric_field: bool,
+    pub name: Option<String>,
+    pub remarks: Vec<String>,
 }
 
 impl LaserFile {
-    pub fn read(file: &File, selection: &Selection, scales: Scales) -> Attempt<Self> {
-        let meshes = Iteration::open(file, selection.iteration)?
+    pub fn read(
+        mut iteration: Iteration<'_>,
+        selection: &Selection,
+        scales: Scales,
+    ) -> Attempt<Self> {
+        let meshes = iteration
             .section("meshes")?
             .ok_or("the file holds no laser envelope")?;
-        let mut names = meshes.member_names()?;
-        names.retain(|name| {
-            meshes
-                .dataset(name)
-                .is_ok_and(|dataset| dataset.has("angularFrequency"))
-        });
-        let usual = names
-            .iter()
-            .any(|name| name == ENVELOPE)
-            .then_some(ENVELOPE);
-        let dataset = meshes.dataset(&choose(
-            "laser envelope",
-            selection.name.as_deref().or(usual),
-            &names,
-        )?)?;
-        check_size(&dataset)?;
-
-        let wavenumber = dataset.number("angularFrequency")? / scales.frequency();
+        let (path, record) = find(&meshes, selection, &mut iteration.remarks)?;
+        if iteration.has_species_with(HIPACE_DENSITY)? {
+            return Err(
+                "a pulse in HiPACE++'s normalized units cannot be read; run it in SI".into(),
+            );
+        }
+        let wavenumber = record.number("angularFrequency")? / scales.frequency();
         if wavenumber <= 0.0 {
             return Err("the `angularFrequency` is not positive".into());
         }
-        let is_electric_field = is_electric_field(&dataset)?;
-        let unit = dataset.number("unitSI")?
-            / if is_electric_field {
-                scales.si(Dimension::ElectricField)
-            } else {
-                1.0
-            };
-        let axes = axes(&dataset, scales)?;
-        let find = |labels: &[&str]| {
-            axes.iter()
-                .find(|axis| labels.contains(&axis.label.as_str()))
-        };
-        let (plane, along, across) = match (find(&["t", "z"]), find(&["r"]), find(&["y"]), find(&["x"])) {
-            (Some(along), Some(r), None, None) if dataset.shape()[0] % 2 == 1 && axes.len() == 2 => (Plane::Modes { r: r.ruler }, along, [0, r.index]),
-            (Some(along), None, Some(y), Some(x)) => (Plane::Cartesian { x: x.ruler, y: y.ruler }, along, [y.index, x.index]),
-            _ => return Err("the envelope's axes must be r (after an odd count of modes) or x and y, and t or z".into()),
-        };
-
-        let samples = dataset.read::<Complex64, _>().map_err(|error| {
-            format!(
-                "{} cannot be read as complex numbers: {error}",
-                dataset.name()
-            )
-        });
-        let mut samples: Array3<Complex64> =
-            samples?.permuted_axes([along.index, across[0], across[1]]);
-        if along.label == "z" {
-            samples.invert_axis(Axis(0));
+        let writer = iteration.writer()?;
+        let is_electric_field = is_electric_field(&record, writer)?;
+        let mut unit = record.number("unitSI")?;
+        if is_electric_field {
+            unit /= scales.si(Dimension::ElectricField);
         }
+        let polarization = polarization(&record)?;
+        if writer == Writer::WakeT && polarization[1] != Complex64::ZERO {
+            unit *= SQRT_2;
+            iteration.remarks.push(
+                "Wake-T leaves the √2 out of a circular pulse's envelope, and it is put back"
+                    .into(),
+            );
+        }
+
+        let stored = mesh::values(&meshes, &path, &record)?;
+        let (mut samples, plane, along) = arranged(stored, &record, scales)?;
         samples.mapv_inplace(|value| value.conj() * unit);
         if !samples.iter().all(|value| value.norm_sqr().is_finite()) {
-            return Err(format!("{} holds NaN or infinity", dataset.name()).into());
+            return Err(format!("{} holds NaN or infinity", record.name()).into());
         }
-        // Only differences of ξ matter: the pulse is placed by its centroid.
-        let xi = Ruler {
-            start: 0.0,
-            ..along.ruler
-        };
+        let (ruler, metres) = (along.ruler, scales.si(Dimension::Length));
+        let mut front = None;
+        if along.label == "z" {
+            samples.invert_axis(Axis(0));
+            let reach = ruler.start.abs().max(ruler.end().abs()) * metres;
+            front = Some(iteration.origin_of_xi(&record, reach)? / metres - ruler.end());
+        }
         Ok(Self {
             samples,
-            xi,
+            xi: Ruler {
+                start: 0.0,
+                ..ruler
+            },
+            front,
             plane,
             wavenumber,
-            polarization: polarization(&dataset)?,
+            polarization,
             is_electric_field,
+            name: record.optional_text(NAME_ATTRIBUTE)?,
+            remarks: iteration.remarks,
         })
     }
 }
 
-struct FileAxis {
-    label: String,
-    index: usize,
-    ruler: Ruler,
-}
-
-fn axes(dataset: &Dataset, scales: Scales) -> Attempt<Vec<FileAxis>> {
-    let (labels, shape) = (dataset.texts("axisLabels")?, dataset.shape());
-    let [spacings, offsets, positions] =
-        ["gridSpacing", "gridGlobalOffset", "position"].map(|name| dataset.list::<f64>(name));
-    let (spacings, offsets, positions) = (spacings?, offsets?, positions?);
-    let count = labels.len();
-    if shape.len() != 3
-        || count > 3
-        || [&spacings, &offsets, &positions]
-            .iter()
-            .any(|list| list.len() < count)
-    {
-        return Err(format!(
-            "{} must have three dimensions, and a spacing, offset and position for each axis",
-            dataset.name()
-        )
-        .into());
-    }
-    let reversed = dataset.has("dataOrder") && dataset.text("dataOrder")? == "F";
-    let unit = dataset.number("gridUnitSI")? / scales.si(Dimension::Length);
-    let axis = |(entry, label): (usize, String)| {
-        let index = if reversed {
-            2 - entry
-        } else {
-            3 - count + entry
-        };
-        let unit = if label == "t" {
-            unit * LIGHT_SPEED
-        } else {
-            unit
-        };
-        let spacing = spacings[entry] * unit;
-        let ruler = Ruler {
-            start: offsets[entry] * unit + positions[entry] * spacing,
-            spacing,
-            count: shape[index],
-        };
-        if ruler.count < 2 || spacing <= 0.0 || !ruler.end().is_finite() {
-            return Err(format!(
-                "the axis `{label}` needs at least two points and a positive spacing"
-            )
-            .into());
-        }
-        Ok(FileAxis {
-            label,
-            index,
-            ruler,
-        })
+/// The selected envelope, which goes by the name of its record or of its laser.
+fn find(
+    meshes: &Group,
+    selection: &Selection,
+    remarks: &mut Vec<String>,
+) -> Attempt<(String, Location)> {
+    let open = |name: &str| {
+        let found = meshes.dataset(name).and_then(|array| array.as_location());
+        found.or_else(|_| meshes.group(name)?.as_location())
     };
-    labels.into_iter().enumerate().map(axis).collect()
+    let mut held = meshes.member_names()?;
+    held.retain(|name| open(name).is_ok_and(|record| record.has("angularFrequency")));
+    let called = |wanted: &str| {
+        let is_its_laser = |name: &str| {
+            let laser = open(name)
+                .ok()
+                .and_then(|record| record.text(NAME_ATTRIBUTE).ok());
+            laser.as_deref() == Some(wanted) || name == format!("{ENVELOPE}_{wanted}")
+        };
+        let exact = held.iter().find(|name| *name == wanted);
+        exact
+            .or_else(|| held.iter().find(|name| is_its_laser(name)))
+            .map(String::as_str)
+    };
+    let asked = match &selection.name {
+        Some(name) => called(name).or(Some(name)),
+        None => selection.preferred.as_deref().and_then(called),
+    };
+    let name = choose("laser envelope", asked.or(called(ENVELOPE)), &held)?;
+    if asked.is_none() && held.len() > 1 {
+        remarks.push(format!("`{name}` is read, of {}", held.join(", ")));
+    }
+    let record = open(&name)?;
+    Ok((name, record))
 }
 
-fn is_electric_field(dataset: &Dataset) -> Attempt<bool> {
-    if !dataset.has("envelopeField") {
+/// The samples in the order of their [`Plane`], and the axis along the pulse.
+fn arranged(
+    stored: Array3<Complex64>,
+    record: &Location,
+    scales: Scales,
+) -> Attempt<(Array3<Complex64>, Plane, MeshAxis)> {
+    let mut axes = mesh::axes(record, stored.shape(), scales)?;
+    let labels: Vec<_> = axes.iter().map(|axis| axis.label.clone()).collect();
+    let mut take = |labels: &[&str]| {
+        let found = axes
+            .iter()
+            .position(|axis| labels.contains(&axis.label.as_str()));
+        found.map(|entry| axes.remove(entry))
+    };
+    let (parts, geometry) = (stored.shape()[0], record.optional_text("geometry")?);
+    match (geometry.as_deref(), take(&["t", "z"]), take(&["r"]), take(&["y"]), take(&["x"])) {
+        (None | Some("thetaMode"), Some(along), Some(r), None, None) if parts % 2 == 1 && labels.len() == 2 => {
+            let mut samples = stored.permuted_axes([along.index, 0, r.index]);
+            if mesh::sine_sign(record, parts)? < 0.0 && parts > 1 {
+                samples.slice_mut(s![.., 2..;2, ..]).mapv_inplace(|value| -value);
+            }
+            Ok((samples, Plane::Modes { r: r.ruler }, along))
+        }
+        (None | Some("cartesian"), Some(along), None, Some(y), Some(x)) => {
+            let plane = Plane::Cartesian { x: x.ruler, y: y.ruler };
+            Ok((stored.permuted_axes([along.index, y.index, x.index]), plane, along))
+        }
+        (geometry, ..) => Err(format!(
+            "the envelope's geometry is `{}` with the axes {}; it must be `thetaMode` in r (after an odd count of modes) or `cartesian` in x and y, and in t or z",
+            geometry.unwrap_or_default(),
+            labels.join(", ")
+        )
+        .into()),
+    }
+}
+
+fn is_electric_field(record: &Location, writer: Writer) -> Attempt<bool> {
+    let field = Dimension::ElectricField.powers();
+    let is_field = match record.optional_text("envelopeField")?.as_deref() {
         // Files older than the extension say it only by their unit.
-        return Ok(dataset.list::<f64>("unitDimension")? == Dimension::ElectricField.powers());
+        None => record.list::<f64>("unitDimension")? == field,
+        Some("electric_field") => true,
+        Some("normalized_vector_potential") => false,
+        Some(other) => return Err(format!("the `envelopeField` is `{other}`, not `electric_field` or `normalized_vector_potential`").into()),
+    };
+    // Wake-T gives its normalized potential the dimension of a true one.
+    if writer != Writer::WakeT {
+        check_dimension(
+            record,
+            if is_field {
+                field
+            } else {
+                Dimension::One.powers()
+            },
+        )?;
     }
-    match dataset.text("envelopeField")?.as_str() {
-        "electric_field" => Ok(true),
-        "normalized_vector_potential" => Ok(false),
-        other => Err(format!("the `envelopeField` is `{other}`, not `electric_field` or `normalized_vector_potential`").into()),
-    }
+    Ok(is_field)
 }
 
-fn polarization(dataset: &Dataset) -> Attempt<[Complex64; 2]> {
-    if !dataset.has("polarization") {
+fn polarization(record: &Location) -> Attempt<[Complex64; 2]> {
+    if !record.has("polarization") {
         return Ok([Complex64::ONE, Complex64::ZERO]);
     }
-    let real = |_| {
-        dataset
-            .list::<f64>("polarization")
-            .map(|parts| parts.into_iter().map(Complex64::from).collect())
-    };
-    match dataset.list::<Complex64>("polarization").or_else(real)?[..] {
+    match mesh::complex_list(record, "polarization")?[..] {
         [x, y] if (x.norm_sqr() + y.norm_sqr()).is_normal() => Ok([x.conj(), y.conj()]),
         _ => Err("the `polarization` must be two complex numbers, not both zero".into()),
     }

@@ -1,47 +1,23 @@
 //! Reads lasers and beams that other codes, or earlier runs, have written.
 //!
+//! The openPMD reader follows versions 1.0, 1.1 and 2.0 of the standard, in HDF5. A version, an
+//! extension or a unit that it does not know is refused by name. Where a writer is known to depart
+//! from the standard, the result is corrected and its `remarks` say how.
+//!
 //! A file whose dataset has more than [`MOST_VALUES`] values is refused before any is read.
 
 mod beam;
 mod laser;
 mod laser_file;
+mod mesh;
+mod particle_group;
+mod records;
+pub(crate) mod selection;
 pub(crate) mod series;
+pub(crate) mod species;
+mod weights;
 
-use hdf5::Dataset;
-
-use crate::error::Attempt;
 pub use crate::output::qpad::raw_charge_unit;
 pub use beam::ImportedBeam;
 pub use laser::{EnergyLoss, ImportedLaser};
-
-/// The most values, of an envelope or of one particle coordinate, that are read from a file: 2²⁷.
-pub const MOST_VALUES: usize = 1 << 27;
-
-/// Which part of an openPMD file to read.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Selection {
-    /// The name of the envelope or the species. By default, the only one.
-    pub name: Option<String>,
-    /// The iteration. By default, the last in the file.
-    pub iteration: Option<usize>,
-}
-
-impl Selection {
-    /// The record or species `name` of `iteration`; `None` leaves either to the file.
-    pub fn new(name: Option<String>, iteration: Option<usize>) -> Self {
-        Self { name, iteration }
-    }
-}
-
-fn check_size(dataset: &Dataset) -> Attempt<()> {
-    let size = dataset.shape().into_iter().fold(1, usize::saturating_mul);
-    if size > MOST_VALUES {
-        return Err(format!(
-            "{} has {size} values, and the limit is {MOST_VALUES}",
-            dataset.name()
-        )
-        .into());
-    }
-    Ok(())
-}
+pub use selection::{Assumptions, MOST_VALUES, Selection};

@@ -2,6 +2,8 @@
 //!
 //! Values are in plasma units with a `unitSI`. Grids are in metres, since LASY ignores `gridUnitSI`.
 
+use std::path::{Path, PathBuf};
+
 use hdf5::dataset::FillTime;
 use hdf5::{Dataset, File, Group, H5Type, Location};
 use ndarray::{Array3, ArrayView3, s};
@@ -9,22 +11,24 @@ use num_complex::Complex64;
 
 use super::description::{Carrier, Population, Stamp};
 use super::destination::Output;
+use super::origin::Origin;
 use super::particles::{Column, ParticleWriter, Value};
 use crate::error::{At, Attempt, Result};
-use crate::folder::{OPENPMD, file_name};
 use crate::h5::{self, Attributes};
+use crate::paths::{OPENPMD, OPENPMD_STEM, file_name};
 use crate::quantity::{Quantity, Source};
 use crate::scales::{Dimension, ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED};
-use crate::version::FORMAT_VERSION;
+use crate::units::{MASS, MOMENTUM};
+use crate::version::{FORMAT_VERSION, SOFTWARE};
 use crate::whole::Draft;
 
 /// Root attributes beyond the standard's.
 pub(crate) const VERSION_ATTRIBUTE: &str = "formatVersion";
 pub(crate) const DENSITY_ATTRIBUTE: &str = "referenceDensity";
+/// On an envelope or a species: the name that a run which reads it takes over.
+pub(crate) const NAME_ATTRIBUTE: &str = "sourceName";
 
 const AXES: [&str; 3] = ["x", "y", "z"];
-const MASS: [f64; 7] = [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-const MOMENTUM: [f64; 7] = [1.0, 1.0, -1.0, 0.0, 0.0, 0.0, 0.0];
 
 /// openPMD stores the coefficients of 1, cos φ, sin φ, …: these times our rows Re0, Re1, Im1, …
 pub(crate) fn mode_factor(row: usize) -> f64 {
@@ -43,16 +47,28 @@ pub(super) struct Iteration {
     pub draft: Draft,
 }
 
-pub(super) fn path(output: &Output, stamp: Stamp) -> std::path::PathBuf {
+pub(super) fn path(output: &Output, stamp: Stamp) -> PathBuf {
     output
         .dir
         .join(OPENPMD)
-        .join(file_name("data", stamp.number, "h5"))
+        .join(file_name(OPENPMD_STEM, stamp.number, "h5"))
+}
+
+/// A dump of ours is signed, and holds the iteration that its name gives.
+pub(crate) fn origin(path: &Path, number: usize) -> Origin {
+    Origin::of(path, |file| {
+        file.text("software").is_ok_and(|name| name == SOFTWARE)
+            && file.group(&format!("data/{number}")).is_ok()
+    })
 }
 
 impl Iteration {
     pub fn create(output: &Output, stamp: Stamp) -> Result<Self> {
-        let draft = Draft::new(&path(output, stamp))?;
+        let path = path(output, stamp);
+        if path.exists() && origin(&path, stamp.number) == Origin::Foreign {
+            return Err("a file that is not this run's has that name; move it away").writing(&path);
+        }
+        let draft = Draft::new(&path)?;
         let file = h5::create(&draft)?;
         let group = describe_file(&file, output, stamp).writing(draft.path())?;
         Ok(Self { group, file, draft })
@@ -116,6 +132,7 @@ impl Iteration {
         let norm = carrier.polarization[0]
             .norm()
             .hypot(carrier.polarization[1].norm());
+        dataset.set_text(NAME_ATTRIBUTE, &laser.name)?;
         dataset.set_text("envelopeField", "normalized_vector_potential")?;
         dataset.set(
             "angularFrequency",
@@ -135,6 +152,7 @@ impl Iteration {
         population: &Population,
     ) -> Attempt<(Species, ParticleWriter)> {
         let group = h5::group(&self.section("particles")?, &source.name)?;
+        group.set_text(NAME_ATTRIBUTE, &source.name)?;
         let per_charge =
             output.scales.si(Dimension::Charge) / (population.charge * ELEMENTARY_CHARGE);
         let factor = per_charge * population.sample as f64;
@@ -185,7 +203,7 @@ fn describe_file(file: &File, output: &Output, stamp: Stamp) -> Attempt<Group> {
         ("basePath", "/data/%T/"),
         ("iterationEncoding", "fileBased"),
         ("iterationFormat", "data_%08T"),
-        ("software", "qpad (qsa-io)"),
+        ("software", SOFTWARE),
         ("softwareVersion", env!("CARGO_PKG_VERSION")),
     ] {
         file.set_text(name, value)?;
@@ -321,12 +339,8 @@ impl Species {
             dataset.set("unitSI", unit)?;
         }
 
-        let constant = |parent: &Group, name: &str, value: f64, unit: f64| {
-            let component = h5::group(parent, name)?;
-            component.set("value", value)?;
-            component.set_list("shape", &[count as u64])?;
-            component.set("unitSI", unit).map(|()| component)
-        };
+        let constant =
+            |parent: &Group, name, value, unit| h5::constant(parent, name, value, unit, count);
         let charge = constant(
             &self.group,
             "charge",

@@ -3,18 +3,21 @@
 use std::f64::consts::TAU;
 use std::fs::OpenOptions;
 use std::io::{Seek, SeekFrom, Write};
+use std::path::Path;
 
 use hdf5::dataset::{AllocTime, FillTime};
 use hdf5::{Dataset, File};
 use ndarray::ArrayView2;
+use num_complex::Complex64;
 use qsa_grid::{RadialGrid, XiGrid};
 
 use super::description::{Carrier, Population, Stamp};
 use super::destination::Output;
+use super::origin::Origin;
 use super::particles::{Column, ParticleWriter, Value};
 use crate::error::{At, Attempt, Result};
-use crate::folder::file_name;
 use crate::h5::{self, Attributes};
+use crate::paths::file_name;
 use crate::quantity::{Component, Kind, Quantity, Source};
 use crate::scales::Dimension;
 use crate::version::FORMAT_VERSION;
@@ -24,6 +27,7 @@ use crate::whole::Draft;
 pub(crate) const VERSION_ATTRIBUTE: &str = "FORMAT_VERSION";
 pub(crate) const DENSITY_ATTRIBUTE: &str = "N0_SI";
 pub(crate) const WAVENUMBER_ATTRIBUTE: &str = "K0";
+const POLARIZATION_ATTRIBUTE: &str = "POLARIZATION";
 pub(crate) const CHARGE_UNIT_ATTRIBUTE: &str = "Q_UNIT";
 pub(crate) const MASS_ATTRIBUTE: &str = "MASS";
 
@@ -45,6 +49,31 @@ pub(crate) fn part_name(row: usize) -> String {
         if row == 0 || row % 2 == 1 { "Re" } else { "Im" },
         row.div_ceil(2)
     )
+}
+
+/// Whether `name` is a [`part_name`], or that of the real or imaginary part of an envelope.
+pub(crate) fn is_part_name(name: &str) -> bool {
+    fn after_part(name: &str) -> Option<&str> {
+        name.strip_prefix("Re").or(name.strip_prefix("Im"))
+    }
+    let name = after_part(name)
+        .and_then(|rest| rest.strip_prefix('_'))
+        .unwrap_or(name);
+    after_part(name).is_some_and(|digits| digits.parse::<usize>().is_ok())
+}
+
+/// How the names of the files start in the `folder` of a quantity, such as `Fields/Er_spec`.
+pub(crate) fn stem(folder: &str) -> String {
+    let quantity = folder.rsplit('/').next().unwrap_or(folder);
+    quantity.trim_end_matches("_spec").to_lowercase()
+}
+
+/// A dump has QPAD's attributes and, if it is one of ours, the number that its name gives.
+pub(crate) fn origin(path: &Path, number: usize) -> Origin {
+    Origin::of(path, |file| {
+        let is_numbered = |stored| stored == number as f64 || !file.has(VERSION_ATTRIBUTE);
+        file.has("TIME") && file.number("ITER").is_ok_and(is_numbered)
+    })
 }
 
 /// `LONG_NAME` and `UNITS`, as QPAD spells them.
@@ -101,7 +130,7 @@ struct Grid<'a> {
     name: &'a str,
     long_name: &'a str,
     units: &'a str,
-    wavenumber: Option<f64>,
+    carrier: Option<&'a Carrier>,
 }
 
 impl GridFile {
@@ -111,7 +140,7 @@ impl GridFile {
             name: &name,
             long_name: &long_name,
             units,
-            wavenumber: None,
+            carrier: None,
         };
         (0..=2 * output.max_mode)
             .map(|row| {
@@ -135,7 +164,7 @@ impl GridFile {
             name: LASER_NAME,
             long_name: "a",
             units: "m_ec^2/e",
-            wavenumber: Some(carrier.wavenumber),
+            carrier: Some(carrier),
         };
         let parts = ["Re", "Im"]
             .into_iter()
@@ -183,8 +212,12 @@ impl GridFile {
 fn lay_out(file: &File, output: &Output, stamp: Stamp, grid: &Grid) -> Attempt<u64> {
     let window = &output.window;
     describe_root(file, output, stamp, grid.name, "grid")?;
-    if let Some(wavenumber) = grid.wavenumber {
-        file.set_list(WAVENUMBER_ATTRIBUTE, &[wavenumber])?;
+    if let Some(carrier) = grid.carrier {
+        file.set_list(WAVENUMBER_ATTRIBUTE, &[carrier.wavenumber])?;
+        // QPAD's own lasers all lie along x.
+        if carrier.polarization != [Complex64::ONE, Complex64::ZERO] {
+            file.set_list(POLARIZATION_ATTRIBUTE, &carrier.polarization)?;
+        }
     }
     let axes = h5::group(file, "AXIS")?;
     for (axis, name, ends) in [

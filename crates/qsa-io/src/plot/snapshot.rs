@@ -250,7 +250,7 @@ impl Snapshot {
         let wake = WAKE_FIELDS.into_iter().find(is_saved);
         let lasers: Vec<_> = run.lasers().map(|laser| laser.0).filter(is_saved).collect();
         let Some(first) = wake.or(lasers.first().copied()) else {
-            let steps = crate::import::series::listing(&Self::steps(run));
+            let steps = crate::import::selection::listing(&Self::steps(run));
             return Err(run.lacks(format!(
                 "step {step} has no wake or laser saved; the steps that do are {steps}"
             )));

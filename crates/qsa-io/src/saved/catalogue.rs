@@ -51,4 +51,6 @@ pub(super) struct Catalogue {
     pub fields: Vec<Item>,
     pub particles: Vec<Item>,
     pub scales: Option<Scales>,
+    /// The dumps that cannot be opened.
+    pub damaged: Vec<usize>,
 }

@@ -1,5 +1,6 @@
 //! Reads a run's output back, in either layout, whether or not the run has finished.
 
+mod beam_physics;
 mod catalogue;
 mod field;
 mod openpmd;
@@ -10,8 +11,9 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{At, Error, Result};
 use crate::import::ImportedBeam;
-use crate::import::series::listing;
+use crate::import::selection::listing;
 use crate::output::Layout;
+use crate::paths::{OPENPMD, OPENPMD_STEM, numbers};
 use crate::quantity::ENVELOPE;
 use crate::run_info::RunInfo;
 use crate::scales::Scales;
@@ -57,7 +59,7 @@ impl SavedRun {
             .exists()
             .then(|| RunInfo::read(dir))
             .transpose()?;
-        let has_openpmd = dir.join(crate::folder::OPENPMD).is_dir();
+        let has_openpmd = !numbers(&dir.join(OPENPMD), OPENPMD_STEM, "h5")?.is_empty();
         let layout = info.as_ref().map_or(
             if has_openpmd {
                 Layout::OpenPmd
@@ -177,6 +179,21 @@ impl SavedRun {
         })
     }
 
+    /// Writes the particles of a source at a step to `path`, as openPMD with the BeamPhysics
+    /// extension, which openPMD-beamphysics opens as a `ParticleGroup`.
+    pub fn export_particles(&self, name: &str, step: usize, path: impl AsRef<Path>) -> Result<()> {
+        // QPAD's raw files give neither the species nor the weight of a sample.
+        let scales = self.scales().filter(|_| self.layout == Layout::OpenPmd);
+        let scales = scales
+            .ok_or_else(|| self.lacks("only a run in the openPMD format can be exported".into()))?;
+        let SavedParticles { s, beam, name, .. } = self.particles(name, step)?;
+        let particle = beam
+            .charge
+            .zip(beam.mass)
+            .ok_or_else(|| self.lacks(format!("{name} has no particles at step {step}")))?;
+        beam_physics::write(path.as_ref(), &beam, particle, s, scales)
+    }
+
     /// The saved envelopes.
     #[cfg(feature = "plot")]
     pub(crate) fn lasers(&self) -> impl Iterator<Item = (&str, &[usize])> {
@@ -226,7 +243,11 @@ impl SavedRun {
         Ok(item)
     }
 
-    pub(crate) fn lacks(&self, problem: String) -> Error {
+    pub(crate) fn lacks(&self, mut problem: String) -> Error {
+        if !self.catalogue.damaged.is_empty() {
+            let steps = listing(&self.catalogue.damaged);
+            problem += &format!("; the dump of step {steps} is damaged, or is being changed");
+        }
         Error::Content {
             path: self.dir.clone(),
             problem,

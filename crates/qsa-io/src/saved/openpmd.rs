@@ -9,17 +9,17 @@ use num_complex::Complex64;
 use super::catalogue::{Catalogue, Item, plain_name};
 use super::field::{SavedField, slices, thin};
 use crate::error::{Attempt, Result};
-use crate::folder::{OPENPMD, file_name, numbers};
 use crate::h5::{self, Attributes};
 use crate::import::series::Iteration;
 use crate::import::{ImportedBeam, Selection};
-use crate::output::{DENSITY_ATTRIBUTE, VERSION_ATTRIBUTE, mode_factor};
+use crate::output::{DENSITY_ATTRIBUTE, Origin, VERSION_ATTRIBUTE, mode_factor, openpmd_origin};
+use crate::paths::{OPENPMD, OPENPMD_STEM, file_name, numbers};
 use crate::quantity::{ENVELOPE, Quantity};
 use crate::scales::{Dimension, Scales};
 use crate::version::check_version;
 
 fn path(dir: &Path, step: usize) -> PathBuf {
-    dir.join(OPENPMD).join(file_name("data", step, "h5"))
+    dir.join(OPENPMD).join(file_name(OPENPMD_STEM, step, "h5"))
 }
 
 fn scales(file: &File) -> Attempt<Scales> {
@@ -29,7 +29,15 @@ fn scales(file: &File) -> Attempt<Scales> {
 
 pub(super) fn catalogue(dir: &Path) -> Result<Catalogue> {
     let mut catalogue = Catalogue::default();
-    for step in numbers(&dir.join(OPENPMD), "h5")? {
+    for step in numbers(&dir.join(OPENPMD), OPENPMD_STEM, "h5")? {
+        match openpmd_origin(&path(dir, step), step) {
+            Origin::Own => {}
+            Origin::Foreign => continue,
+            Origin::Damaged => {
+                catalogue.damaged.push(step);
+                continue;
+            }
+        }
         h5::read(&path(dir, step), |file| {
             catalogue.scales = Some(scales(file)?);
             let iteration = Iteration::open(file, Some(step))?;
@@ -156,10 +164,7 @@ pub(super) fn particles(dir: &Path, item: &Item, step: usize) -> Result<(f64, Im
             Iteration::open(file, Some(step))?.distance(0.0)?,
         ))
     })?;
-    let selection = Selection {
-        name: Some(item.place.clone()),
-        iteration: Some(step),
-    };
+    let selection = Selection::new(Some(item.place.clone()), Some(step));
     Ok((
         distance / scales.si(Dimension::Length),
         ImportedBeam::read_openpmd(&path, &selection, scales)?,

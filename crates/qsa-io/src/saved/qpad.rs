@@ -8,13 +8,13 @@ use ndarray::{Array2, Axis, s};
 use super::catalogue::{Catalogue, Item, plain_name};
 use super::field::{SavedField, slices, thin};
 use crate::error::{At, Attempt, Result};
-use crate::folder::{file_name, names, numbered, numbers};
 use crate::h5::{self, Attributes};
 use crate::import::ImportedBeam;
 use crate::output::qpad::{
     CHARGE_UNIT_ATTRIBUTE, DENSITY_ATTRIBUTE, LASER_FOLDER, RAW_FOLDER, VERSION_ATTRIBUTE,
-    WAVENUMBER_ATTRIBUTE, part_name,
+    WAVENUMBER_ATTRIBUTE, part_name, stem,
 };
+use crate::paths::{file_name, names, numbers};
 use crate::quantity::{Kind, Quantity, Source};
 use crate::scales::{Dimension, Scales};
 use crate::version::check_version;
@@ -64,13 +64,13 @@ pub(super) fn catalogue(dir: &Path) -> Result<Catalogue> {
             let folders = folders(&item);
             let lists = folders
                 .iter()
-                .map(|folder| numbers(folder, "h5"))
+                .map(|folder| numbers(folder, &stem(&item.place), "h5"))
                 .collect::<Result<Vec<_>>>()?;
             item.steps = lists.first().cloned().unwrap_or_default();
             item.steps
                 .retain(|step| lists.iter().all(|list| list.binary_search(step).is_ok()));
             if let Some(&step) = item.steps.first() {
-                any_file = Some(dump_file(&folders[0], step)?);
+                any_file = Some(dump_file(&folders[0], &item, step));
                 saved.push(item);
             }
         }
@@ -89,6 +89,7 @@ pub(super) fn catalogue(dir: &Path) -> Result<Catalogue> {
         fields,
         particles,
         scales: density.flatten().map(Scales::new).transpose()?,
+        damaged: Vec::new(),
     })
 }
 
@@ -109,15 +110,8 @@ fn part_folders(dir: &Path, item: &Item) -> Vec<Vec<PathBuf>> {
     prefixes.iter().map(rows).collect()
 }
 
-fn dump_file(folder: &Path, step: usize) -> Result<PathBuf> {
-    let names = names(folder)?;
-    let stem = names
-        .iter()
-        .find_map(|name| numbered(name, "h5"))
-        .ok_or("this folder holds no dump")
-        .reading(folder)?
-        .0;
-    Ok(folder.join(file_name(stem, step, "h5")))
+fn dump_file(folder: &Path, item: &Item, step: usize) -> PathBuf {
+    folder.join(file_name(&stem(&item.place), step, "h5"))
 }
 
 fn check(file: &File) -> Attempt<&File> {
@@ -131,7 +125,7 @@ pub(super) fn field(dir: &Path, item: &Item, step: usize, most: [usize; 2]) -> R
     let mut parts = Vec::new();
     for folders in part_folders(dir, item) {
         let read = |folder: &PathBuf| {
-            h5::read(&dump_file(folder, step)?, |file| {
+            h5::read(&dump_file(folder, item, step), |file| {
                 read_row(check(file)?, most, &mut field)
             })
         };
@@ -186,7 +180,7 @@ fn read_row(file: &File, most: [usize; 2], field: &mut SavedField) -> Attempt<Ar
 }
 
 pub(super) fn particles(dir: &Path, item: &Item, step: usize) -> Result<(f64, ImportedBeam)> {
-    h5::read(&dump_file(&dir.join(&item.place), step)?, |file| {
+    h5::read(&dump_file(&dir.join(&item.place), item, step), |file| {
         let unit = check(file)?
             .optional_number(CHARGE_UNIT_ATTRIBUTE)?
             .unwrap_or(1.0);

@@ -1,6 +1,7 @@
 use std::fs;
 
 use azimodal::RealField;
+use qsa_io::checkpoint::Checkpoints;
 use qsa_io::folder::{existing_results, remove_drafts, remove_results};
 use qsa_io::{Layout, RunInfo, SavedRun, Stamp, write_whole};
 use tempfile::tempdir;
@@ -120,6 +121,87 @@ fn only_a_runs_own_files_are_removed() {
     remove_results(&dir).unwrap();
     assert_eq!(files(dir.path()), kept);
     assert!(!dir.path().join("Lasers1").exists());
+}
+
+#[test]
+fn a_users_files_among_the_dumps_are_neither_read_nor_removed() {
+    let dir = tempdir().unwrap();
+    for layout in LAYOUTS {
+        Setup::new(4, 4).write(dir.path(), layout, STAMP).unwrap();
+    }
+    let store = Checkpoints::of_run(&dir).keeping(1);
+    store.create(7, b"").unwrap().commit().unwrap();
+    let (dump, ez) = ("openpmd/data_00000007.h5", "Fields/Ez/Re0/ez_00000007.h5");
+    let checkpoint = "checkpoints/step_00000007.ckpt";
+    let copies = [
+        (ez, "Beam1/Raw/old_00000007.h5"),
+        (ez, "Fields/Ez/Re0/a_00000007.h5"),
+        (ez, "Fields/Ez/Re0/ez_20261220.h5"),
+        (ez, "Fields/Ez/saved/ez_00000007.h5"),
+        (ez, "Fields/Ez_old/Re0/ez_00000007.h5"),
+        (checkpoint, "checkpoints/before_00000003.ckpt"),
+        (checkpoint, "checkpoints/step_20261220.ckpt"),
+        (dump, "openpmd/.keep_00000001.h5.part"),
+        (dump, "openpmd/data_000000007.h5"),
+        (ez, "openpmd/data_00000009.h5"),
+        (dump, "openpmd/data_20261220.h5"),
+        (dump, "openpmd/keep_20261220.h5"),
+    ];
+    for (from, to) in copies {
+        write_whole(
+            dir.path().join(to),
+            &fs::read(dir.path().join(from)).unwrap(),
+        )
+        .unwrap();
+    }
+
+    store.create(8, b"").unwrap().commit().unwrap();
+    assert_eq!(store.steps().unwrap(), [8]);
+    for layout in LAYOUTS {
+        let info = RunInfo::new(serde_json::json!({}), 5, layout, scales());
+        info.write(&dir).unwrap();
+        let run = SavedRun::open(&dir).unwrap();
+        assert_eq!(run.field_steps("Ez").unwrap(), [7]);
+        assert_eq!(run.field("Ez", 7).unwrap().xis().len(), 4);
+        assert_eq!(run.particles("beam1", 7).unwrap().beam.particles.len(), 500);
+    }
+    refused(
+        Setup::new(4, 4).write(dir.path(), Layout::OpenPmd, Stamp { number: 9, ..STAMP }),
+        &["data_00000009.h5", "not this run's"],
+    );
+    remove_results(&dir).unwrap();
+    assert_eq!(files(dir.path()), copies.map(|(_, to)| to));
+}
+
+/// Whoever holds a lock, as h5py does with `r+`, HDF5's own attempt to take one would fail.
+#[cfg(hdf5_can_skip_locks)]
+#[test]
+fn no_file_is_locked_for_writing_or_reading() {
+    let dir = tempdir().unwrap();
+    let draft = dir.path().join("openpmd/.data_00000007.h5.part");
+    write_whole(&draft, b"").unwrap();
+    let held = fs::File::open(&draft).unwrap();
+    held.lock().unwrap();
+    Setup::new(4, 4)
+        .write(dir.path(), Layout::OpenPmd, STAMP)
+        .unwrap();
+    let saved = SavedRun::open(&dir).unwrap();
+    assert_eq!(saved.field("Ez", 7).unwrap().xis().len(), 4);
+}
+
+#[test]
+fn a_damaged_dump_hides_no_other_and_is_named() {
+    let dir = tempdir().unwrap();
+    Setup::new(4, 4)
+        .write(dir.path(), Layout::OpenPmd, STAMP)
+        .unwrap();
+    let bytes = fs::read(dir.path().join("openpmd/data_00000007.h5")).unwrap();
+    fs::write(dir.path().join("openpmd/data_00000003.h5"), &bytes[..900]).unwrap();
+    let saved = SavedRun::open(&dir).unwrap();
+    assert_eq!(saved.field_steps("Ez").unwrap(), [7]);
+    refused(saved.field("Ez", 3), &["step 3 is damaged"]);
+    remove_results(&dir).unwrap();
+    assert!(files(dir.path()).is_empty());
 }
 
 #[test]
