@@ -102,7 +102,7 @@ impl Envelope {
             move |xi, radii: &[f64], out: ArrayViewMut2<'_, _>| resampler.fill(xi, radii, out);
         Pulse::sampled(self.carrier.k0(), self.max_mode, self.grid.radius(), fill)
             .expect("a carrier's k0 and a grid's radius are positive")
-            .with_polarization(self.carrier.polarization())
+            .with_jones(self.carrier.jones())
     }
 
     /// Uses `scheme` in place of the default.

@@ -2,6 +2,11 @@
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// A call that knows only the two named polarizations met another.
+    #[error(
+        "a laser is neither linear along x nor circular from x to y; use its Stokes parameters"
+    )]
+    UnnamedPolarization,
     /// A number is outside its range.
     #[error("{name} must be {expected}, but is {value}")]
     OutOfRange {

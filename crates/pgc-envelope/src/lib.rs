@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod carrier;
 mod centring;
 mod damping;
 mod derivative;
@@ -15,13 +16,12 @@ mod solver;
 mod spectrum;
 mod superposition;
 
+pub use carrier::{Carrier, Jones, Polarization};
 pub use centring::Centring;
 pub use envelope::Envelope;
 pub use error::Error;
 pub use meter::{Measures, Meter};
-pub use options::{
-    Carrier, ChiTiming, Iteration, Polarization, Scheme, XiDerivative, iteration_ratio,
-};
+pub use options::{ChiTiming, Iteration, Scheme, XiDerivative, iteration_ratio};
 pub use profile::{
     Astrl, Content, Longitudinal, Normalization, Pulse, Pulselets, SplineEnds, Transverse,
 };

@@ -16,7 +16,8 @@ const ANGLES_PER_HARMONIC: usize = 32;
 
 /// A pulse in a few numbers, in plasma units. With no light, all are zero.
 ///
-/// Means are weighted by |a|². P is 1 for linear polarization and 2 for circular.
+/// Means are weighted by |a|². P is 1 for linear polarization, 2 for circular, and in general
+/// [`Jones::intensity_factor`](crate::Jones::intensity_factor).
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -134,7 +135,7 @@ impl Meter {
         self.grid.sum(&mut across);
         self.grid.max(&mut squared_peak);
         let (dxi, place, centre) = (self.window.spacing(), first / norm, across[0] / norm);
-        let scale = self.carrier.polarization().intensity_factor() * dxi / 2.0;
+        let scale = self.carrier.jones().intensity_factor() * dxi / 2.0;
         Measures {
             a0: squared_peak[0].sqrt(),
             spot: (2.0 * (across[1].re / norm - centre.norm_sqr()))

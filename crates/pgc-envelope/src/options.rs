@@ -85,64 +85,6 @@ pub fn iteration_ratio(k0: f64, dxi: f64, ds: f64, chi: f64) -> f64 {
     (chi * ds * dxi).abs() / (4.0 * (k0 * dxi).hypot(1.5))
 }
 
-/// The polarization of a laser.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub enum Polarization {
-    /// The vector potential is Re(a e^{ik₀ξ}) x̂.
-    #[default]
-    Linear,
-    /// The vector potential is Re(a e^{ik₀ξ} (x̂ − iŷ)): its magnitude is |a| at all times.
-    Circular,
-}
-
-impl Polarization {
-    /// Intensity and energy relative to a linearly polarized laser of the same envelope: 1 or 2.
-    pub const fn intensity_factor(self) -> f64 {
-        match self {
-            Self::Linear => 1.0,
-            Self::Circular => 2.0,
-        }
-    }
-}
-
-/// The wave under an envelope: its wave number k₀ and its polarization.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Carrier {
-    k0: f64,
-    polarization: Polarization,
-}
-
-impl Carrier {
-    /// A carrier of wave number `k0`, in units of ωp/c.
-    ///
-    /// # Errors
-    /// If `k0` is not positive.
-    pub fn new(k0: f64, polarization: Polarization) -> Result<Self, Error> {
-        Ok(Self {
-            k0: positive("the wave number k0", k0)?,
-            polarization,
-        })
-    }
-
-    pub(crate) fn with_polarization(self, polarization: Polarization) -> Self {
-        Self {
-            polarization,
-            ..self
-        }
-    }
-
-    /// k₀.
-    pub fn k0(self) -> f64 {
-        self.k0
-    }
-
-    /// The polarization.
-    pub fn polarization(self) -> Polarization {
-        self.polarization
-    }
-}
-
 /// Where in a step χ is taken.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

@@ -1,6 +1,7 @@
 //! What several lasers do together.
 
 use azimodal::{ComplexField, RealField};
+use num_complex::Complex64;
 use qsa_grid::{RadialGrid, XiGrid};
 
 use crate::derivative::Derivative;
@@ -12,22 +13,25 @@ use crate::{Carrier, EnvelopeSlice, Polarization, XiDerivative};
 /// rounding of a change of units.
 const SAME_COLOUR: f64 = 1e-12;
 
-/// The lasers of one wave number.
+/// The x or the y component of the lasers of one wave number.
 #[derive(Debug, Clone)]
-struct Colour {
-    k0: f64,
-    /// All of them: each has a component along x.
-    along_x: Vec<usize>,
-    /// The circular ones.
-    along_y: Vec<usize>,
+struct Component {
+    /// Each laser that has this component, and that entry of its Jones vector.
+    members: Vec<(usize, Complex64)>,
     derivative: Derivative,
     /// Whether the last slice had light.
     lit: bool,
 }
 
-/// Adds lasers slice by slice: those of equal k₀ as fields, those of different k₀ as intensities.
-///
-/// Linear lasers all lie along x, and circular ones all turn the same way.
+/// The lasers of one wave number.
+#[derive(Debug, Clone)]
+struct Colour {
+    k0: f64,
+    components: [Component; 2],
+}
+
+/// Adds lasers slice by slice: those of equal k₀ as vector fields, each with its
+/// [`Jones`](crate::Jones) vector, and those of different k₀ as intensities.
 ///
 /// ```
 /// use pgc_envelope::azimodal::RealField;
@@ -46,10 +50,12 @@ struct Colour {
 #[derive(Debug, Clone)]
 pub struct Superposition {
     grid: RadialGrid,
-    lasers: usize,
+    carriers: Vec<Carrier>,
     colours: Vec<Colour>,
     sum: ComplexField,
-    electric: ComplexField,
+    /// Along x and y.
+    electric: [ComplexField; 2],
+    stokes: Vec<[RealField; 3]>,
 }
 
 impl Superposition {
@@ -60,36 +66,36 @@ impl Superposition {
         window: XiGrid,
         max_mode: usize,
     ) -> Self {
-        let (mut colours, mut lasers) = (Vec::<Colour>::new(), 0);
-        for carrier in carriers {
+        let carriers: Vec<_> = carriers.into_iter().collect();
+        let mut colours = Vec::<Colour>::new();
+        for (laser, carrier) in carriers.iter().enumerate() {
             let (k0, kind) = (carrier.k0(), XiDerivative::PhaseTracking);
-            let known = colours
-                .iter()
-                .position(|c| (c.k0 - k0).abs() <= SAME_COLOUR * k0);
+            let known = colours.iter().position(|c| same_colour(c.k0, k0));
             let index = known.unwrap_or_else(|| {
-                let derivative = Derivative::new(kind, k0, grid, window.spacing(), max_mode);
-                colours.push(Colour {
-                    k0,
-                    along_x: vec![],
-                    along_y: vec![],
-                    derivative,
+                let components = [(); 2].map(|()| Component {
+                    members: Vec::new(),
+                    derivative: Derivative::new(kind, k0, grid, window.spacing(), max_mode),
                     lit: false,
                 });
+                colours.push(Colour { k0, components });
                 colours.len() - 1
             });
-            colours[index].along_x.push(lasers);
-            if carrier.polarization() == Polarization::Circular {
-                colours[index].along_y.push(lasers);
+            let components = colours[index].components.iter_mut();
+            for (component, entry) in components.zip(carrier.jones().components()) {
+                if entry != Complex64::ZERO {
+                    component.members.push((laser, entry));
+                }
             }
-            lasers += 1;
         }
         let zeros = ComplexField::zeros(max_mode, grid.nodes());
+        let stokes = [(); 3].map(|()| RealField::zeros(max_mode, grid.nodes()));
         Self {
             grid: grid.clone(),
-            lasers,
+            carriers,
+            stokes: vec![stokes; colours.len()],
             colours,
-            sum: zeros.clone(),
-            electric: zeros,
+            electric: [zeros.clone(), zeros.clone()],
+            sum: zeros,
         }
     }
 
@@ -106,16 +112,24 @@ impl Superposition {
         out: &mut RealField,
     ) -> Result<bool, Error> {
         self.begin(slices, out)?;
-        for members in self
-            .colours
-            .iter()
-            .flat_map(|colour| [&colour.along_x, &colour.along_y])
-        {
-            if let Some(field) = add(slices, members, &mut self.sum)? {
-                out.add_squared_modulus(1.0, field)?;
+        for component in self.colours.iter().flat_map(|colour| &colour.components) {
+            if let Some((factor, field)) = add(slices, &component.members, &mut self.sum)? {
+                out.add_squared_modulus(factor.norm_sqr(), field)?;
             }
         }
         Ok(!slices.iter().all(EnvelopeSlice::is_dark))
+    }
+
+    /// Whether each colour is wholly [`Polarization::Linear`] or wholly
+    /// [`Polarization::Circular`], so that [`peak_field_squared`](Self::peak_field_squared) tells
+    /// as much as [`stokes`](Self::stokes).
+    pub fn has_named_polarizations(&self) -> bool {
+        let agree =
+            |a: &Carrier, b: &Carrier| !same_colour(a.k0(), b.k0()) || a.jones() == b.jones();
+        self.carriers.iter().all(|carrier| {
+            carrier.has_named_polarization()
+                && self.carriers.iter().all(|other| agree(carrier, other))
+        })
     }
 
     /// Writes the square of the electric field's peak over a cycle, |(ik₀ + ∂ξ) a|², in units of
@@ -128,36 +142,45 @@ impl Superposition {
     /// [`restart`](Self::restart) at the front of the window.
     ///
     /// # Errors
-    /// If there is not one slice a laser, or a field does not fit.
+    /// If there is not one slice a laser, a field does not fit, or a laser has neither
+    /// [`Polarization`].
     pub fn peak_field_squared(
         &mut self,
         slices: &[EnvelopeSlice],
         out: &mut RealField,
     ) -> Result<Option<Polarization>, Error> {
         self.begin(slices, out)?;
+        if !self
+            .carriers
+            .iter()
+            .all(|carrier| carrier.has_named_polarization())
+        {
+            return Err(Error::UnnamedPolarization);
+        }
         let (mut strongest, mut polarization) = (0.0, None);
-        for colour in &mut self.colours {
-            let Some(field) = add(slices, &colour.along_x, &mut self.sum)? else {
-                colour.lit = false;
+        for Colour {
+            components: [x, y], ..
+        } in &mut self.colours
+        {
+            let electric = &mut self.electric[0];
+            if x.advance(&self.grid, slices, &mut self.sum, electric)?
+                .is_none()
+            {
                 continue;
-            };
-            let derivative = &mut colour.derivative;
-            if !std::mem::replace(&mut colour.lit, true) {
-                derivative.reset();
             }
-            derivative.enter(&self.grid, field);
-            derivative.combine(derivative.diagonal(), field, 1.0, 0.0, &mut self.electric);
-            derivative.leave(field);
-            out.add_squared_modulus(1.0, &self.electric)?;
+            out.add_squared_modulus(1.0, electric)?;
 
-            let mut size = [largest_square(&self.electric)];
+            let mut size = [largest_square(electric)];
             self.grid.max(&mut size);
             if size[0] >= strongest {
-                let lit =
-                    |members: &[usize]| members.iter().filter(|&&i| !slices[i].is_dark()).count();
-                let circular = lit(&colour.along_y) == lit(&colour.along_x);
+                let lit = |component: &Component| {
+                    let members = component.members.iter();
+                    members
+                        .filter(|(laser, _)| !slices[*laser].is_dark())
+                        .count()
+                };
                 strongest = size[0];
-                polarization = Some(if circular {
+                polarization = Some(if lit(y) == lit(x) {
                     Polarization::Circular
                 } else {
                     Polarization::Linear
@@ -167,43 +190,132 @@ impl Superposition {
         Ok(polarization)
     }
 
-    /// Returns to the front of the window.
-    pub fn restart(&mut self) {
-        self.colours
-            .iter_mut()
-            .for_each(|colour| colour.lit = false);
+    /// For each colour that has light, the Stokes parameters of its electric field
+    /// E = (ik₀ + ∂ξ) Σ p a, in units of (mc ωp/e)²:
+    ///
+    /// I = |E_x|² + |E_y|², Q = |E_x|² − |E_y|², U = 2 Re(E_x Ē_y)
+    ///
+    /// At each point they give the field's ellipse, whose semi-axes squared are (I ± √(Q² + U²))/2.
+    /// Call this for every slice in order, in place of
+    /// [`peak_field_squared`](Self::peak_field_squared).
+    ///
+    /// # Errors
+    /// If there is not one slice a laser, or a field does not fit.
+    pub fn stokes(&mut self, slices: &[EnvelopeSlice]) -> Result<&[[RealField; 3]], Error> {
+        self.check(slices)?;
+        let mut count = 0;
+        for colour in &mut self.colours {
+            let mut factors = [None; 2];
+            for (axis, component) in colour.components.iter_mut().enumerate() {
+                factors[axis] = component.advance(
+                    &self.grid,
+                    slices,
+                    &mut self.sum,
+                    &mut self.electric[axis],
+                )?;
+            }
+            if factors == [None; 2] {
+                continue;
+            }
+            self.stokes[count].iter_mut().for_each(RealField::clear);
+            let [i, q, u] = &mut self.stokes[count];
+            self.sum.clear();
+            for ((factor, electric), sign) in
+                factors.into_iter().zip(&self.electric).zip([1.0, -1.0])
+            {
+                if let Some(factor) = factor {
+                    i.add_squared_modulus(factor.norm_sqr(), electric)?;
+                    q.add_squared_modulus(sign * factor.norm_sqr(), electric)?;
+                    self.sum.add_scaled(factor, electric)?;
+                }
+            }
+            // |E_x + E_y|² = I + U.
+            u.add_squared_modulus(1.0, &self.sum)?;
+            u.add_scaled(-1.0, i)?;
+            count += 1;
+        }
+        Ok(&self.stokes[..count])
     }
 
-    fn begin(&self, slices: &[EnvelopeSlice], out: &mut RealField) -> Result<(), Error> {
-        same_shape("the list of laser slices", &[self.lasers], &[slices.len()])?;
+    /// Returns to the front of the window.
+    pub fn restart(&mut self) {
+        let components = self
+            .colours
+            .iter_mut()
+            .flat_map(|colour| &mut colour.components);
+        components.for_each(|component| component.lit = false);
+    }
+
+    fn check(&self, slices: &[EnvelopeSlice]) -> Result<(), Error> {
+        same_shape(
+            "the list of laser slices",
+            &[self.carriers.len()],
+            &[slices.len()],
+        )?;
         for slice in slices {
             slice.fitting(&self.grid, self.sum.max_mode())?;
         }
+        Ok(())
+    }
+
+    fn begin(&self, slices: &[EnvelopeSlice], out: &mut RealField) -> Result<(), Error> {
+        self.check(slices)?;
         out.expect_shape(self.sum.max_mode(), self.grid.nodes())?;
         out.clear();
         Ok(())
     }
 }
 
-/// The sum of some slices, which is made in `sum` only if several have light.
+impl Component {
+    /// Moves to the next slice. If it has light, the electric field is the result times `electric`.
+    fn advance(
+        &mut self,
+        grid: &RadialGrid,
+        slices: &[EnvelopeSlice],
+        sum: &mut ComplexField,
+        electric: &mut ComplexField,
+    ) -> Result<Option<Complex64>, Error> {
+        let Some((factor, field)) = add(slices, &self.members, sum)? else {
+            self.lit = false;
+            return Ok(None);
+        };
+        let derivative = &mut self.derivative;
+        if !std::mem::replace(&mut self.lit, true) {
+            derivative.reset();
+        }
+        derivative.enter(grid, field);
+        derivative.combine(derivative.diagonal(), field, 1.0, 0.0, electric);
+        derivative.leave(field);
+        Ok(Some(factor))
+    }
+}
+
+fn same_colour(k0: f64, other: f64) -> bool {
+    (k0 - other).abs() <= SAME_COLOUR * other
+}
+
+/// The weighted sum of some slices, as a factor and a field. The factor is the largest weight, on
+/// every slice, so that a laser that is alone, as most are, is not copied into `sum`.
 fn add<'a>(
     slices: &'a [EnvelopeSlice],
-    members: &[usize],
+    members: &[(usize, Complex64)],
     sum: &'a mut ComplexField,
-) -> Result<Option<&'a ComplexField>, Error> {
-    let mut fields = members
-        .iter()
-        .filter_map(|&index| slices[index].field())
-        .peekable();
-    let Some(first) = fields.next() else {
+) -> Result<Option<(Complex64, &'a ComplexField)>, Error> {
+    let weights = members.iter().map(|(_, weight)| *weight);
+    let Some(factor) = weights.max_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr())) else {
         return Ok(None);
     };
-    if fields.peek().is_none() {
-        return Ok(Some(first));
+    let lit = members
+        .iter()
+        .filter_map(|&(laser, weight)| Some((weight, slices[laser].field()?)));
+    let mut ahead = lit.clone();
+    match (ahead.next(), ahead.next()) {
+        (None, _) => return Ok(None),
+        (Some((weight, field)), None) if weight == factor => return Ok(Some((factor, field))),
+        _ => sum.clear(),
     }
-    sum.assign(first)?;
-    for field in fields {
-        sum.add_scaled(1.0, field)?;
+    for (weight, field) in lit {
+        sum.add_scaled(weight / factor, field)?;
     }
-    Ok(Some(sum))
+    Ok(Some((factor, sum)))
 }

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 use super::{Longitudinal, Shared, Transverse};
 use crate::error::{Error, finite, non_negative, positive};
-use crate::{Carrier, Polarization};
+use crate::{Carrier, Jones, Polarization};
 
 type Fill = dyn Fn(f64, &[f64], ArrayViewMut2<'_, Complex64>) + Send + Sync;
 
@@ -150,8 +150,15 @@ impl Pulse {
     /// Sets the polarization. The envelope stays, so a circular pulse has twice the energy.
     #[must_use]
     pub fn with_polarization(self, polarization: Polarization) -> Self {
+        self.with_jones(polarization.into())
+    }
+
+    /// Sets any polarization. The envelope stays, so the energy goes as
+    /// [`Jones::intensity_factor`].
+    #[must_use]
+    pub fn with_jones(self, jones: Jones) -> Self {
         Self {
-            carrier: self.carrier.with_polarization(polarization),
+            carrier: self.carrier.with_jones(jones),
             ..self
         }
     }

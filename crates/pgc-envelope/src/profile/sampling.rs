@@ -121,7 +121,7 @@ impl Pulse {
                 sum += field.norm_sqr() * radii[node] * if node % 2 == 1 { 4.0 } else { 2.0 };
             }
         }
-        Ok(self.carrier.polarization().intensity_factor() / 2.0 * TAU * sum * dr / 3.0)
+        Ok(self.carrier.jones().intensity_factor() / 2.0 * TAU * sum * dr / 3.0)
     }
 
     /// The harmonics of a pulse that is off the axis.

@@ -77,3 +77,62 @@ fn the_electric_field_follows_the_local_frequency_and_the_strongest_colour() {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(16))]
+
+    #[test]
+    fn pulses_of_one_colour_add_as_vectors(
+        lasers in prop::collection::vec((prop::array::uniform4(-1.0..1.0), 0..2_i32, -1.0..1.0), 1..4),
+        phi in -PI..PI,
+    ) {
+        let (grid, window) = (grid(8.0, 16), window(-6.0, 0.5, 260));
+        let pulses: Vec<Pulse> = lasers.iter().map(|&([a, b, c, d], l, centre)| {
+            let beam = Transverse::laguerre_gauss(1.0, 2.0, 0.0, 0, l, Normalization::Peak).unwrap();
+            let pulse = Pulse::new(20.0, beam, Longitudinal::gaussian(2.0).unwrap()).unwrap();
+            let jones = Jones::new(Complex64::new(a, b), Complex64::new(c, d)).unwrap();
+            pulse.with_centre(centre).unwrap().with_jones(jones)
+        }).collect();
+        let mut all = Superposition::new(pulses.iter().map(Pulse::carrier), &grid, window, 1);
+        let (mut slices, mut stokes) = (Vec::new(), [0.0; 3]);
+        for slice in 0..window.slices() {
+            slices = pulses.iter().map(|pulse| pulse.sample(&grid, 1, window.position(slice)).unwrap()).collect();
+            if let [colour] = all.stokes(&slices)? {
+                stokes = colour.each_ref().map(|field| field.evaluate(3, phi).unwrap());
+            }
+        }
+        let mut intensity = RealField::zeros(1, grid.nodes());
+        all.intensity(&slices, &mut intensity)?;
+        prop_assert!(all.peak_field_squared(&slices, &mut intensity.clone()).is_err());
+
+        // The real fields, through one cycle of the carrier.
+        let last = window.position(window.slices() - 1);
+        let potential = |xi: f64, turn: f64| [0, 1].map(|axis| {
+            let wave = |pulse: &Pulse| pulse.value(1.5 * phi.cos(), 1.5 * phi.sin(), xi).unwrap()
+                * pulse.carrier().jones().components()[axis] * Complex64::cis(20.0 * xi + turn);
+            pulses.iter().map(|pulse| wave(pulse).re).sum::<f64>()
+        });
+        let mut expected = [0.0; 4];
+        for turn in (0..8).map(|moment| TAU * f64::from(moment) / 8.0) {
+            let [ahead, here, behind] = [-1e-6, 0.0, 1e-6].map(|step| potential(last + step, turn));
+            let [x, y] = [0, 1].map(|axis| (ahead[axis] - behind[axis]) / 2e-6);
+            let terms = [x * x + y * y, x * x - y * y, 2.0 * x * y, here[0].powi(2) + here[1].powi(2)];
+            expected = std::array::from_fn(|k| expected[k] + terms[k] / 4.0);
+        }
+        assert_relative_eq!(stokes[..], expected[..3], epsilon = 1e-3 * expected[0]);
+        assert_relative_eq!(intensity.evaluate(3, phi).unwrap(), expected[3], epsilon = 1e-12);
+    }
+
+    #[test]
+    fn a_jones_vector_describes_the_ellipse_that_it_draws([a, b, c, d] in prop::array::uniform4(-1.0..1.0)) {
+        let jones = Jones::new(Complex64::new(a, b), Complex64::new(c, d))?;
+        let at = |turn: f64| jones.components().map(|p| (p * Complex64::cis(turn)).re);
+        let path: Vec<_> = (0..4000).map(|moment| at(TAU * f64::from(moment) / 4000.0)).collect();
+        let (sin, cos) = jones.angle().sin_cos();
+        let reach = |along: [f64; 2]| path.iter().map(|[x, y]| x * along[0] + y * along[1]).fold(0.0, f64::max);
+        assert_relative_eq!(reach([cos, sin]), 1.0, epsilon = 1e-6);
+        assert_relative_eq!(reach([-sin, cos]), jones.ellipticity().abs(), epsilon = 1e-6);
+        let turning = path[0][0] * path[1][1] - path[0][1] * path[1][0];
+        prop_assert_eq!(turning > 0.0, jones.ellipticity() > 0.0);
+    }
+}

@@ -116,7 +116,7 @@ impl LaserScales {
     pub fn new(pulse: &Pulse, optics: Optics, span: Span, origin: &Origin) -> Self {
         let (k0, intensity_factor) = (
             pulse.carrier().k0(),
-            pulse.carrier().polarization().intensity_factor(),
+            pulse.carrier().jones().intensity_factor(),
         );
         Self {
             k0,

@@ -60,9 +60,15 @@ impl Gases {
         if self.gases.is_empty() {
             return Ok(());
         }
-        let polarization = lasers
-            .superposition
-            .peak_field_squared(envelopes, &mut self.peak_squared)?;
+        let superposition = &mut lasers.superposition;
+        let (polarization, stokes) = if superposition.has_named_polarizations() {
+            (
+                superposition.peak_field_squared(envelopes, &mut self.peak_squared)?,
+                None,
+            )
+        } else {
+            (None, Some(superposition.stokes(envelopes)?))
+        };
         let light = polarization.map(|polarization| Light {
             peak_squared: &self.peak_squared,
             oscillation: match polarization {
@@ -72,7 +78,12 @@ impl Gases {
         });
         for (species, (gas, atoms)) in (self.first_species..).zip(&mut self.gases) {
             let density = |x, y| gas.electrons.loaded_density(x, y, self.s);
-            for birth in atoms.ionize(&forces(wake.fields(), None), light, density)? {
+            let forces = forces(wake.fields(), None);
+            let births = match stokes {
+                Some(colours) => atoms.ionize_polarized(&forces, colours, density)?,
+                None => atoms.ionize(&forces, light, density)?,
+            };
+            for birth in births {
                 let ([x, y], flux) = (
                     birth.position,
                     gas.electrons.kind.charge() * birth.electrons,

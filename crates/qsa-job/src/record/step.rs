@@ -1,7 +1,6 @@
 //! The observer that writes one step's files.
 
-use azimodal::{Complex64, ComplexField};
-use pgc_envelope::Polarization;
+use azimodal::ComplexField;
 use qsa_deck::{Format, Quantity, Run, Source};
 use qsa_engine::{ForeignError, Observer, Slice, Step, StepSummary, Wants};
 use qsa_io::plot::Snapshot;
@@ -169,14 +168,9 @@ fn open(
         match quantity {
             Quantity::Envelope(index) => {
                 let laser = &run.lasers[index];
-                let across = if laser.pulse.carrier().polarization() == Polarization::Circular {
-                    -Complex64::I
-                } else {
-                    Complex64::ZERO
-                };
                 let carrier = Carrier {
                     wavenumber: laser.pulse.carrier().k0(),
-                    polarization: [Complex64::ONE, across],
+                    polarization: laser.pulse.carrier().jones().components(),
                 };
                 feeds.push(Feed::Envelope(
                     dump.add_envelope(

@@ -90,6 +90,26 @@ impl Adk {
             / PHASES as f64
     }
 
+    /// W averaged over the cycle of a laser whose field is `peak` (cos θ, `ellipticity` sin θ, 0),
+    /// on top of the constant field `steady`.
+    pub fn ellipse_average(&self, peak: f64, ellipticity: f64, steady: [f64; 3]) -> f64 {
+        if ellipticity == 0.0 {
+            return self.cycle_average(peak, Oscillation::Linear, steady);
+        } else if ellipticity.abs() == 1.0 {
+            return self.cycle_average(peak, Oscillation::Circular, steady);
+        }
+        let [x, y, z] = steady;
+        let both_sides = |&cos: &f64| {
+            let (along, across) = (
+                x + peak * cos,
+                peak * ellipticity * (1.0 - cos * cos).sqrt(),
+            );
+            let rate = |across: f64| self.rate((along * along + across * across + z * z).sqrt());
+            rate(y + across) + rate(y - across)
+        };
+        COSINES.iter().map(both_sides).sum::<f64>() / (2 * PHASES) as f64
+    }
+
     /// The same rate, but 0 wherever it is below `least`, which saves the exponential.
     pub(super) fn above(self, least: f64) -> Self {
         let (mut low, mut high) = (0.0, self.barrier / self.power);

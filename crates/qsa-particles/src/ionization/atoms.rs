@@ -2,14 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use azimodal::Complex64;
+use azimodal::{Complex64, RealField};
 use qsa_grid::RadialGrid;
 
-use super::adk::Oscillation;
 use super::error::{GasError, positive};
-use super::exposure::{Exposure, Light};
+use super::exposure::{Exposure, Illumination, Light};
 use super::gas::Gas;
-use super::levels::{Levels, Local};
+use super::levels::Levels;
 use crate::Forces;
 use crate::plasma::{Lattice, Ring};
 
@@ -141,9 +140,32 @@ impl Atoms {
         light: Option<Light>,
         density: impl Fn(f64, f64) -> f64,
     ) -> Result<&[Birth], GasError> {
+        let light = light.map_or(Illumination::Stokes(&[]), Illumination::Named);
+        self.expose(forces, light, density)
+    }
+
+    /// As [`ionize`](Self::ionize), in light of any polarization, which may vary over the slice.
+    ///
+    /// `colours` holds the Stokes parameters I = |E_x|² + |E_y|², Q = |E_x|² − |E_y|² and
+    /// U = 2 Re(E_x Ē_y) of each wavelength, in (mcωp/e)². Where several overlap, they add the
+    /// squares of their peaks, in the ellipse of the strongest.
+    pub fn ionize_polarized(
+        &mut self,
+        forces: &Forces,
+        colours: &[[RealField; 3]],
+        density: impl Fn(f64, f64) -> f64,
+    ) -> Result<&[Birth], GasError> {
+        self.expose(forces, Illumination::Stokes(colours), density)
+    }
+
+    fn expose(
+        &mut self,
+        forces: &Forces,
+        light: Illumination,
+        density: impl Fn(f64, f64) -> f64,
+    ) -> Result<&[Birth], GasError> {
         self.exposure.set(forces, light)?;
         self.births.clear();
-        let oscillation = light.map_or(Oscillation::Linear, |light| light.oscillation);
         let (around, levels, whole_ring) = (
             self.directions.len(),
             self.levels.count(),
@@ -163,18 +185,10 @@ impl Atoms {
             let mut weakest = f64::INFINITY;
             for place in 0..around {
                 let atom = index * around + place;
-                let (steady, peak) = self.exposure.at(self.directions[place]);
+                let local = self.exposure.at(self.directions[place], light, whole_ring);
                 let populations = &mut self.populations[atom * levels..][..levels];
                 let before = self.freed[atom];
-                self.freed[atom] += self.levels.advance(
-                    populations,
-                    Local {
-                        steady,
-                        peak,
-                        oscillation,
-                        whole_ring,
-                    },
-                );
+                self.freed[atom] += self.levels.advance(populations, local);
                 weakest = weakest.min(self.levels.threshold(populations));
                 self.release(
                     ring,

@@ -4,6 +4,7 @@ use azimodal::{Complex64, ComplexField, RealField};
 
 use super::adk::Oscillation;
 use super::error::GasError;
+use super::levels::Local;
 use crate::Forces;
 
 /// The light on one slice, as ionization needs it.
@@ -13,6 +14,14 @@ pub struct Light<'a> {
     pub peak_squared: &'a RealField,
     /// Its polarization.
     pub oscillation: Oscillation,
+}
+
+/// Either description of the light.
+#[derive(Clone, Copy)]
+pub(super) enum Illumination<'a> {
+    Named(Light<'a>),
+    /// I, Q and U of each colour. There are none in the dark.
+    Stokes(&'a [[RealField; 3]]),
 }
 
 /// E and the light, on the nodes and on one ring between them.
@@ -25,6 +34,8 @@ pub(super) struct Exposure {
     pub ceiling: Vec<f64>,
     /// The four fields' parts on the chosen ring.
     ring: Vec<[f64; 4]>,
+    /// The node inside that ring, and how far the ring is towards the next.
+    place: (usize, f64),
 }
 
 impl Exposure {
@@ -34,10 +45,11 @@ impl Exposure {
             fields: [(); 4].map(|()| RealField::zeros(max_mode, nodes)),
             ceiling: vec![0.0; nodes],
             ring: vec![[0.0; 4]; 2 * max_mode + 1],
+            place: (0, 0.0),
         }
     }
 
-    pub fn set(&mut self, forces: &Forces, light: Option<Light>) -> Result<(), GasError> {
+    pub fn set(&mut self, forces: &Forces, light: Illumination) -> Result<(), GasError> {
         self.copy(forces, light).map_err(|_| GasError::Mismatch)?;
         let (parts, nodes) = self.transverse.shape();
         for (node, ceiling) in self.ceiling.iter_mut().enumerate() {
@@ -50,7 +62,7 @@ impl Exposure {
         Ok(())
     }
 
-    fn copy(&mut self, forces: &Forces, light: Option<Light>) -> Result<(), azimodal::Error> {
+    fn copy(&mut self, forces: &Forces, light: Illumination) -> Result<(), azimodal::Error> {
         let [e_r, e_phi, e_z, peak_squared] = &mut self.fields;
         // E⊥ = W − ẑ×B⊥, and ẑ× multiplies V_r + iV_φ by i.
         self.transverse.assign(forces.wake)?;
@@ -58,14 +70,23 @@ impl Exposure {
         self.transverse.split_into(e_r, e_phi)?;
         e_z.assign(forces.e_z)?;
         match light {
-            Some(light) => peak_squared.assign(light.peak_squared)?,
-            None => peak_squared.clear(),
+            Illumination::Named(light) => peak_squared.assign(light.peak_squared)?,
+            // I bounds the squared peak.
+            Illumination::Stokes(colours) => {
+                peak_squared.clear();
+                for [i, q, u] in colours {
+                    peak_squared.add_scaled(1.0, i)?;
+                    q.expect_shape(i.max_mode(), i.nodes())?;
+                    u.expect_shape(i.max_mode(), i.nodes())?;
+                }
+            }
         }
         Ok(())
     }
 
     /// Chooses the ring at `fraction` of the way from `node` to the next.
     pub fn choose_ring(&mut self, node: usize, fraction: f64) {
+        self.place = (node, fraction);
         for (part, values) in self.ring.iter_mut().enumerate() {
             *values = self.fields.each_ref().map(|field| {
                 let row = &field.as_slice()[part * field.nodes()..];
@@ -74,18 +95,70 @@ impl Exposure {
         }
     }
 
-    /// (E_x, E_y, E_z) and the light's peak field, on that ring in the direction e^{iφ}.
-    pub fn at(&self, direction: Complex64) -> ([f64; 3], f64) {
+    /// The field on that ring, in the direction e^{iφ}.
+    pub fn at(&self, direction: Complex64, light: Illumination, whole_ring: bool) -> Local {
         let (mut sums, mut phase) = (self.ring[0], 2.0 * direction);
         for [re, im] in self.ring[1..].as_chunks().0 {
             sums = std::array::from_fn(|k| sums[k] + re[k] * phase.re - im[k] * phase.im);
             phase *= direction;
         }
-        let transverse = Complex64::new(sums[0], sums[1]) * direction;
-        // A truncated series can dip below zero.
-        (
-            [transverse.re, transverse.im, sums[2]],
-            sums[3].max(0.0).sqrt(),
-        )
+        let mut transverse = Complex64::new(sums[0], sums[1]) * direction;
+        let (peak_squared, ellipticity) = match light {
+            Illumination::Named(light) => (
+                sums[3],
+                f64::from(light.oscillation == Oscillation::Circular),
+            ),
+            Illumination::Stokes(colours) => {
+                let ellipse = self.ellipse(colours, direction);
+                transverse *= Complex64::cis(-ellipse.angle);
+                (ellipse.peak_squared, ellipse.ellipticity)
+            }
+        };
+        Local {
+            steady: [transverse.re, transverse.im, sums[2]],
+            // A truncated series can dip below zero.
+            peak: peak_squared.max(0.0).sqrt(),
+            ellipticity,
+            whole_ring,
+        }
     }
+
+    /// The colours add their squared peaks, in the shape of the strongest.
+    fn ellipse(&self, colours: &[[RealField; 3]], direction: Complex64) -> Ellipse {
+        let (mut ellipse, mut strongest) = (Ellipse::default(), 0.0);
+        for stokes in colours {
+            let [i, q, u] = stokes.each_ref().map(|field| self.value(field, direction));
+            let linear = q.hypot(u).min(i);
+            let major_squared = ((i + linear) / 2.0).max(0.0);
+            ellipse.peak_squared += major_squared;
+            if major_squared > strongest {
+                strongest = major_squared;
+                ellipse.ellipticity = ((i - linear) / (i + linear)).sqrt();
+                ellipse.angle = u.atan2(q) / 2.0;
+            }
+        }
+        ellipse
+    }
+
+    fn value(&self, field: &RealField, direction: Complex64) -> f64 {
+        let (node, fraction) = self.place;
+        let mut parts = field
+            .rows()
+            .map(|row| row[node] + fraction * (row[node + 1] - row[node]));
+        let (mut sum, mut phase) = (parts.next().unwrap_or(0.0), 2.0 * direction);
+        while let (Some(re), Some(im)) = (parts.next(), parts.next()) {
+            sum += re * phase.re - im * phase.im;
+            phase *= direction;
+        }
+        sum
+    }
+}
+
+/// The path of the light's field at one point.
+#[derive(Default)]
+struct Ellipse {
+    peak_squared: f64,
+    ellipticity: f64,
+    /// From x to the major axis.
+    angle: f64,
 }

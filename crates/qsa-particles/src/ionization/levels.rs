@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use qsa_grid::si::{ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED, VACUUM_PERMITTIVITY};
 
-use super::adk::{Adk, Oscillation};
+use super::adk::Adk;
 use super::error::GasError;
 use super::gas::Gas;
 
@@ -28,7 +28,8 @@ pub(super) struct Levels {
 pub(super) struct Local {
     pub steady: [f64; 3],
     pub peak: f64,
-    pub oscillation: Oscillation,
+    /// The light's minor axis over its major axis, which is along the x of `steady`.
+    pub ellipticity: f64,
     /// Whether the atom stands for a whole ring, on which the steady field turns and the laser's does not.
     pub whole_ring: bool,
 }
@@ -110,18 +111,18 @@ fn in_light(
     Local {
         steady,
         peak,
-        oscillation,
+        ellipticity,
         whole_ring,
     }: Local,
 ) -> f64 {
     let across = steady[0].hypot(steady[1]);
     // The steady field's direction enters as (across/peak)² times a few hundred.
-    if !whole_ring || oscillation == Oscillation::Circular || across < 1e-3 * peak {
-        return level.cycle_average(peak, oscillation, steady);
+    if !whole_ring || ellipticity == 1.0 || across < 1e-3 * peak {
+        return level.ellipse_average(peak, ellipticity, steady);
     }
     let turned = (0..RING_ANGLES).map(|k| {
         let (sin, cos) = (FRAC_PI_2 * (k as f64 + 0.5) / RING_ANGLES as f64).sin_cos();
-        level.cycle_average(peak, oscillation, [across * cos, across * sin, steady[2]])
+        level.ellipse_average(peak, ellipticity, [across * cos, across * sin, steady[2]])
     });
     turned.sum::<f64>() / RING_ANGLES as f64
 }

@@ -245,6 +245,49 @@ fn light_and_wake_add_as_vectors_around_the_ring() {
 }
 
 #[test]
+fn a_tilted_ellipse_adds_to_the_wake_as_a_vector() {
+    let (level, grid, (major, minor, tilt)) = (adk("H", 0), disc(), (20.0, 14.0, 0.6_f64));
+    let turns = || (0..100).map(|k| (TAU * f64::from(k) / 100.0).sin_cos());
+    let in_cycle = |steady: Complex64| {
+        let light = |(sin, cos)| Complex64::cis(tilt) * Complex64::new(major * cos, minor * sin);
+        turns()
+            .map(|turn| level.rate((steady + light(turn)).norm()))
+            .sum::<f64>()
+            / 100.0
+    };
+    let (sum, difference) = (major * major + minor * minor, major * major - minor * minor);
+    let stokes = [
+        sum,
+        difference * (2.0 * tilt).cos(),
+        difference * (2.0 * tilt).sin(),
+    ];
+    // A round run has a radial field of 6 GV/m, and the other one along (4, 5).
+    let radial = turns()
+        .map(|(y, x)| in_cycle(6.0 * Complex64::new(x, y)))
+        .sum::<f64>()
+        / 100.0;
+    let uniform = Complex64::new(4.0, 5.0);
+    for (max_mode, rate) in [(0, radial), (1, in_cycle(uniform))] {
+        let scalar = |value| RealField::project(max_mode, grid.nodes(), 8, |_, _| value).unwrap();
+        let steady = |_, phi: f64| [6.0.into(), uniform * Complex64::cis(-phi)][max_mode] / FIELD;
+        let wake = ComplexField::project(max_mode, grid.nodes(), 8, steady).unwrap();
+        let (none, zero) = (ComplexField::zeros(max_mode, grid.nodes()), scalar(0.0));
+        let colours = [stokes.map(|value| scalar(value / (FIELD * FIELD)))];
+        let lattice = Lattice::new(2, 64).unwrap();
+        let mut atoms = Atoms::new(&gas("H"), lattice, &grid, max_mode, SPACING).unwrap();
+        atoms
+            .ionize_polarized(
+                &Forces::new(&wake, &none, &zero, &zero),
+                &colours,
+                |_, _| 1.0,
+            )
+            .unwrap();
+        let (_, degree) = atoms.degree().nth(7).unwrap();
+        assert_relative_eq!(degree, rate * seconds(1), max_relative = 3e-3);
+    }
+}
+
+#[test]
 fn electrons_are_born_where_the_field_is_and_a_round_field_gives_a_round_plasma() {
     let moment = |births: &[Birth], m: i32| -> Complex64 {
         births
