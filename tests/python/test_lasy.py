@@ -103,8 +103,11 @@ def test_the_front_of_a_pulse_stays_in_front(tmp_path):
     assert np.polyfit(info.z, wavenumber, 1, w=weight)[0] * (c * TAU) ** 2 == approx(4, rel=0.02)
 
 
-@pytest.mark.parametrize("polarization", ["linear", "circular"])
-def test_lasy_reads_our_pulse(tmp_path, polarization):
+@pytest.mark.parametrize(
+    ("polarization", "jones"),
+    [('"linear"', (1, 0)), ('"circular"', (1, 1j)), ("[0, -3]", (0, -1)), ("[2, [1, -1]]", (2, 1 - 1j))],
+)
+def test_lasy_reads_our_pulse(tmp_path, polarization, jones):
     done = run(
         tmp_path,
         f"""
@@ -115,14 +118,64 @@ def test_lasy_reads_our_pulse(tmp_path, polarization):
         energy = "50 mJ"
         waist = "20 um"
         duration = "30 fs"
-        polarization = "{polarization}"
+        polarization = {polarization}
         """,
     )
     read = FromOpenPMDProfile(str(done.file(10)), envelope_name="laserEnvelope")
     laser = Laser("rt", (0, 0), (119e-6, read.axes["t"][-1]), (300, 200), read)
     assert compute_laser_energy("rt", laser.grid) == approx(ENERGY, rel=0.01)
     assert get_frequency(laser.grid, omega0=read.omega0)[1] == approx(OMEGA, rel=1e-3)
-    assert read.pol == approx([1, 0] if polarization == "linear" else np.array([1, 1j]) / np.sqrt(2))
+    assert read.pol == approx(np.array(jones) / np.linalg.norm(jones))
+
+
+def pulses(folder, name, polarizations, energy, medium):
+    """Runs LASY pulses that differ only in their polarization."""
+    for index, jones in enumerate(polarizations):
+        write(folder / f"{name}{index}", GaussianProfile(WAVELENGTH, jones, energy, WAIST, TAU, 0), "rt")
+    lasers = ", ".join(f'{{ file = "{name}{index}/pulse_00000.h5" }}' for index in range(len(polarizations)))
+    deck = f"""
+    simulation = {{ density = "1e18 cm^-3", length = 0 }}
+    grid = {{ radius = 14, xi = [-5, 9], cells = [70, 280] }}
+    output = {{ quantities = ["lasers", "densities"] }}
+    laser = [{lasers}]
+    {medium}
+    """
+    return run(folder, deck, name)
+
+
+@pytest.mark.parametrize(
+    ("pair", "ratio"),
+    [
+        ([(1, 0), (1, 0)], 4),
+        ([(1, 0), (0, 1)], 2),
+        ([(1, 1j), (1, -1j)], 2),
+        ([(1, 0), (-1, 0)], 0),
+        ([(1, 0), (1, 1j)], 2 + np.sqrt(2)),
+    ],
+)
+def test_two_pulses_drive_the_wake_of_their_vector_sum(tmp_path, pair, ratio):
+    one = pulses(tmp_path, "one", [(1, 0)], 1e-4, "[[plasma]]")
+    two = pulses(tmp_path, "two", pair, 1e-4, "[[plasma]]")
+    wakes = [done.history("peak_ez_GV_per_m")[0] for done in (one, two)]
+    assert wakes[1] / wakes[0] == approx(ratio, abs=2e-3)
+    read = FromOpenPMDProfile(str(two.file(0)), envelope_name="laserEnvelope_laser2")
+    assert read.pol == approx(np.array(pair[1]) / np.linalg.norm(pair[1]))
+
+
+def test_a_gas_is_ionized_by_the_vector_sum(tmp_path):
+    def electrons(name, polarizations, energy):
+        done = pulses(tmp_path, name, polarizations, energy, '[[gas]]\nelement = "H"\ndensity = 1e-3')
+        rho, info = OpenPMDTimeSeries(done.series).get_field("rho_gas1", iteration=0)
+        return -(rho[:, 0] * abs(info.r)).sum()
+
+    # At this energy a linear pulse ionizes several times as much as a circular one.
+    energy = 5e-5
+    linear, circular = electrons("x", [(1, 0)], energy), electrons("round", [(1, 1j)], energy)
+    assert linear > 2 * circular > 0
+    assert electrons("y", [(0, 1)], energy) == approx(linear, rel=0.01)
+    assert electrons("hands", [(1, 1j), (1, -1j)], energy / 2) == approx(linear, rel=0.01)
+    assert electrons("crossed", [(1, 0), (0, 1j)], energy / 2) == approx(circular, rel=0.01)
+    assert 1.05 * circular < electrons("oval", [(1, 0.6j)], energy) < 0.95 * linear
 
 
 def test_the_lost_energy_is_reported(tmp_path):

@@ -35,6 +35,10 @@ pub struct LaserFile {
     pub path: PathBuf,
     /// The ξ at which its intensity centroid goes.
     pub center: f64,
+    /// Whether it stays where it is in the file's window instead, if the file has one.
+    pub keeps_place: bool,
+    /// The deck's name for it, which picks the record if `record` does not.
+    pub name: Option<String>,
     /// The iteration to read.
     pub iteration: Option<u64>,
     /// The mesh record to read.
@@ -53,6 +57,34 @@ pub trait ImportedLaser: Debug + Send + Sync {
 
     /// The shares of its energy that lie outside a box, and inside it but in higher harmonics.
     fn loss(&self, radius: f64, xi: [f64; 2], max_mode: usize) -> [f64; 2];
+
+    /// How it was read.
+    fn report(&self) -> FileReport {
+        FileReport::default()
+    }
+}
+
+/// How a laser or a beam was read.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct FileReport {
+    /// The name that it had in the run that wrote it.
+    pub name: Option<String>,
+    /// How far it has been moved in ξ from its place in the file's window, if the file has one.
+    pub shift: Option<f64>,
+    /// What was corrected, assumed or left out.
+    pub remarks: Vec<String>,
+}
+
+impl FileReport {
+    /// From its fields.
+    pub fn new(name: Option<String>, shift: Option<f64>, remarks: Vec<String>) -> Self {
+        Self {
+            name,
+            shift,
+            remarks,
+        }
+    }
 }
 
 /// A beam that a deck takes from a file.
@@ -69,9 +101,15 @@ pub struct BeamFile {
     pub iteration: Option<u64>,
     /// The species to read.
     pub species: Option<String>,
+    /// The deck's name for it, which picks the species if `species` does not.
+    pub name: Option<String>,
+    /// The charge in e and the mass in mₑ of the deck's `particle`, if it gives one.
+    pub particle: Option<(f64, f64)>,
+    /// The density in m⁻³ of a run in normalized units, if the deck gives it.
+    pub density_si: Option<f64>,
     /// Whether spins are tracked, and so should be read.
     pub spin: bool,
-    /// Present for QPAD's own particle format; the four fields above `spin` are then unset.
+    /// Present for QPAD's own particle format; the fields from `center` to `density_si` are then unset.
     pub raw: Option<RawPlacement>,
 }
 
@@ -98,6 +136,10 @@ pub struct ImportedBeam {
     pub particles: Particles,
     /// The charge in e and the mass in mₑ of one physical particle, if the file says.
     pub particle: Option<(f64, f64)>,
+    /// Whether the file says how many physical particles a macro-particle stands for.
+    pub is_weighted: bool,
+    /// How it was read.
+    pub report: FileReport,
 }
 
 impl ImportedBeam {
@@ -106,6 +148,8 @@ impl ImportedBeam {
         Self {
             particles,
             particle,
+            is_weighted: true,
+            report: FileReport::default(),
         }
     }
 }

@@ -228,7 +228,12 @@ fn next_stage(dir: &Path, density: &str, beam: &str) -> crate::support::Exit {
 fn a_beam_passes_to_a_stage_at_another_density() {
     let dir = run_both(EVERYTHING);
     let file = r#"file = "openpmd/openpmd/data_00000002.h5""#;
-    next_stage(dir.path(), "2e17", file).expect(2, &["next.toml:3", "beam1, neutral1, species1"]);
+    next_stage(
+        dir.path(),
+        "2e17",
+        &format!(r#"{file}, file_species = "w""#),
+    )
+    .expect(2, &["next.toml:3", "beam1, neutral1, species1"]);
     assert!(!dir.path().join("next").exists());
 
     next_stage(

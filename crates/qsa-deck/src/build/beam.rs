@@ -6,9 +6,8 @@ use qsa_engine::NamedBeam;
 use qsa_particles::beam::{Beam, BeamError, Bunch, Current, Pusher, Source, Spin, Width};
 
 use super::{Builder, Entry, digest, refused};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::estimate::BeamScales;
-use crate::import::{BeamFile, RawPlacement};
 use crate::keys::Reader;
 
 const DEFAULT_PARTICLES: usize = 100_000;
@@ -66,7 +65,7 @@ impl Builder<'_> {
             );
         }
         self.scales.beams.push(scales);
-        Ok(NamedBeam::new(&entry.name, beam))
+        Ok(NamedBeam::new(self.final_name(entry), beam))
     }
 
     pub(super) fn particle_count(&mut self, entry: &Entry<'_>) -> usize {
@@ -131,58 +130,6 @@ impl Builder<'_> {
                 .max(0.0),
         };
         Ok(bunch)
-    }
-
-    fn imported_beam(&self, entry: &Entry<'_>) -> Result<(Source, Option<(f64, f64)>)> {
-        let (keys, origin) = (&entry.keys, entry.keys.at("file"));
-        let mut file = BeamFile {
-            path: self.path(keys, "file")?,
-            center: None,
-            offset: [0.0; 2],
-            iteration: None,
-            species: None,
-            spin: keys.has("spin"),
-            raw: None,
-        };
-        let units = if keys.has("raw") {
-            file.raw = Some(self.raw_placement(&keys.table("raw"))?);
-            self.units_or_default()
-        } else {
-            file.center = keys.given("center");
-            file.offset = keys.get("offset")?;
-            file.iteration = keys.given::<usize>("file_iteration").map(|n| n as u64);
-            file.species = keys.given("file_species");
-            self.units_for(&origin)?
-        };
-        let found = self.importer(&origin)?.beam(&file, &units);
-        let found = found.map_err(|cause| {
-            origin
-                .error(ErrorKind::File, cause)
-                .with_hint("it takes an HDF5 file of particles, with its path relative to the deck")
-        })?;
-        Ok((found.particles.into(), found.particle))
-    }
-
-    fn raw_placement(&self, raw: &Reader<'_>) -> Result<RawPlacement> {
-        if !["radius", "xi", "cells"]
-            .iter()
-            .all(|key| self.grid.has(key))
-        {
-            return Err(raw.origin.invalid(
-                "counts charge in cells, so the grid cannot be chosen",
-                "give radius, xi and cells in [grid]",
-            ));
-        }
-        let ([front, back], [cells, slices]) =
-            (self.grid.range("xi")?, self.grid.get::<[f64; 2]>("cells")?);
-        let cell =
-            TAU * (self.grid.get::<f64>("radius")? / cells).powi(2) * (back - front) / slices;
-        Ok(RawPlacement {
-            center: raw.get("center")?,
-            file_center: raw.get("file_center")?,
-            length_factor: raw.get("length_factor")?,
-            charge_factor: cell * raw.get::<f64>("charge_factor")?,
-        })
     }
 }
 

@@ -11,6 +11,8 @@ use crate::units::Dimension;
 
 /// The most that a cell of a chosen stretched grid is wider than the one before.
 const GROWTH: f64 = 0.03;
+/// A beam no larger than this, such as one particle from a file, has no size to resolve.
+const POINT: f64 = 1e-9;
 
 impl Builder<'_> {
     pub(super) fn grids(&mut self) -> Result<(RadialGrid, XiGrid, usize)> {
@@ -242,7 +244,7 @@ fn radial_spacings(scales: &Scales, radius: f64) -> (f64, f64) {
             scales
                 .beams
                 .iter()
-                .filter(|beam| beam.charge > 0.0)
+                .filter(|beam| beam.charge > 0.0 && beam.size > POINT)
                 .map(|beam| beam.size / 6.0),
         )
         .min(wake),
@@ -257,7 +259,7 @@ fn slice_spacing(scales: &Scales, extent: f64) -> f64 {
     let charge = scales
         .beams
         .iter()
-        .filter(|beam| beam.charge > 0.0)
+        .filter(|beam| beam.charge > 0.0 && beam.length > POINT)
         .map(|beam| beam.length / 10.0);
     smallest(
         light

@@ -1,23 +1,18 @@
 //! `[[laser]]`.
 
-use std::sync::Arc;
-
+use pgc_envelope::azimodal::Complex64;
 use pgc_envelope::{
-    Astrl, Iteration, Longitudinal, Normalization, Polarization, Pulse, Pulselets, Scheme,
+    Astrl, Iteration, Jones, Longitudinal, Normalization, Polarization, Pulse, Pulselets, Scheme,
     SplineEnds, Transverse, XiDerivative,
 };
 use qsa_engine::Laser;
 
-use super::{Builder, Entry, digest, refused};
+use super::{Builder, Entry, refused};
 use crate::error::{ErrorKind, Result};
 use crate::estimate::{LaserScales, Optics, Span};
-use crate::import::LaserFile;
 use crate::keys::Reader;
 use crate::run::Run;
 use crate::syntax::Node;
-
-/// At least these harmonics are read from a Cartesian file, so that M can be chosen from them.
-const IMPORTED_MODES: usize = 4;
 
 impl Builder<'_> {
     pub(super) fn laser(&mut self, entry: &Entry<'_>) -> Result<Laser> {
@@ -46,38 +41,10 @@ impl Builder<'_> {
             XiDerivative::PhaseTracking
         };
         Ok(Laser::new(
-            &entry.name,
+            self.final_name(entry),
             pulse,
             Scheme::new(iteration, derivative),
         ))
-    }
-
-    fn imported_pulse(&mut self, entry: &Entry<'_>) -> Result<(Pulse, LaserScales)> {
-        let (keys, origin) = (&entry.keys, entry.keys.at("file"));
-        let file = LaserFile {
-            path: self.path(keys, "file")?,
-            center: keys.get("center")?,
-            iteration: keys.given::<usize>("file_iteration").map(|n| n as u64),
-            record: keys.given("file_record"),
-            max_mode: self.grid.given("max_mode").unwrap_or(0).max(IMPORTED_MODES),
-        };
-        let found = self
-            .importer(&origin)?
-            .laser(&file, &self.units_for(&origin)?);
-        let found = found.map_err(|cause| {
-            origin
-                .error(ErrorKind::File, cause)
-                .with_hint("it takes a LASY file, with its path relative to the deck")
-        })?;
-        let pulse = found.pulse();
-        let scales =
-            LaserScales::measured(Arc::from(found), &keys.origin).map_err(refused(origin))?;
-        let Optics { a0, waist, .. } = scales.optics;
-        self.digests.insert(
-            entry.key("file"),
-            digest([scales.k0, a0, waist, scales.span.duration]),
-        );
-        Ok((pulse, scales))
     }
 
     fn described_pulse(&self, keys: &Reader<'_>) -> Result<(Pulse, LaserScales)> {
@@ -114,18 +81,13 @@ impl Builder<'_> {
             )
         };
 
-        let is_circular = keys.get::<String>("polarization")? == "circular";
         let chirp: Vec<f64> = keys.get("chirp")?;
         let pulse = Pulse::new(k0, transverse, shape).map_err(refused(keys.at(carrier)))?;
         let pulse = pulse
             .with_centre(center)
             .and_then(|pulse| pulse.with_chirp(&chirp))
             .map_err(refused(keys.at("chirp")))?;
-        let pulse = pulse.with_polarization(if is_circular {
-            Polarization::Circular
-        } else {
-            Polarization::Linear
-        });
+        let pulse = pulse.with_jones(polarization(keys)?);
         let (pulse, strength) = strengthened(keys, pulse, center, stretch)?;
         optics.a0 *= strength * span.peak;
 
@@ -243,6 +205,28 @@ impl Builder<'_> {
         optics.overlap = 2.0 * range / delay;
         Ok((Transverse::astrl_discrete(beam, train), optics, span))
     }
+}
+
+fn polarization(keys: &Reader<'_>) -> Result<Jones> {
+    let node: Node = keys.get("polarization")?;
+    let [x, y] = node.items() else {
+        let is_circular = node.text() == Some("circular");
+        return Ok(if is_circular {
+            Polarization::Circular
+        } else {
+            Polarization::Linear
+        }
+        .into());
+    };
+    // The deck follows LASY, whose carrier is the conjugate of ours.
+    let conjugate = |entry: &Node| match entry.items() {
+        [real, imaginary] => Complex64::new(
+            real.number().unwrap_or(0.0),
+            -imaginary.number().unwrap_or(0.0),
+        ),
+        _ => entry.number().unwrap_or(0.0).into(),
+    };
+    Jones::new(conjugate(x), conjugate(y)).map_err(refused(keys.at("polarization")))
 }
 
 fn laguerre_gauss(keys: &Reader<'_>) -> Result<(Transverse, Optics)> {

@@ -1,10 +1,13 @@
 //! From a native deck's tree to a [`Run`].
 
 mod beam;
+mod beam_file;
 mod beam_profile;
 mod choices;
 mod grid;
+mod imports;
 mod laser;
+mod laser_file;
 mod output;
 mod plasma;
 mod steps;
@@ -14,6 +17,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use choices::Choices;
+use imports::Imports;
 use pgc_envelope::ChiTiming;
 use qsa_engine::WakeOptions;
 
@@ -43,6 +47,7 @@ struct Builder<'a> {
     names: Vec<String>,
     scales: Scales,
     choices: Choices,
+    imports: Imports,
     digests: BTreeMap<String, String>,
 }
 
@@ -66,6 +71,7 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
         names: Vec::new(),
         scales,
         choices,
+        imports: Imports::of(&deck, &setting.folder),
         digests: BTreeMap::new(),
     };
 
@@ -121,6 +127,7 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
     visits.require_all(&checked)?;
     estimate::require_memory(&run, &deck)?;
     laser::require_finite(&run)?;
+    run.notes.extend(builder.imports.review(&run)?);
     run.provenance.as_read = Digests::of(&run);
     run.notes.extend(builder.choices.notes());
     run.notes.extend(estimate::warnings(&run, &deck));
@@ -212,9 +219,7 @@ impl<'a> Builder<'a> {
             let name = keys
                 .given("name")
                 .unwrap_or_else(|| format!("{section}{}", index + 1));
-            let is_word = name.starts_with(|c: char| c.is_ascii_alphabetic())
-                && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-            if !is_word || name.len() > 64 {
+            if !is_valid_name(&name) {
                 return Err(keys.at("name").invalid(
                     "is not a valid name",
                     "start with a letter, and use up to 64 letters, digits and _",
@@ -304,6 +309,12 @@ impl<'a> Builder<'a> {
         self.choices.apply(&mut deck);
         deck
     }
+}
+
+fn is_valid_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && name.len() <= 64
 }
 
 /// One entry of a repeated section.

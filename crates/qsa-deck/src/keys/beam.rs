@@ -14,7 +14,7 @@ const POINTS: Kind = List(&Tuple(&[POSITION, NOT_NEGATIVE]));
 pub(super) const KEYS: Keys = &[&[
     NAME,
     plasma::PARTICLE,
-    key("charge", Real(Dimension::Charge, Sign::Any), Optional, "The total charge; its sign is the particle's. Give this or `density`."),
+    key("charge", Real(Dimension::Charge, Sign::Any), Optional, "The total charge; its sign is the particle's. Give this or `density`. A file's particles are scaled to it."),
     key("density", DENSITY, Optional, "The peak number density, or for a density profile the density where the profile is 1."),
     key("energy", Real(Dimension::ParticleEnergy, Sign::Positive), Optional, "The total energy γmc² of a particle. Give this or `gamma`."),
     key("gamma", POSITIVE, Optional, "The Lorentz factor."),
@@ -46,8 +46,9 @@ pub(super) const KEYS: Keys = &[&[
     key("offset_y", List(&NUMBER), Is("[]"), "Profile: the same in y."),
     key("quiet_start", Flag, Is("false"), "Profile: add each particle's mirror image about the beam's centre."),
     key("file", Text, Optional, "An openPMD file that holds the particles, or with `raw` a QPAD particle file."),
-    key("file_species", Text, Optional, "The species to read, where the file holds several."),
+    key("file_species", Text, Optional, "The species to read, where the file holds several and `name` is not one of them."),
     key("file_iteration", INDEX, Optional, "The iteration to read."),
+    key("file_density", Real(Dimension::Density, Sign::Positive), Optional, "The plasma density of a HiPACE++ run in normalized units; without it, the reference density."),
     key("raw", Table(&[RAW]), Optional, "Reads `file` as QPAD does: datasets `x1` to `x3`, `p1` to `p3` and `q`, in plasma units."),
 ]];
 

@@ -74,7 +74,7 @@ fn resembles(node: &Node, kind: &Kind) -> bool {
         (Kind::Real(..) | Kind::Pair(_), Value::Text(text)) => split_quantity(text).is_some(),
         (Kind::Real(..) | Kind::Pair(_) | Kind::Whole(..), Value::Number(_))
         | (Kind::Choice(_) | Kind::Text, Value::Text(_))
-        | (Kind::List(_) | Kind::Pair(_), Value::List(_))
+        | (Kind::List(_) | Kind::Tuple(_) | Kind::Pair(_), Value::List(_))
         | (Kind::Table(_), Value::Table(_)) => true,
         _ => false,
     }

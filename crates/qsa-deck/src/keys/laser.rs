@@ -1,10 +1,11 @@
 //! The keys of `[[laser]]`.
 
 use super::Absent::{Is, Optional, Required};
-use super::Kind::{Choice, Formula, List, Real, Table, Text, Tuple, Whole};
+use super::Kind::{Choice, Either, Formula, List, Real, Table, Text, Tuple, Whole};
 use super::*;
 
 const OF_XI: Kind = Formula(&["xi"]);
+const COMPLEX: Kind = Either(&[NUMBER, Tuple(&[NUMBER; 2])]);
 
 #[rustfmt::skip]
 pub(super) const KEYS: Keys = &[&[
@@ -33,11 +34,12 @@ pub(super) const KEYS: Keys = &[&[
     key("azimuthal_index", Whole(-64, 64), Is("0"), "l of a Laguerre–Gaussian beam, whose phase is −lφ."),
     key("normalization", Choice(&["peak", "coefficient"]), Is("\"peak\""), "Whether `a0` is the peak of a Laguerre–Gaussian beam or, as in QPAD, the factor before its formula."),
     key("chirp", List(&NUMBER), Is("[]"), "c₁, c₂, … in plasma units. With x = ξ − center the phase is (k₀ + Σ cₙxⁿ)x, as in QPAD, so the local wavenumber is k₀ + Σ (n + 1)cₙxⁿ."),
-    key("polarization", Choice(&["linear", "circular"]), Is("\"linear\""), "At equal `a0`, a circular pulse has twice the intensity."),
+    key("polarization", Either(&[Choice(&["linear", "circular"]), Tuple(&[COMPLEX; 2])]), Is("\"linear\""),
+        "A Jones vector [x, y] of any length, as in LASY, whose entries are numbers or [real, imaginary]. `linear` is [1, 0], and `circular` is [1, [0, 1]]. `a0` is the amplitude along the major axis, so at equal `a0` a circular pulse has twice the intensity."),
     key("astrl", Table(&[ASTRL]), Optional, "A flying-focus (ASTRL) pulse, in place of `a0`, `waist` and `focus`. Its formulas take `xi` from the centre, and `shape` defaults to `constant`."),
-    key("file", Text, Optional, "A LASY file that holds the whole pulse. Its intensity centroid is put at `center`."),
+    key("file", Text, Optional, "An openPMD file that holds the whole pulse, such as LASY's or a dump. Its intensity centroid is put at `center`. Without `center`, pulses and beams from one dump all keep their places."),
     key("file_iteration", INDEX, Optional, "The iteration to read from the file."),
-    key("file_record", Text, Optional, "The mesh record to read, where the file holds several envelopes."),
+    key("file_record", Text, Optional, "The mesh record or the laser to read, where the file holds several envelopes and `name` is not one of them."),
     key("iterations", Whole(1, 1000), Optional, "Solve the envelope with this fixed number of iterations, as QPAD does. Without it the solve is converged."),
     key("derivative", Choice(&["phase-tracking", "backward"]), Is("\"phase-tracking\""), "How ∂a/∂ξ is taken: following the local phase, which holds to pump depletion, or by QPAD's backward difference."),
 ]];

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use pgc_envelope::{Polarization, Pulse};
+use pgc_envelope::{Jones, Pulse};
 use qsa_deck::{
-    BeamFile, ImportError, ImportedBeam, ImportedLaser, Importer, LaserFile, RawPlacement, Units,
+    BeamFile, FileReport, ImportError, ImportedBeam, ImportedLaser, Importer, LaserFile,
+    RawPlacement, Units,
 };
-use qsa_io::import::{self, Selection};
+use qsa_io::import::{self, Assumptions, Selection};
 use qsa_particles::beam::Particle;
 
 /// Reads a deck's lasers from LASY files, and its beams from openPMD or QPAD's raw files.
@@ -14,8 +15,14 @@ use qsa_particles::beam::Particle;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FileImporter;
 
-fn selection(name: &Option<String>, iteration: Option<u64>) -> Selection {
-    Selection::new(name.clone(), iteration.map(|number| number as usize))
+fn selection(
+    name: &Option<String>,
+    iteration: Option<u64>,
+    preferred: &Option<String>,
+) -> Selection {
+    let mut selection = Selection::new(name.clone(), iteration.map(|number| number as usize));
+    selection.preferred.clone_from(preferred);
+    selection
 }
 
 impl Importer for FileImporter {
@@ -24,7 +31,7 @@ impl Importer for FileImporter {
         file: &LaserFile,
         units: &Units,
     ) -> Result<Box<dyn ImportedLaser>, ImportError> {
-        let selection = selection(&file.record, file.iteration);
+        let selection = selection(&file.record, file.iteration, &file.name);
         let found = Arc::new(import::ImportedLaser::read(
             &file.path,
             &selection,
@@ -32,19 +39,15 @@ impl Importer for FileImporter {
             file.max_mode,
         )?);
 
-        // An elliptical pulse becomes the nearer kind, with its own intensity: the wake is the same.
         let qsa_io::Carrier {
             wavenumber,
             polarization: [x, y],
         } = found.carrier();
-        let intensity = x.norm_sqr() + y.norm_sqr();
-        let is_circular = 2.0 * (x.conj() * y).im.abs() > 0.5 * intensity;
-        let polarization = if is_circular {
-            Polarization::Circular
-        } else {
-            Polarization::Linear
-        };
-        let scale = (intensity / polarization.intensity_factor()).sqrt();
+        let scale = Jones::major_axis(x, y);
+        let center = found
+            .place()
+            .filter(|_| file.keeps_place)
+            .unwrap_or(file.center);
 
         let source = Arc::clone(&found);
         let pulse = Pulse::sampled(
@@ -59,21 +62,22 @@ impl Importer for FileImporter {
             },
         )?;
         Ok(Box::new(PlacedLaser {
-            pulse: pulse
-                .with_polarization(polarization)
-                .with_centre(file.center)?,
+            pulse: pulse.with_jones(Jones::new(x, y)?).with_centre(center)?,
             found,
-            center: file.center,
+            center,
         }))
     }
 
     fn beam(&self, file: &BeamFile, units: &Units) -> Result<ImportedBeam, ImportError> {
+        let mut assumptions = Assumptions::default();
+        (assumptions.particle, assumptions.density) = (file.particle, file.density_si);
         let found = match file.raw {
             Some(raw) => import::ImportedBeam::read_qpad(&file.path, raw.charge_factor)?,
-            None => import::ImportedBeam::read_openpmd(
+            None => import::ImportedBeam::read_openpmd_assuming(
                 &file.path,
-                &selection(&file.species, file.iteration),
+                &selection(&file.species, file.iteration, &file.name),
                 super::scales(units),
+                &assumptions,
             )?,
         };
         if file.spin && !found.has_spin && !found.particles.is_empty() {
@@ -96,10 +100,14 @@ impl Importer for FileImporter {
             particle.spin = file.spin.then_some(read.spin);
             particle
         });
-        Ok(ImportedBeam::new(
-            particles.collect(),
-            found.charge.zip(found.mass),
-        ))
+        let mut beam = ImportedBeam::new(particles.collect(), found.charge.zip(found.mass));
+        beam.is_weighted = found.is_weighted;
+        beam.report = FileReport::new(
+            found.name,
+            file.raw.is_none().then_some(shift),
+            found.remarks,
+        );
+        Ok(beam)
     }
 }
 
@@ -121,6 +129,14 @@ struct PlacedLaser {
 impl ImportedLaser for PlacedLaser {
     fn pulse(&self) -> Pulse {
         self.pulse.clone()
+    }
+
+    fn report(&self) -> FileReport {
+        FileReport::new(
+            self.found.name().map(str::to_owned),
+            self.found.place().map(|place| self.center - place),
+            self.found.remarks().to_vec(),
+        )
     }
 
     fn bounds(&self) -> (f64, [f64; 2]) {

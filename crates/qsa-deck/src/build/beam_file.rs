@@ -1,0 +1,190 @@
+//! A `[[beam]]` with a `file`.
+
+use std::f64::consts::TAU;
+
+use qsa_particles::beam::{Moments, Particles, Source};
+
+use super::imports::refuse_absurd;
+use super::{Builder, Entry};
+use crate::error::{ErrorKind, Result};
+use crate::import::{BeamFile, ImportedBeam, RawPlacement};
+use crate::keys::Reader;
+use crate::note::Level;
+use crate::syntax::shown;
+use crate::units::Dimension::{Charge, Length, ParticleEnergy};
+use crate::units::Units;
+
+impl Builder<'_> {
+    /// The particles, and the charge and mass of a physical one if the file gives them.
+    pub(super) fn imported_beam(
+        &mut self,
+        entry: &Entry<'_>,
+    ) -> Result<(Source, Option<(f64, f64)>)> {
+        let (keys, origin) = (&entry.keys, entry.keys.at("file"));
+        let (file, units) = self.beam_file(entry)?;
+        let found = self.importer(&origin)?.beam(&file, &units);
+        let ImportedBeam {
+            mut particles,
+            particle,
+            is_weighted,
+            report,
+        } = found.map_err(|cause| {
+            origin
+                .error(ErrorKind::File, cause)
+                .with_hint("it takes an HDF5 file of particles, with its path relative to the deck")
+        })?;
+        let total: f64 = particles.charge().iter().map(|charge| charge.abs()).sum();
+        if total == 0.0 {
+            let lack = if particles.is_empty() {
+                "particles"
+            } else {
+                "charge"
+            };
+            return Err(origin
+                .error(
+                    ErrorKind::File,
+                    format!("{}: the file holds no {lack}", file.path.display()),
+                )
+                .with_hint("choose another file, species or iteration"));
+        }
+        if let Some(charge) = keys.given::<f64>("charge") {
+            if charge == 0.0 {
+                return Err(keys
+                    .at("charge")
+                    .invalid("must not be zero", "leave it out to keep the file's"));
+            }
+            let scaled = particles.iter().map(|mut particle| {
+                particle.charge *= charge.abs() / total;
+                particle
+            });
+            particles = scaled.collect();
+        } else if !is_weighted {
+            let message = "the file does not say how many real particles a macro-particle stands for, so it stands for one; give the beam's `charge`";
+            self.imports.note(&origin, Level::Warning, message.into());
+        }
+        let (charge, mass, _) = entry.particle()?;
+        if let (Some(_), Some(stored)) = (file.particle, particle)
+            && (stored.0 / charge - 1.0).abs() + (stored.1 / mass - 1.0).abs() > 1e-3
+        {
+            let (charge, mass) = (shown(stored.0), shown(stored.1));
+            let message =
+                format!("replaces the file's, of charge {charge} and mass {mass}, at the same γ");
+            self.imports
+                .note(&keys.at("particle"), Level::Warning, message);
+        }
+
+        let mass = particle
+            .filter(|_| !keys.has("particle"))
+            .map_or(mass, |(_, mass)| mass);
+        let contents = described(&particles, mass, &units);
+        // QPAD's files are in plasma units, and the reference density may be any.
+        if file.raw.is_none() {
+            refuse_absurd(&origin, findings(&particles, &units), &contents)?;
+        }
+        self.record_import(entry, &file.path, report, &contents);
+        Ok((particles.into(), particle))
+    }
+
+    fn beam_file(&self, entry: &Entry<'_>) -> Result<(BeamFile, Units)> {
+        let keys = &entry.keys;
+        let mut file = BeamFile {
+            path: self.path(keys, "file")?,
+            center: None,
+            offset: [0.0; 2],
+            iteration: None,
+            species: None,
+            name: None,
+            particle: None,
+            density_si: None,
+            spin: keys.has("spin"),
+            raw: None,
+        };
+        if keys.has("raw") {
+            file.raw = Some(self.raw_placement(&keys.table("raw"))?);
+            return Ok((file, self.units_or_default()));
+        }
+        let units = self.units_for(&keys.at("file"))?;
+        let (charge, mass, _) = entry.particle()?;
+        file.center = keys.given("center");
+        file.offset = keys.get("offset")?;
+        file.iteration = keys.given::<usize>("file_iteration").map(|n| n as u64);
+        file.species = keys.given("file_species");
+        file.name = keys.given("name");
+        file.particle = keys.has("particle").then_some((charge, mass));
+        file.density_si = keys
+            .given::<f64>("file_density")
+            .map(|n| n * units.density_si());
+        Ok((file, units))
+    }
+
+    fn raw_placement(&self, raw: &Reader<'_>) -> Result<RawPlacement> {
+        if !["radius", "xi", "cells"]
+            .iter()
+            .all(|key| self.grid.has(key))
+        {
+            return Err(raw.origin.invalid(
+                "counts charge in cells, so the grid cannot be chosen",
+                "give radius, xi and cells in [grid]",
+            ));
+        }
+        let ([front, back], [cells, slices]) =
+            (self.grid.range("xi")?, self.grid.get::<[f64; 2]>("cells")?);
+        let cell =
+            TAU * (self.grid.get::<f64>("radius")? / cells).powi(2) * (back - front) / slices;
+        Ok(RawPlacement {
+            center: raw.get("center")?,
+            file_center: raw.get("file_center")?,
+            length_factor: raw.get("length_factor")?,
+            charge_factor: cell * raw.get::<f64>("charge_factor")?,
+        })
+    }
+}
+
+fn described(particles: &Particles, mass: f64, units: &Units) -> String {
+    let moments = Moments::of(particles);
+    let [width, height, length] = moments.size().map(|size| units.lab(size, Length));
+    let [x, y, xi] = moments.centroid();
+    let aside = if x.hypot(y) > 1e-3 * moments.size()[0] {
+        format!(" and {} off the axis", units.lab(x.hypot(y), Length))
+    } else {
+        String::new()
+    };
+    format!(
+        "{} particles of {} at {}, with rms sizes of {width}, {height} and {length}, at ξ = {}{aside}",
+        particles.len(),
+        units.lab(moments.charge(), Charge),
+        units.lab(moments.gamma() * mass, ParticleEnergy),
+        shown((1e3 * xi).round() / 1e3 + 0.0),
+    )
+}
+
+fn findings(particles: &Particles, units: &Units) -> [(bool, &'static str); 6] {
+    let moments = Moments::of(particles);
+    let ([width, height, length], [x, y, _]) = (moments.size(), moments.centroid());
+    // A thin plasma has room for a large beam.
+    let exceeds = |size: f64, metres: f64| size * units.length_si() > metres && size > 1e4 * metres;
+    let forward: f64 = particles
+        .iter()
+        .map(|p| p.momentum[2] * p.charge.abs())
+        .sum();
+    let largest = width.max(height).max(length);
+    let is_point = largest <= 1e-6 * x.hypot(y).max(moments.centroid()[2].abs());
+    let electrons = moments.charge().abs() * units.density_si() * units.length_si().powi(3);
+    [
+        (
+            forward < 0.01 * moments.charge().abs(),
+            "the particles do not move forward along z",
+        ),
+        (moments.gamma() > 1e9, "γ is over 10⁹"),
+        (
+            exceeds(width.max(height).max(x.hypot(y)), 0.01),
+            "the beam reaches over a centimetre from the axis",
+        ),
+        (exceeds(length, 1.0), "the beam is over a metre long"),
+        (
+            !is_point && largest * units.length_si() < 1e-10,
+            "the beam is smaller than an atom",
+        ),
+        (electrons > 1e15, "the charge is over 10¹⁵ e"),
+    ]
+}
