@@ -6,7 +6,7 @@ import openpmd_api as api
 import pytest
 from pytest import approx
 from scipy.constants import c, e, m_e, m_p
-from support import DENSITY, REST_ENERGY_MEV, SKIN_DEPTH, read_beam
+from support import DENSITY, REST_ENERGY_MEV, SKIN_DEPTH, read_beam, run
 
 COUNT = 50
 SPREAD = np.sqrt(2) * np.cos(2 * np.pi * np.arange(COUNT) / COUNT)
@@ -89,6 +89,8 @@ def test_every_form_of_one_beam_reads_the_same(tmp_path, keys, form):
 def test_a_beam_of_constants_has_the_count_of_its_shape(tmp_path):
     write(tmp_path, {"position/x": 1e-6, "position/y": 0.0, "position/z": -3e-6, "weighting": ELECTRONS})
     assert read_beam(tmp_path, FILE).first(*COLUMNS) == approx([*EXPECTED[:2], 0, 3], abs=1e-3)
+    chosen = f'simulation = {{ density = "1e18 cm^-3", length = 0 }}\nbeam = [{{ {FILE} }}]\n[[plasma]]'
+    assert run(tmp_path, chosen).first("beam1_charge_pC") == approx([-100])
 
 
 def test_the_deck_says_what_the_file_does_not(tmp_path):
@@ -97,6 +99,8 @@ def test_the_deck_says_what_the_file_does_not(tmp_path):
     assert done.first(*COLUMNS[:2]) == approx([100, EXPECTED[1] * m_p / m_e], rel=1e-6)
     write(tmp_path, {"weighting": None})
     assert "give the beam's `charge`" in read_beam(tmp_path, FILE).messages
+    assert "not in normalized units" in read_beam(tmp_path, FILE + ", file_density = 2", status=2).messages
+    assert "no file has a name" in read_beam(tmp_path, 'file = "other%T.h5"', status=2).messages
 
 
 @pytest.mark.parametrize(("keys", "scale"), [("", 1), (', file_density = "4e18 cm^-3"', 0.5)])

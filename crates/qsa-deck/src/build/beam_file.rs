@@ -144,14 +144,14 @@ fn described(particles: &Particles, mass: f64, units: &Units) -> String {
     let moments = Moments::of(particles);
     let [width, height, length] = moments.size().map(|size| units.lab(size, Length));
     let [x, y, xi] = moments.centroid();
+    let (count, plural) = (particles.len(), if particles.len() == 1 { "" } else { "s" });
     let aside = if x.hypot(y) > 1e-3 * moments.size()[0] {
         format!(" and {} off the axis", units.lab(x.hypot(y), Length))
     } else {
         String::new()
     };
     format!(
-        "{} particles of {} at {}, with rms sizes of {width}, {height} and {length}, at ξ = {}{aside}",
-        particles.len(),
+        "{count} particle{plural} of {} at {}, with rms sizes of {width}, {height} and {length}, at ξ = {}{aside}",
         units.lab(moments.charge(), Charge),
         units.lab(moments.gamma() * mass, ParticleEnergy),
         shown((1e3 * xi).round() / 1e3 + 0.0),

@@ -69,6 +69,8 @@ impl ImportedBeam {
                     "HiPACE++'s normalized units are taken at a density of {:.4e} cm^-3",
                     1e-6 * density
                 ));
+            } else if assumptions.density.is_some() {
+                return Err("a density is given, but the file is not in normalized units".into());
             }
             Self::from_records(records, iteration, scales, assumptions)
         })

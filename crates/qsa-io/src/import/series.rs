@@ -62,9 +62,12 @@ pub(super) fn read<T>(
         Some((digits.parse().ok()?, name))
     };
     let files = names(&path.with_file_name("."))?;
+    let files: Vec<_> = files.into_iter().filter_map(numbered).collect();
+    if files.is_empty() {
+        return Err("no file has a name of this pattern").reading(path);
+    }
     let mut remarks = Vec::new();
-    let (number, name) =
-        pick(files.into_iter().filter_map(numbered), number, &mut remarks).reading(path)?;
+    let (number, name) = pick(files, number, &mut remarks).reading(path)?;
     h5::read(&path.with_file_name(name), |file| {
         reader(Iteration {
             remarks,
@@ -75,11 +78,10 @@ pub(super) fn read<T>(
 
 /// Iteration `asked`, or the last, of those that are `held` under some names.
 fn pick(
-    held: impl Iterator<Item = (usize, String)>,
+    mut held: Vec<(usize, String)>,
     asked: Option<usize>,
     remarks: &mut Vec<String>,
 ) -> Attempt<(usize, String)> {
-    let mut held: Vec<_> = held.collect();
     held.sort();
     let numbers: Vec<_> = held.iter().map(|(number, _)| *number).collect();
     if let (None, [_, .., last]) = (asked, &numbers[..]) {
@@ -129,7 +131,7 @@ impl<'a> Iteration<'a> {
             }
         };
         let mut remarks = Vec::new();
-        let (_, path) = pick(held.into_iter(), number, &mut remarks)?;
+        let (_, path) = pick(held, number, &mut remarks)?;
         Ok(Self {
             file,
             group: group(&path)?,
