@@ -18,7 +18,7 @@ use clap::Parser;
 enum Task {
     /// Build qpad, run the `lwfa` example and say where the picture is
     Demo,
-    /// Run every check: format, lints, docs, tests, examples, MPI and the Python readers
+    /// Run every check: format, lints, features, docs, tests, examples old and new, MPI and the Python readers
     Test,
     /// Time qpad beside QPAD or Wake-T, on one core each
     Race(race::Args),

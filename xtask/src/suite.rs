@@ -1,9 +1,11 @@
 //! The two commands of the README, and the validation studies.
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result};
+use serde_json::Value;
 
 use crate::packages::{self, HDF5, LIBCLANG, MPI, PYTHON};
 use crate::shell::{cargo, output, release_qpad, root, run, target};
@@ -37,8 +39,7 @@ pub fn validate() -> Result<()> {
     ))
 }
 
-/// Every step selects the same packages and features, so that each crate is compiled once and
-/// checked once.
+/// The steps select the same packages and features, so that they share what is compiled.
 const EVERYTHING: &str = "--workspace --all-features --locked";
 
 pub fn test() -> Result<()> {
@@ -47,32 +48,53 @@ pub fn test() -> Result<()> {
     run(&mut cargo(&format!(
         "clippy {EVERYTHING} --all-targets -- -D warnings"
     )))?;
+    let packages = workspace_packages()?;
+    check_each_alone(&packages)?;
     run(cargo(&format!("doc {EVERYTHING} --no-deps")).env("RUSTDOCFLAGS", "-D warnings"))?;
     run(&mut cargo(&format!("test {EVERYTHING} --no-fail-fast")))?;
-    run_examples()?;
+    run_examples(&packages)?;
     crate::python::check()?;
     println!("All checks passed.");
     Ok(())
 }
 
-/// Runs the crates' examples, which `cargo test` has built.
-fn run_examples() -> Result<()> {
-    let built = target()?.join("debug/examples");
-    for package in fs::read_dir(root().join("crates"))? {
-        let folder = package?.path().join("examples");
-        if !folder.is_dir() {
+fn workspace_packages() -> Result<Vec<Value>> {
+    let text = output(&mut cargo("metadata --format-version 1 --no-deps --locked"))?;
+    let mut metadata: Value = serde_json::from_str(&text)?;
+    Ok(serde_json::from_value(metadata["packages"].take())?)
+}
+
+/// Checks each crate as a user gets it. Among the others, one may lean on a feature that only
+/// its neighbour turns on.
+fn check_each_alone(packages: &[Value]) -> Result<()> {
+    for package in packages {
+        let manifest = package["manifest_path"].as_str().unwrap_or_default();
+        if !Path::new(manifest).starts_with(root().join("crates")) {
             continue;
         }
-        for source in fs::read_dir(folder)? {
-            let source = source?.path();
-            if source
-                .extension()
-                .is_some_and(|extension| extension == "rs")
-            {
-                let name = source.file_stem().context("an example has no name")?;
-                run(Command::new(built.join(name)).current_dir(&built))?;
-            }
+        let name = package["name"].as_str().context("a package has no name")?;
+        let has_defaults = package["features"].get("default").is_some();
+        for features in std::iter::once("").chain(has_defaults.then_some("--no-default-features")) {
+            run(&mut cargo(&format!(
+                "clippy --locked --package {name} --package xtask-pins {features} -- -D warnings"
+            )))?;
         }
+    }
+    Ok(())
+}
+
+/// Runs the examples that `cargo test` has built: the crates' own, and earlier releases'.
+fn run_examples(packages: &[Value]) -> Result<()> {
+    let built = target()?.join("debug/examples");
+    let targets = packages
+        .iter()
+        .filter_map(|package| package["targets"].as_array());
+    for example in targets
+        .flatten()
+        .filter(|target| target["kind"][0] == "example")
+    {
+        let name = example["name"].as_str().context("an example has no name")?;
+        run(Command::new(built.join(name)).current_dir(&built))?;
     }
     Ok(())
 }

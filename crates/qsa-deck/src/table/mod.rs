@@ -167,8 +167,8 @@ fn number(cell: &str, commas_here: bool, commas_beside: bool, row: &Line<'_>) ->
             "fill it, or remove the row",
         ));
     }
-    let is_clear = !commas_here && !(commas_beside && could_be_thousands(cell, '.'));
-    if cell.contains('.') && !is_clear {
+    let is_in_doubt = commas_here || (commas_beside && could_be_thousands(cell, '.'));
+    if cell.contains('.') && is_in_doubt {
         return Err(fault(
             row,
             format!("holds `{cell}`, but the table also has commas in its numbers"),
