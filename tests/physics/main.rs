@@ -2,9 +2,12 @@
 
 mod automatic;
 mod beams;
+mod chosen_box;
+mod chosen_steps;
 mod depletion;
 mod ions;
 mod laser_steps;
 mod laser_wake;
 mod reference;
 mod wake;
+mod watch;

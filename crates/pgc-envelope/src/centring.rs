@@ -1,6 +1,6 @@
 //! The χ that lasers are advanced with.
 
-use azimodal::RealField;
+use azimodal::{RealField, vectorized};
 use qsa_grid::RadialGrid;
 
 use crate::{ChiTiming, Error};
@@ -9,11 +9,18 @@ use crate::{ChiTiming, Error};
 const SAMPLES: u32 = 32;
 /// The density is smooth if a straight line from the last step misses it by less than this share.
 const SMOOTH: f64 = 0.02;
+/// c: the extrapolation is halved where it would change χ by this share.
+const LIMIT: f64 = 0.25;
 
 /// Makes the χ in the middle of a step from the wake's χ at its start and at the step before.
 ///
 /// The density along s is known, so only χ over the density is extrapolated. A ramp's corners and
 /// a sharp edge then cause no overshoot.
+///
+/// Where a bubble closes, χ has a spike that moves from step to step. A straight line through its
+/// old place gives χ > 0, in which light grows without bound. So the change δ = (χⁿ − χⁿ⁻¹) Δs/2Δsⁿ⁻¹
+/// is divided by 1 + (δ/cm)², where m is the lesser of |χⁿ| and |χⁿ⁻¹| and c = 1/4. That alters a
+/// smooth χ at third order in Δs, and no χ by more than an eighth, so χ keeps its sign.
 ///
 /// ```
 /// use pgc_envelope::{Centring, ChiTiming, azimodal::RealField, qsa_grid::RadialGrid};
@@ -36,6 +43,8 @@ pub struct Centring {
     /// Unless the density jumps: this step's density over the last one's, and both their lengths.
     behind: Option<[f64; 3]>,
     centred: RealField,
+    /// δ² at each node, summed over the harmonics, and then the share of δ that is applied.
+    shares: Vec<f64>,
 }
 
 impl Centring {
@@ -47,6 +56,7 @@ impl Centring {
             ahead: 1.0,
             behind: None,
             centred: RealField::zeros(max_mode, grid.nodes()),
+            shares: vec![0.0; grid.nodes()],
         }
     }
 
@@ -94,8 +104,13 @@ impl Centring {
         self.centred.assign(chi)?;
         if let (Some(last), Some([growth, length, last_length])) = (kept.as_mut(), self.behind) {
             last.scale(growth);
-            self.timing
-                .apply(&mut self.centred, length, last, last_length)?;
+            last.expect_shape(chi.max_mode(), chi.nodes())?;
+            extrapolate(
+                &mut self.centred,
+                last,
+                length / (2.0 * last_length),
+                &mut self.shares,
+            );
         }
         self.centred.scale(self.ahead);
         match kept {
@@ -104,6 +119,32 @@ impl Centring {
         }
         Ok(&self.centred)
     }
+}
+
+/// Adds the limited `reach` (χ − `last`) to χ.
+fn extrapolate(chi: &mut RealField, last: &RealField, reach: f64, shares: &mut [f64]) {
+    vectorized(
+        #[inline(always)]
+        move || {
+            shares.fill(0.0);
+            for (row, (now, last)) in chi.rows().zip(last.rows()).enumerate() {
+                // Harmonics m and −m both count.
+                let scale = reach * if row == 0 { 1.0 } else { 2.0 };
+                for ((sum, now), last) in shares.iter_mut().zip(now).zip(last) {
+                    *sum += (scale * (now - last)) * (scale * (now - last));
+                }
+            }
+            for ((share, now), last) in shares.iter_mut().zip(chi.round()).zip(last.round()) {
+                let bound = LIMIT * LIMIT * (now * now).min(last * last);
+                *share = reach * bound / (bound + *share + f64::MIN_POSITIVE);
+            }
+            for (now, last) in chi.rows_mut().zip(last.rows()) {
+                for ((now, last), share) in now.iter_mut().zip(last).zip(&*shares) {
+                    *now += share * (*now - last);
+                }
+            }
+        },
+    );
 }
 
 /// The mean over 0 to 1.

@@ -1,6 +1,6 @@
 //! Damping of the radial ripples that a step cannot resolve.
 //!
-//! Light of transverse wave number k⊥ turns by 2y a step, where y = k⊥²Δs/4k₀. For y ≫ 1 it should
+//! Light of transverse wave number k⊥ turns by 2y a step, where y = k⊥²Δs/4k. For y ≫ 1 it should
 //! leave the pulse within the step, but Crank–Nicolson keeps it in place and flips its sign. A
 //! plasma answers each flip one step late, and over hundreds of steps the ripple grows.
 //!
@@ -16,12 +16,16 @@ use crate::Error;
 const STRENGTH: f64 = 0.5;
 /// y₀.
 const CORNER: f64 = 4.0;
+/// The ratio between wave numbers that share a corner, and the lowest of them over k₀.
+const RUNG: f64 = 1.5;
+const LOWEST: f64 = 0.02;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Damping {
     k0: f64,
     /// The k⊥² at which y = y₀.
     corner: f64,
+    ds: f64,
     helmholtz: Helmholtz,
     rough: ComplexField,
     smooth: ComplexField,
@@ -34,15 +38,27 @@ impl Damping {
         Self {
             k0,
             corner: 0.0,
+            ds: 0.0,
             helmholtz,
             rough: zeros.clone(),
             smooth: zeros,
         }
     }
 
-    pub fn begin_step(&mut self, ds: f64) -> Result<(), Error> {
-        self.corner = 4.0 * self.k0 * CORNER / ds;
-        Ok(self.helmholtz.factor(-self.corner, None)?)
+    pub fn begin_step(&mut self, ds: f64) {
+        (self.ds, self.corner) = (ds, 0.0);
+    }
+
+    /// Sets the corner for light of the wave number `k`, taken from a ladder so that few slices
+    /// need new factors.
+    pub fn tune(&mut self, k: f64) -> Result<(), Error> {
+        let rungs = (k / self.k0).max(LOWEST).log(RUNG).round().min(0.0);
+        let corner = 4.0 * self.k0 * RUNG.powf(rungs) * CORNER / self.ds;
+        if corner != self.corner {
+            self.corner = corner;
+            self.helmholtz.factor(-corner, None)?;
+        }
+        Ok(())
     }
 
     /// Takes εF² `half_change` off `envelope`.

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod absorber;
 mod carrier;
 mod centring;
 mod damping;
@@ -16,6 +17,7 @@ mod solver;
 mod spectrum;
 mod superposition;
 
+pub use absorber::CLEAR_SHARE;
 pub use carrier::{Carrier, Jones, Polarization};
 pub use centring::Centring;
 pub use envelope::Envelope;
@@ -26,7 +28,7 @@ pub use profile::{
     Astrl, Content, Longitudinal, Normalization, Pulse, Pulselets, SplineEnds, Transverse,
 };
 pub use slice::EnvelopeSlice;
-pub use solver::EnvelopeSolver;
+pub use solver::{EnvelopeSolver, Outflow};
 pub use spectrum::{Spectrum, SpectrumWarning};
 pub use superposition::Superposition;
 pub use {azimodal, qsa_grid};

@@ -6,6 +6,7 @@ use azimodal::ComplexField;
 use num_complex::Complex64;
 use qsa_grid::{RadialGrid, XiGrid};
 
+use crate::absorber;
 use crate::overlap::Overlap;
 use crate::slice::largest_square;
 use crate::spectrum::Histogram;
@@ -38,6 +39,9 @@ pub struct Measures {
     pub mean_frequency: f64,
     /// How far the spectrum reaches.
     pub spectrum: Spectrum,
+    /// The share of ∫ |a|² dV that lies in the outer fifth of the radius.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub near_wall: f64,
 }
 
 /// Takes the [`Measures`] of a pulse from its slices, front to back.
@@ -51,6 +55,8 @@ pub struct Meter {
     window: XiGrid,
     /// With the weights 1, r and r².
     overlaps: [Overlap; 3],
+    /// With the weight 1, over the outer fifth.
+    rim: Overlap,
     /// e^{imφ} for each harmonic at each angle.
     phases: Vec<Complex64>,
     last: ComplexField,
@@ -60,8 +66,8 @@ pub struct Meter {
     squared_peak: f64,
     /// Σ ∫ |a|² d²r times 1, ξ and ξ², with ξ counted in slices.
     along: [f64; 3],
-    /// Σ ∫ |a|² d²r times x + iy, and times r².
-    across: [Complex64; 2],
+    /// Σ ∫ |a|² d²r times x + iy, times r², and over the outer fifth.
+    across: [Complex64; 3],
     energy: f64,
     action: f64,
     histogram: Histogram,
@@ -78,6 +84,7 @@ impl Meter {
             grid: grid.clone(),
             window,
             overlaps: [0, 1, 2].map(|power| Overlap::new(grid, power)),
+            rim: Overlap::new(grid, 0).beyond(absorber::first_node(grid)),
             phases: (0..angles)
                 .flat_map(|angle| last.modes().map(move |m| phase(angle, m)))
                 .collect(),
@@ -86,7 +93,7 @@ impl Meter {
             slices: 0,
             squared_peak: 0.0,
             along: [0.0; 3],
-            across: [Complex64::ZERO; 2],
+            across: [Complex64::ZERO; 3],
             energy: 0.0,
             action: 0.0,
             histogram: Histogram::new(),
@@ -111,6 +118,7 @@ impl Meter {
                 .map(|(above, row)| by_r.of_rows(above, row))
                 .sum::<Complex64>();
             self.across[1] += by_r2.norm(a);
+            self.across[2] += self.rim.norm(a);
             self.seek_peak(a);
             self.last.assign(a)?;
         }
@@ -151,6 +159,7 @@ impl Meter {
                 self.energy / self.action
             },
             spectrum: self.histogram.spectrum(self.carrier.k0(), dxi),
+            near_wall: across[2].re / norm,
         }
     }
 

@@ -102,7 +102,8 @@ impl ChiTiming {
     ///
     /// `previous` is χⁿ⁻¹ and `previous_ds` the length of the step that followed it. The centred
     /// χ is χⁿ + (χⁿ − χⁿ⁻¹) `ds` / 2 `previous_ds`, which for equal steps is 1.5 χⁿ − 0.5 χⁿ⁻¹.
-    /// It overshoots where the density jumps between the two: use χⁿ there.
+    /// It overshoots where the density jumps between the two, or a spike moves.
+    /// [`Centring`](crate::Centring) guards against both.
     ///
     /// ```
     /// use pgc_envelope::{ChiTiming, azimodal::RealField};

@@ -30,6 +30,12 @@ impl Overlap {
         }
     }
 
+    /// The same from `node` outward only.
+    pub fn beyond(mut self, node: usize) -> Self {
+        self.weights.drain(..2 * node);
+        self
+    }
+
     /// Of two fields.
     pub fn of(&self, a: &ComplexField, b: &ComplexField) -> Complex64 {
         a.rows()
@@ -42,6 +48,7 @@ impl Overlap {
     pub fn norm(&self, a: &ComplexField) -> f64 {
         let (weights, last_weights) = self.weights.as_chunks::<LANES>();
         let of_row = |row: &[Complex64]| {
+            let row = self.covered(row);
             let (a, last) = bytemuck::cast_slice::<_, f64>(row).as_chunks::<LANES>();
             let sums = vectorized(
                 #[inline(always)]
@@ -61,8 +68,13 @@ impl Overlap {
         a.rows().map(of_row).sum()
     }
 
+    fn covered<'a>(&self, row: &'a [Complex64]) -> &'a [Complex64] {
+        &row[row.len() - self.weights.len() / 2..]
+    }
+
     /// Of two harmonics.
     pub fn of_rows(&self, a: &[Complex64], b: &[Complex64]) -> Complex64 {
+        let (a, b) = (self.covered(a), self.covered(b));
         let (weights, last_weights) = self.weights.as_chunks::<LANES>();
         let whole = weights.len() * LANES / 2;
         let rest = izip!(last_weights.iter().step_by(2), &a[whole..], &b[whole..]);

@@ -7,9 +7,11 @@ use azimodal::{ComplexField, RealField, vectorized};
 use num_complex::Complex64;
 use qsa_grid::{Helmholtz, RadialGrid, Wall, XiGrid};
 
+use crate::absorber::Absorber;
 use crate::damping::Damping;
 use crate::derivative::Derivative;
 use crate::error::{Error, positive, require};
+use crate::overlap::Overlap;
 use crate::slice::{FLOOR, flush, impose_boundaries};
 use crate::{Carrier, EnvelopeSlice, Iteration, Scheme};
 
@@ -20,6 +22,18 @@ const TOLERANCE: f64 = 1e-10;
 /// Added to each right side, so that elimination through an empty stretch of the radius does not
 /// decay into denormal numbers. It is flushed from the result.
 const BIAS: f64 = 1e-100;
+
+/// The light that left the box in one step, in the units of [`Measures`](crate::Measures).
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outflow {
+    /// The action that an absorbing wall took up.
+    pub wall: f64,
+    /// The action that slipped out of the back of the window.
+    pub back: f64,
+    /// The energy of both, at the carrier's frequency and at that of the last slice.
+    pub energy: f64,
+}
 
 /// Advances an envelope by one step in s, a slice at a time from the front of the window.
 ///
@@ -53,6 +67,9 @@ const BIAS: f64 = 1e-100;
 #[derive(Debug, Clone)]
 pub struct EnvelopeSolver {
     grid: RadialGrid,
+    carrier: Carrier,
+    dxi: f64,
+    absorber: Option<Absorber>,
     iteration: Iteration,
     derivative: Derivative,
     damping: Option<Damping>,
@@ -95,6 +112,9 @@ impl EnvelopeSolver {
         let zeros = || ComplexField::zeros(max_mode, grid.nodes());
         Ok(Self {
             grid: grid.clone(),
+            carrier,
+            dxi: window.spacing(),
+            absorber: None,
             iteration,
             derivative: Derivative::new(derivative, carrier.k0(), grid, window.spacing(), max_mode),
             damping: damped.then(|| Damping::new(carrier.k0(), grid, max_mode)),
@@ -109,6 +129,38 @@ impl EnvelopeSolver {
         })
     }
 
+    /// Lets the outer fifth of the radius take up the light that reaches it, where the bare wall
+    /// would send it back to the axis. Call it before a step is begun.
+    #[must_use]
+    pub fn with_absorbing_wall(self) -> Self {
+        Self {
+            absorber: Some(Absorber::new(self.carrier.k0(), &self.grid)),
+            ..self
+        }
+    }
+
+    /// What has left the box in this step, once its `last` slice has been advanced. Every member of
+    /// a team must call it.
+    pub fn outflow(&self, last: &EnvelopeSlice) -> Outflow {
+        // Action flows along ξ at the rate Im ā ∂s a.
+        let lit = last.field().filter(|a| a.shape() == self.mean.shape());
+        let back = lit.map_or(0.0, |a| {
+            2.0 * Overlap::new(&self.grid, 0).of(a, &self.mean).im
+        });
+        let taken = self
+            .absorber
+            .as_ref()
+            .map_or(0.0, |absorber| absorber.taken);
+        let mut sums = [taken * self.carrier.k0() * self.dxi, back];
+        self.grid.sum(&mut sums);
+        let [wall, back] = sums.map(|sum| sum * self.carrier.jones().intensity_factor() / 2.0);
+        Outflow {
+            wall,
+            back,
+            energy: wall * self.carrier.k0() + back * self.derivative.diagonal().im,
+        }
+    }
+
     /// Returns to the front of the window for a step of length `ds`. Nothing of the last step is
     /// kept, so the length may change freely.
     ///
@@ -118,9 +170,13 @@ impl EnvelopeSolver {
         self.ds = positive("the step", ds)?;
         (self.peak, self.dark_slices) = (0.0, 2);
         self.derivative.reset();
+        self.absorber
+            .iter_mut()
+            .for_each(|absorber| absorber.begin_step(ds));
         self.damping
             .iter_mut()
-            .try_for_each(|damping| damping.begin_step(ds))
+            .for_each(|damping| damping.begin_step(ds));
+        Ok(())
     }
 
     /// Whether [`advance`](Self::advance) would leave this slice dark without reading χ.
@@ -162,10 +218,14 @@ impl EnvelopeSolver {
         let half_change = &mut self.mean;
         half_change.add_scaled(-1.0, envelope)?;
         if let Some(damping) = &mut self.damping {
+            damping.tune(self.derivative.diagonal().im)?;
             damping.apply(half_change, envelope)?;
         }
         let mut size = [add_twice(envelope, half_change)];
         self.derivative.leave(&self.mean);
+        self.absorber
+            .iter_mut()
+            .for_each(|absorber| absorber.apply(envelope));
 
         self.grid.max(&mut size);
         let [size] = size;

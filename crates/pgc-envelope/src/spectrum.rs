@@ -87,7 +87,7 @@ impl fmt::Display for SpectrumWarning {
         match self {
             Self::Grid { .. } => f.write_str(
                 "the spectrum has outrun the grid, so energy and frequency may be wrong from here \
-                 on: use more slices",
+                 on: use more slices in grid.cells",
             ),
             Self::Model { .. } => write!(
                 f,

@@ -8,6 +8,9 @@ use qsa_engine::Density;
 
 use crate::formula::Formula;
 
+/// Every point of a table no longer than this is taken to be meant as a corner.
+const SHORT_TABLE: usize = 32;
+
 /// A number density n(x, y, s) in units of n₀: a radial profile, times profiles along s, times a
 /// formula. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -51,7 +54,7 @@ impl Profile {
             .is_none_or(|(formula, _)| !formula.uses(0) && !formula.uses(1))
     }
 
-    /// The values of s at which a profile has a corner, which even sampling might step over.
+    /// The values of s at which a profile has a corner or an edge. Of a long table, only its ends.
     pub fn corners(&self) -> Vec<f64> {
         let of = |along: &Along| match along {
             Along::Ramps {
@@ -61,16 +64,34 @@ impl Profile {
                 end,
                 ..
             } => vec![*start, start + up, end - down, *end],
-            Along::Curve(curve) => curve.positions.to_vec(),
-            Along::Sines { start, length, .. } => {
-                vec![*start, start + length / 2.0, start + length]
-            }
+            Along::Curve(Curve { positions, .. }) => match &positions[..] {
+                [first, .., last] if positions.len() > SHORT_TABLE => vec![*first, *last],
+                all => all.to_vec(),
+            },
+            Along::Sines { start, length, .. } => vec![*start, start + length],
         };
-        self.along
+        self.along.iter().flat_map(of).collect()
+    }
+
+    /// More values of s near which it may have a feature that even sampling would step over: every
+    /// point of a table, and every number in a formula.
+    pub fn hints(&self) -> Vec<f64> {
+        let points = self.along.iter().flat_map(|along| match along {
+            Along::Curve(curve) => &curve.positions[..],
+            _ => &[],
+        });
+        let numbers = self
+            .formula
             .iter()
-            .flat_map(of)
-            .filter(|s| s.is_finite())
-            .collect()
+            .flat_map(|(formula, scale)| formula.constants().map(move |x| x / scale));
+        points.copied().chain(numbers).collect()
+    }
+
+    /// Whether it has a formula of s.
+    pub fn has_formula_along(&self) -> bool {
+        self.formula
+            .as_ref()
+            .is_some_and(|(formula, _)| formula.uses(3) || formula.uses(4))
     }
 }
 

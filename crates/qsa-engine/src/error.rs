@@ -71,6 +71,20 @@ pub enum SweepError {
         /// What usually leads to it, and what to change.
         cause: &'static str,
     },
+    /// The drivers have gained photons or energy, which the equations do not allow.
+    #[error(
+        "at step {step} {what} grown {factor:.3} times, which cannot be physical. The scheme is unstable: \
+         shorten simulation.step, and leave out laser.iterations"
+    )]
+    #[non_exhaustive]
+    Growth {
+        /// What has grown.
+        what: String,
+        /// Its size over that at the start.
+        factor: f64,
+        /// The step.
+        step: usize,
+    },
     /// A solver, a profile or a particle loader refused its input.
     #[error("at step {step}, slice {slice}: {cause}")]
     #[non_exhaustive]
@@ -95,6 +109,7 @@ pub enum SweepError {
 pub(crate) enum Fault {
     WakeNotFinite,
     LaserNotFinite,
+    Growth(String, f64),
     Physics(ForeignError),
     Stream(ForeignError),
     Observer(ForeignError),
@@ -127,6 +142,7 @@ impl Fault {
                 "an amplitude far too large, or a fixed count of iterations that diverges; \
                  check a0, shorten the step, or use the converged solver",
             ),
+            Self::Growth(what, factor) => SweepError::Growth { what, factor, step },
             Self::Physics(cause) => SweepError::Physics { step, slice, cause },
             Self::Stream(cause) => SweepError::Stream(cause),
             Self::Observer(cause) => SweepError::Observer(cause),

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod balance;
 mod error;
 mod observer;
 pub mod pipeline;
@@ -20,6 +21,6 @@ pub use setup::{
 };
 pub use simulation::Simulation;
 pub use step::Step;
-pub use summary::{BeamSummary, StepSummary, WakeSummary};
-pub use warning::Warning;
+pub use summary::{Balance, BeamSummary, LightBalance, StepSummary, WakeSummary};
+pub use warning::{Exit, Warning};
 pub use {azimodal, pgc_envelope, qsa_fields, qsa_grid, qsa_particles};

@@ -6,6 +6,7 @@ use qsa_grid::RadialGrid;
 use qsa_particles::beam::{Bin, Loader};
 use serde::{Deserialize, Serialize};
 
+use crate::balance::Ledger;
 use crate::error::{Fault, ForeignError, SweepError};
 use crate::setup::Setup;
 use crate::team;
@@ -18,6 +19,8 @@ pub struct DriverSlice {
     pub(crate) beams: Vec<Bin>,
     /// The χ of the step before, where the lasers will extrapolate from it.
     pub(crate) last_chi: Option<RealField>,
+    /// On the last slice, once a step has been made. Every member of a team has the same.
+    pub(crate) ledger: Option<Box<Ledger>>,
 }
 
 impl DriverSlice {
@@ -39,6 +42,7 @@ impl DriverSlice {
                     .as_ref()
                     .map(|chi| grid.assemble(chi))
                     .transpose()?,
+                ledger: self.ledger.clone(),
             })
         };
         whole().map_err(Fault::at_start)
@@ -57,6 +61,7 @@ impl DriverSlice {
                 lasers: convert(&self.lasers, |field| grid.restrict(field))?,
                 last_chi: self.last_chi.map(|chi| grid.restrict(&chi)).transpose()?,
                 beams: self.beams.into_iter().map(|bin| share(grid, bin)).collect(),
+                ledger: self.ledger,
             })
         };
         part().map_err(Fault::at_start)
@@ -101,6 +106,7 @@ pub(crate) fn initial_drivers(
             lasers: lasers.collect::<Result<_, _>>()?,
             beams: beams.collect::<Result<_, _>>()?,
             last_chi: None,
+            ledger: None,
         })
     };
     Ok(Box::new((0..setup.xi.slices()).map(move |slice| {

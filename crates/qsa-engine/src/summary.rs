@@ -24,6 +24,9 @@ pub struct StepSummary {
     pub wake: Option<WakeSummary>,
     /// Reasons to doubt this step.
     pub warnings: Vec<Warning>,
+    /// Where the photons and the energy have gone since the start.
+    #[serde(default)]
+    pub balance: Balance,
 }
 
 impl StepSummary {
@@ -35,6 +38,7 @@ impl StepSummary {
             beams,
             wake: None,
             warnings: Vec::new(),
+            balance: Balance::default(),
         }
     }
 }
@@ -43,10 +47,13 @@ impl StepSummary {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BeamSummary {
-    /// The particles in the box.
+    /// The particles that it still has, those past an open wall included.
     pub moments: Moments,
     /// The charge that has left it since the start.
     pub losses: Losses,
+    /// The charge that is now past an open wall.
+    #[serde(default)]
+    pub beyond_wall: f64,
 }
 
 /// A wake in a few numbers.
@@ -68,4 +75,44 @@ pub struct WakeSummary {
     pub max_passes: usize,
     /// The slices on which the corrector ran out of passes.
     pub unconverged_slices: usize,
+    /// The energy that the drivers leave in the wake for each unit of s, in n₀ mₑc² (c/ωp)²: what
+    /// the fields and the plasma carry through the slice behind the last driver.
+    #[serde(default)]
+    pub energy_flux: f64,
+    /// Over the last tenth of the window, the largest ripple of E_z from node to node, as a share of
+    /// the largest E_z.
+    #[serde(default)]
+    pub noise: f64,
+    /// The largest |ψ⁰|.
+    #[serde(default)]
+    pub peak_psi: f64,
+}
+
+/// Where the photons and the energy of a run have gone since its start.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Balance {
+    /// Each laser.
+    pub lasers: Vec<LightBalance>,
+    /// The energy left in the wake so far, in n₀ mₑc² (c/ωp)³.
+    pub wake_energy: f64,
+    /// What all lasers and beams together have gained, as a share of their first energy. What has
+    /// left the box still counts as theirs. `None` with a frozen beam, or with no wake.
+    pub driver_gain: Option<f64>,
+    /// The wake's energy less what the drivers have spent, as a share of the energy exchanged.
+    /// `None` as above.
+    pub energy_error: Option<f64>,
+}
+
+/// The photons of one laser, as shares of those that it started with. The envelope equation
+/// conserves photons, so the three add up to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LightBalance {
+    /// Still in the box.
+    pub photons: f64,
+    /// Taken up by the wall.
+    pub absorbed: f64,
+    /// Slipped out of the back of the window.
+    pub through_back: f64,
 }

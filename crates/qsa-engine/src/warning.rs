@@ -1,8 +1,9 @@
 //! Reasons to doubt a step.
 
+use std::collections::BTreeSet;
 use std::fmt;
-use std::mem::discriminant;
 
+use pgc_envelope::SpectrumWarning;
 use serde::{Deserialize, Serialize};
 
 /// A reason to doubt a step. `Display` says what happened and what to do.
@@ -41,7 +42,7 @@ pub enum Warning {
         /// The laser's name.
         laser: String,
         /// How.
-        problem: pgc_envelope::SpectrumWarning,
+        problem: SpectrumWarning,
     },
     /// Part of a beam is inside a laser.
     #[non_exhaustive]
@@ -55,23 +56,141 @@ pub enum Warning {
         /// The beam's name.
         beam: String,
     },
+    /// Light has reached the wall.
+    #[non_exhaustive]
+    LightAtWall {
+        /// The laser's name.
+        laser: String,
+        /// The share of its photons.
+        share: f64,
+        /// Whether the wall takes them up, or sends them back.
+        is_absorbed: bool,
+    },
+    /// Light has slipped out of the back of the window.
+    #[non_exhaustive]
+    LightAtBack {
+        /// The laser's name.
+        laser: String,
+        /// The share of its photons.
+        share: f64,
+    },
+    /// A laser's photons are not conserved, even counting those that left the box.
+    #[non_exhaustive]
+    Photons {
+        /// The laser's name.
+        laser: String,
+        /// The share that has appeared; negative if it has vanished.
+        gained: f64,
+    },
+    /// Part of a beam is outside the box.
+    #[non_exhaustive]
+    ChargeLost {
+        /// The beam's name.
+        beam: String,
+        /// Where it went.
+        exit: Exit,
+        /// The share of its charge.
+        share: f64,
+    },
+    /// The wall has removed plasma that the wake threw out.
+    #[non_exhaustive]
+    PlasmaAtWall {
+        /// As a share of the charge that the wake displaces.
+        share: f64,
+    },
+    /// Grid noise has grown in a long wake.
+    #[non_exhaustive]
+    Noise {
+        /// See [`WakeSummary::noise`](crate::WakeSummary::noise).
+        share: f64,
+    },
+    /// The wake does not hold the energy that the drivers have spent.
+    #[non_exhaustive]
+    EnergyBalance {
+        /// See [`Balance::energy_error`](crate::Balance::energy_error).
+        share: f64,
+    },
+}
+
+/// How a beam's particles came to be outside the box.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Exit {
+    /// They started there, and were never loaded.
+    Outside,
+    /// They were removed at the wall.
+    Wall,
+    /// They slipped out of the back of the window, and were removed.
+    Back,
+    /// They passed an open wall, and are still in the beam.
+    OpenWall,
 }
 
 impl Warning {
-    /// Whether `earlier` says the same of the same thing, whatever its numbers.
-    pub fn repeats(&self, earlier: &Self) -> bool {
-        match (self, earlier) {
-            (
-                Self::Spectrum { laser, problem },
-                Self::Spectrum {
-                    laser: other,
-                    problem: its,
-                },
-            ) => laser == other && discriminant(problem) == discriminant(its),
-            (Self::BeamInLaser { .. } | Self::Betatron { .. }, _) => self == earlier,
-            _ => discriminant(self) == discriminant(earlier),
+    /// A few words for what it says and of which laser or beam, with none of its numbers.
+    pub fn kind(&self) -> String {
+        match self {
+            Self::HighestHarmonic { .. } => "highest harmonic".into(),
+            Self::Trapping { .. } => "near trapping".into(),
+            Self::Removed { .. } => "fast plasma removed".into(),
+            Self::Corrector { .. } => "corrector unconverged".into(),
+            Self::Spectrum {
+                laser,
+                problem: SpectrumWarning::Grid { .. },
+            } => format!("{laser} outruns the slices"),
+            Self::Spectrum { laser, .. } => format!("{laser} outruns the model"),
+            Self::BeamInLaser { beam } => format!("{beam} inside a laser"),
+            Self::Betatron { beam } => format!("{beam} too slow for the step"),
+            Self::LightAtWall { laser, .. } => format!("{laser} at the wall"),
+            Self::LightAtBack { laser, .. } => format!("{laser} leaves by the back"),
+            Self::Photons { laser, .. } => format!("photons of {laser} not conserved"),
+            Self::ChargeLost { beam, exit, .. } => match exit {
+                Exit::Outside => format!("{beam} starts outside the box"),
+                Exit::Wall => format!("{beam} lost at the wall"),
+                Exit::Back => format!("{beam} lost at the back"),
+                Exit::OpenWall => format!("{beam} spreads past the wall"),
+            },
+            Self::PlasmaAtWall { .. } => "plasma lost at the wall".into(),
+            Self::Noise { .. } => "noise in a long wake".into(),
+            Self::EnergyBalance { .. } => "energy not balanced".into(),
         }
     }
+
+    /// Whether `earlier` says the same of the same thing, whatever its numbers.
+    pub fn repeats(&self, earlier: &Self) -> bool {
+        self.kind() == earlier.kind()
+    }
+
+    /// Those of some warnings that do not [repeat](Self::repeats) an earlier one.
+    pub fn first_of_each_kind(all: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut seen = BTreeSet::new();
+        all.into_iter()
+            .filter(|warning| seen.insert(warning.kind()))
+            .collect()
+    }
+
+    /// Whether a wider box or a finer grid would help. If not, the run is at the edge of the model.
+    pub fn is_numerical(&self) -> bool {
+        !matches!(
+            self,
+            Self::Trapping { .. }
+                | Self::Removed { .. }
+                | Self::BeamInLaser { .. }
+                | Self::Spectrum {
+                    problem: SpectrumWarning::Model { .. },
+                    ..
+                }
+        )
+    }
+}
+
+/// A share, as a percentage with two digits or more.
+fn percent(share: f64) -> String {
+    let value = 100.0 * share.abs();
+    format!(
+        "{value:.*} %",
+        (1.0 - value.log10().floor()).clamp(0.0, 4.0) as usize
+    )
 }
 
 impl fmt::Display for Warning {
@@ -79,7 +198,7 @@ impl fmt::Display for Warning {
         match self {
             Self::HighestHarmonic { share } => write!(
                 out,
-                "the highest harmonic of the wake is {:.0} % of its round part; raise max_mode",
+                "the highest harmonic of the wake is {:.0} % of its round part; raise grid.max_mode",
                 100.0 * share
             ),
             Self::Trapping {
@@ -99,7 +218,7 @@ impl fmt::Display for Warning {
             Self::Corrector { slices } => write!(
                 out,
                 "the corrector ran out of passes on {slices} slices, as where a bubble closes; \
-                 finer slices help if the fields there matter"
+                 more slices in grid.cells help if the fields there matter"
             ),
             Self::Spectrum { laser, problem } => write!(out, "laser {laser}: {problem}"),
             Self::BeamInLaser { beam } => write!(
@@ -109,9 +228,78 @@ impl fmt::Display for Warning {
             Self::Betatron { beam } => {
                 write!(
                     out,
-                    "beam {beam} has particles too slow even for sub-steps; shorten the step"
+                    "beam {beam} has particles too slow even for sub-steps; shorten simulation.step"
                 )
             }
+            Self::LightAtWall {
+                laser,
+                share,
+                is_absorbed,
+            } => {
+                let fate = if *is_absorbed {
+                    "absorbs it, so the spot and the energy read too low"
+                } else {
+                    "reflects it back to the axis"
+                };
+                write!(
+                    out,
+                    "{} of the light of {laser} has reached the wall, which {fate}; raise grid.radius",
+                    percent(*share)
+                )
+            }
+            Self::LightAtBack { laser, share } => write!(
+                out,
+                "{} of the photons of {laser} have slipped out of the back of the window; lengthen grid.xi",
+                percent(*share)
+            ),
+            Self::Photons { laser, gained } => write!(
+                out,
+                "{} of the photons of {laser} have {} inside the box, so the pulse is not resolved; \
+                 shorten simulation.step and raise grid.cells",
+                percent(*gained),
+                if *gained > 0.0 {
+                    "appeared"
+                } else {
+                    "vanished"
+                }
+            ),
+            Self::ChargeLost { beam, exit, share } => {
+                let what = match exit {
+                    Exit::Outside => {
+                        "starts outside the box, and is lost; widen grid.xi or grid.radius"
+                    }
+                    Exit::Wall => {
+                        "is lost at the wall; raise grid.radius, or set grid.wall = \"open\""
+                    }
+                    Exit::Back => "is lost at the back of the window; lengthen grid.xi",
+                    Exit::OpenWall => {
+                        "has spread past the wall, where it meets no field but still counts in the \
+                                       beam's moments; raise grid.radius if its fields matter"
+                    }
+                };
+                write!(
+                    out,
+                    "{} of the charge of beam {beam} {what}",
+                    percent(*share)
+                )
+            }
+            Self::PlasmaAtWall { share } => write!(
+                out,
+                "plasma is lost at the wall, {} of what the wake displaces, and cannot return; raise grid.radius",
+                percent(*share)
+            ),
+            Self::Noise { share } => write!(
+                out,
+                "grid noise has grown to {} of the wake at the back of the window, and to several times that on \
+                 the axis; raise the radial count of grid.cells, plasma.particles, and the particles of a long beam",
+                percent(*share)
+            ),
+            Self::EnergyBalance { share } => write!(
+                out,
+                "the energy in the wake differs by {} from what the drivers have spent; raise grid.cells, \
+                 and shorten simulation.step",
+                percent(*share)
+            ),
         }
     }
 }

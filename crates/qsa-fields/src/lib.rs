@@ -2,6 +2,7 @@
 
 mod corrector;
 mod fields;
+mod measures;
 mod potential;
 mod solver;
 

@@ -13,6 +13,8 @@ pub(crate) enum Locator {
         inverse_bin: f64,
         cell_of_bin: Vec<u32>,
         inverse_widths: Vec<f64>,
+        /// For each cell, and again for the last, the line that takes a radius to its node number.
+        lines: Vec<[f64; 2]>,
     },
 }
 
@@ -21,7 +23,12 @@ impl Locator {
         let (bin, cells) = (radii[1], radii.len() - 1);
         let cell_at = |r: f64| (radii.partition_point(|&node| node <= r) - 1).min(cells - 1) as u32;
         let bins = (radii[cells] / bin) as usize + 2;
+        let line = |cell: usize| {
+            let slope = (radii[cell + 1] - radii[cell]).recip();
+            [slope, cell as f64 - slope * radii[cell]]
+        };
         Self::Stretched {
+            lines: (0..cells).chain([cells - 1]).map(line).collect(),
             inverse_bin: bin.recip(),
             cell_of_bin: (0..bins).map(|index| cell_at(index as f64 * bin)).collect(),
             inverse_widths: radii
@@ -59,6 +66,36 @@ impl RadialGrid {
         self.span().contains(&r).then_some((node, fraction))
     }
 
+    /// On a stretched grid, the [slope, intercept] of every cell that radii from `least` to
+    /// `greatest` may lie in. Each line takes a radius in its cell to its node number on the whole
+    /// grid, with the fraction. Cells widen outward, so for any radius the least of them is right.
+    ///
+    /// ```
+    /// let grid = qsa_grid::RadialGrid::stretched(6.0, 30, 0.01)?;
+    /// let (node, fraction) = grid.locate(1.0).unwrap();
+    /// let lines = grid.lines_between(0.5, 2.0).iter();
+    /// let place = lines.map(|[slope, intercept]| slope + intercept).fold(f64::MAX, f64::min);
+    /// assert!((place - node as f64 - fraction).abs() < 1e-12);
+    /// # Ok::<(), qsa_grid::Error>(())
+    /// ```
+    #[inline(always)]
+    pub fn lines_between(&self, least: f64, greatest: f64) -> &[[f64; 2]] {
+        let Locator::Stretched {
+            inverse_bin,
+            cell_of_bin,
+            lines,
+            ..
+        } = &*self.locator
+        else {
+            return &[];
+        };
+        let cell = |r: f64| {
+            cell_of_bin[((r * inverse_bin) as u32 as usize).min(cell_of_bin.len() - 1)] as usize
+        };
+        let (first, last) = (cell(least), cell(greatest));
+        &lines[first..last.max(first) + 2]
+    }
+
     /// [`locate`](Self::locate) for a batch.
     ///
     /// A radius outside the span gives the nearest end of it, and NaN the inner end, so the node
@@ -80,6 +117,7 @@ impl RadialGrid {
                 inverse_bin,
                 cell_of_bin,
                 inverse_widths,
+                ..
             } => {
                 let radii = &self.geometry.radii;
                 for lane in 0..N {

@@ -1,14 +1,14 @@
 //! `history.csv`: a row a step, in lab units that the column names state.
 
 use std::fs::{File, OpenOptions};
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::{At, Result};
 use crate::folder::HISTORY;
-use crate::scales::{Dimension, Scales};
+use crate::scales::{Dimension, LIGHT_SPEED, Scales};
 use crate::table::{Table, csv_line};
 
 /// Something measured once a step. Its column is `OWNER_NAME`, or `NAME` for the run as a whole.
@@ -43,11 +43,11 @@ pub enum Measure {
     EmittanceX,
     /// A beam's normalized emittance in y.
     EmittanceY,
-    /// A beam's mean x.
+    /// A beam's or a laser's mean x.
     CentroidX,
-    /// A beam's mean y.
+    /// A beam's or a laser's mean y.
     CentroidY,
-    /// A beam's mean ξ.
+    /// A beam's or a laser's mean ξ.
     CentroidXi,
     /// The charge that a beam has lost so far.
     LostCharge,
@@ -59,6 +59,28 @@ pub enum Measure {
     Passes,
     /// The most corrector passes in one slice.
     MostPasses,
+    /// A laser's rms length, as the full width at half maximum of a Gaussian that has it.
+    LaserDuration,
+    /// The share of a laser's photons that is still in the box.
+    Photons,
+    /// The share of a laser's photons that has reached the wall.
+    LightAtWall,
+    /// The share of a laser's photons that has left by the back of the window.
+    LightAtBack,
+    /// The charge that a beam has lost at the wall.
+    LostAtWall,
+    /// The charge that a beam has lost at the back of the window.
+    LostAtBack,
+    /// The charge that a beam still has past an open wall.
+    BeyondWall,
+    /// The energy left in the wake so far.
+    WakeEnergy,
+    /// The wake's energy less what the drivers have spent, over the energy exchanged.
+    EnergyError,
+    /// The ripple of E_z from node to node at the back of the window, over E_z.
+    Noise,
+    /// The slices on which the corrector ran out of passes.
+    Unconverged,
 }
 
 impl Measure {
@@ -90,6 +112,17 @@ impl Measure {
             Self::PlasmaLost => ("plasma_lost_pC_per_mm", LineCharge, 1e9),
             Self::Passes => ("mean_passes", One, 1.0),
             Self::MostPasses => ("most_passes", One, 1.0),
+            Self::LaserDuration => ("duration_fs", Length, 1e15 / LIGHT_SPEED),
+            Self::Photons => ("photons_percent", One, 100.0),
+            Self::LightAtWall => ("at_wall_percent", One, 100.0),
+            Self::LightAtBack => ("through_back_percent", One, 100.0),
+            Self::LostAtWall => ("lost_wall_pC", Charge, 1e12),
+            Self::LostAtBack => ("lost_back_pC", Charge, 1e12),
+            Self::BeyondWall => ("beyond_wall_pC", Charge, 1e12),
+            Self::WakeEnergy => ("left_in_wake_J", FieldEnergy, 1.0),
+            Self::EnergyError => ("energy_error_percent", One, 100.0),
+            Self::Noise => ("noise_percent", One, 100.0),
+            Self::Unconverged => ("unconverged_slices", One, 1.0),
         }
     }
 
@@ -208,17 +241,25 @@ impl History {
     }
 
     /// Adds a row, and the header before the first. A failed write leaves the file as it was.
+    ///
+    /// A file that an earlier release began keeps its own columns, which are the first of today's.
     pub fn append(&self, row: &HistoryRow) -> Result<()> {
-        let values: Vec<f64> = row.cells.iter().map(|cell| cell.1).collect();
+        let mut values: Vec<f64> = row.cells.iter().map(|cell| cell.1).collect();
         if !self.path.exists() {
             let mut table = Table::new(row.cells.iter().map(|cell| &cell.0));
             table.push(values)?;
             return table.write(&self.path);
         }
         let mut file = OpenOptions::new()
+            .read(true)
             .append(true)
             .open(&self.path)
             .writing(&self.path)?;
+        let mut header = String::new();
+        BufReader::new(&file)
+            .read_line(&mut header)
+            .reading(&self.path)?;
+        values.truncate(header.split(',').count());
         let length = file.metadata().writing(&self.path)?.len();
         file.write_all(csv_line(&values).as_bytes())
             .inspect_err(|_| drop(file.set_len(length)))

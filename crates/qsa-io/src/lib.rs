@@ -26,7 +26,7 @@ pub use output::{
     Carrier, Dump, EnvelopeId, FieldId, Layout, Output, ParticlesId, Population, Region, Stamp,
 };
 pub use quantity::{Component, Kind, Particle, Quantity, Source, Vector};
-pub use run_info::RunInfo;
+pub use run_info::{Doubt, RunInfo};
 pub use saved::{SavedField, SavedParticles, SavedRun};
 pub use scales::{Dimension, Scales};
 pub use table::Table;

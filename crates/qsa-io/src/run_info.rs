@@ -23,6 +23,13 @@ pub struct RunInfo {
     pub version: String,
     /// `running`, or how the run ended.
     pub status: String,
+    /// Whether the run ended with no [`doubts`](Self::doubts); `None` while it runs, and from a
+    /// release that did not judge its runs.
+    #[serde(default)]
+    pub trusted: Option<bool>,
+    /// Each reason not to trust it, the earliest first.
+    #[serde(default)]
+    pub doubts: Vec<Doubt>,
     /// How the fields and particles are stored.
     pub layout: Layout,
     /// The seed of every random number.
@@ -41,13 +48,56 @@ pub struct RunInfo {
     pub fingerprint: Value,
 }
 
+/// A reason not to trust a run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Doubt {
+    /// The step from which it holds; `None` for one that the deck itself gives.
+    pub step: Option<usize>,
+    /// What it is, in a few words.
+    pub kind: String,
+    /// Its size, and what to change.
+    pub message: String,
+}
+
+impl Doubt {
+    /// A doubt of some `kind`, from `step` on.
+    pub fn new(step: Option<usize>, kind: impl Into<String>, message: impl ToString) -> Self {
+        Self {
+            step,
+            kind: kind.into(),
+            message: message.to_string(),
+        }
+    }
+}
+
 impl RunInfo {
+    /// Whether the run can be trusted and why not, in one sentence. `None` if there is nothing to say yet.
+    pub fn verdict(&self) -> Option<String> {
+        let of = |doubt: &Doubt| match doubt.step {
+            Some(step) => format!("{} (from step {step})", doubt.kind),
+            None => doubt.kind.clone(),
+        };
+        match (&self.doubts[..], self.trusted) {
+            ([], Some(true)) => {
+                Some("Trusted: the run passed every check that it makes of itself".into())
+            }
+            ([], _) => None,
+            (doubts, _) => Some(format!(
+                "Not to be trusted as it is: {}",
+                doubts.iter().map(of).collect::<Vec<_>>().join("; ")
+            )),
+        }
+    }
+
     /// Describes a run that is starting.
     pub fn new(deck: Value, seed: u64, layout: Layout, scales: Scales) -> Self {
         Self {
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").into(),
             status: "running".into(),
+            trusted: None,
+            doubts: Vec::new(),
             layout,
             seed,
             density_si: scales.density(),

@@ -16,7 +16,9 @@ use serde::{Deserialize, Serialize};
 use crate::error::Error;
 
 /// Raise this when the header or the encoding of a [`DriverSlice`] changes.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
+/// A slice of version 1 ends before its ledger. This, which is `None`, completes it.
+const NO_LEDGER: u8 = 0;
 
 /// Where a run stands, apart from its drivers.
 #[derive(Debug, Serialize, Deserialize)]
@@ -50,9 +52,11 @@ impl Header {
         }
         let unreadable = |cause| format!("the checkpoint's header is unreadable: {cause}");
         match serde_json::from_slice(bytes).map_err(unreadable)? {
-            Versioned { version: VERSION } => serde_json::from_slice(bytes).map_err(unreadable),
+            Versioned {
+                version: 1..=VERSION,
+            } => serde_json::from_slice(bytes).map_err(unreadable),
             Versioned { version } => Err(format!(
-                "the checkpoint has version {version}, and this release reads version {VERSION}"
+                "the checkpoint has version {version}, and this release reads versions 1 to {VERSION}"
             )),
         }
     }
@@ -70,11 +74,14 @@ pub fn store(run: &Run, folder: &Path) -> Checkpoints {
 
 /// This worker's part of the saved drivers.
 pub fn saved_drivers(mut reader: CheckpointReader, grid: RadialGrid) -> FirstDrivers<'static> {
+    let is_first_version =
+        Header::from_bytes(reader.header()).is_ok_and(|header| header.version == 1);
     let mut record = Vec::new();
     let mut next = move || -> Result<_, ForeignError> {
         if !reader.next_record(&mut record)? {
             return Ok(None);
         }
+        record.extend(is_first_version.then_some(NO_LEDGER));
         let slice: DriverSlice = postcard::from_bytes(&record)
             .map_err(|cause| format!("the checkpoint is unreadable: {cause}"))?;
         Ok(Some(slice.part(&grid)?))

@@ -197,7 +197,13 @@ fn conduct(world: &World, shared: &Shared, steps: Range<usize>) -> Result<Outcom
         }
         Err(_) => "failed",
     };
-    let closed = (world.rank() == 0).then(|| shared.journal.finish(status, timings));
+    let closed = (world.rank() == 0).then(|| {
+        shared.journal.finish(
+            status,
+            result.as_ref().err().map(ToString::to_string),
+            timings,
+        )
+    });
     let closed = everywhere(world, closed.transpose().map_err(Error::from));
     // What broke the run may break the journal too, and is the better message.
     let finished = result?;

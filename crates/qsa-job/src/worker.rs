@@ -213,6 +213,7 @@ impl Stage for Recording<'_> {
                     .iter()
                     .any(|(_, earlier)| warning.repeats(earlier))
                 {
+                    journal.doubt(step, warning)?;
                     report(Event::Warning { step, warning });
                     tally.warnings.push((step, warning.clone()));
                 }

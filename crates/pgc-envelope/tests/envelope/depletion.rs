@@ -141,3 +141,22 @@ fn ripples_too_fine_for_the_step_are_halved_and_the_pulse_is_not_touched() {
     assert_relative_eq!(ripple(true) / ripple(false), 0.125, max_relative = 0.1);
     assert!(distance(&after(&smooth, 50, true), &after(&smooth, 50, false)) < 1e-3);
 }
+
+/// A straight line through the spike's old place would give χ = +499 there.
+#[test]
+fn centring_keeps_the_sign_of_chi_where_a_spike_has_moved() {
+    let grid = RadialGrid::uniform(4.0, 8).unwrap();
+    let mut centring = Centring::new(ChiTiming::Centred, &grid, 0);
+    let mut kept = None;
+    for step in 0..5 {
+        let s = step as f64;
+        let mut chi = azimodal::RealField::zeros(0, grid.nodes());
+        chi.round_mut().fill(-1.0);
+        chi.round_mut()[step] = -1001.0;
+        centring.begin((step > 0).then_some(s - 1.0), s, 1.0, |_, _| 1.0);
+        let centred = centring.apply(&chi, &mut kept).unwrap();
+        for (centred, now) in centred.round().iter().zip(chi.round()) {
+            assert_relative_eq!(centred, now, max_relative = 0.125);
+        }
+    }
+}

@@ -1,4 +1,4 @@
-//! `qpad converge`: how far the results move when each resolution is refined.
+//! `qpad converge`: how far the results move when each resolution is refined, and the box is widened.
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -23,20 +23,27 @@ pub struct Args {
     set: Vec<String>,
 }
 
-const REFINEMENTS: [(Refinement, &str); 5] = [
+const REFINEMENTS: [(Refinement, &str); 8] = [
     (Refinement::Radial, "dr/2"),
     (Refinement::Xi, "dxi/2"),
     (Refinement::Step, "ds/2"),
-    (Refinement::Particles, "particles*2"),
+    (Refinement::PlasmaParticles, "particles*2"),
+    (Refinement::BeamParticles, "beam particles*2"),
+    (Refinement::Radius, "radius*2"),
+    (Refinement::Window, "window*1.6"),
     (Refinement::Modes, "M+1"),
 ];
 
-/// Results that are often near zero, each with another of the same beam, and the share of that
+/// Results that are often near zero, each with another of the same beam or laser, and the share of that
 /// other below which it counts as small.
-const YARDSTICKS: [(&str, &str, f64); 5] = [
+const YARDSTICKS: [(&str, &str, f64); 8] = [
     ("_centroid_x_um", "_size_x_um", 1.0),
     ("_centroid_y_um", "_size_y_um", 1.0),
     ("_centroid_xi_um", "_size_xi_um", 1.0),
+    ("_centroid_x_um", "_spot_um", 1.0),
+    ("_centroid_y_um", "_spot_um", 1.0),
+    // The rms length, in µm, of a duration in fs.
+    ("_centroid_xi_um", "_duration_fs", 0.127),
     ("_lost_pC", "_charge_pC", 1.0),
     ("_gain_MeV", "_energy_MeV", 1e-6),
 ];
@@ -135,8 +142,11 @@ fn change(given: &Results, finer: &Results, name: &str) -> f64 {
     if before == after || (before.is_nan() && after.is_nan()) {
         return 0.0;
     }
-    let yardstick = YARDSTICKS.iter().find_map(|(end, scale, share)| {
+    let yardstick = YARDSTICKS.iter().filter_map(|(end, scale, share)| {
         Some(share * given.get(&format!("{}{scale}", name.strip_suffix(end)?)))
     });
-    100.0 * (after - before) / before.abs().max(yardstick.unwrap_or(0.0).abs())
+    100.0 * (after - before)
+        / before
+            .abs()
+            .max(yardstick.fold(0.0, |most, size| size.abs().max(most)))
 }

@@ -5,20 +5,25 @@ use std::num::NonZeroUsize;
 use qpad_app::{Error, StepSummary, Warning, history_row, simulate_parallel};
 use qsa_deck::Run;
 
-/// Columns of the history that describe the computation and not its result.
-const BOOKKEEPING: [&str; 7] = [
-    "step",
-    "s",
-    "distance_mm",
-    "mean_passes",
-    "most_passes",
-    "plasma_removed_pC_per_mm",
-    "plasma_lost_pC_per_mm",
+/// Columns of the history that describe the computation and not its result, and how the names of
+/// more such columns end.
+const BOOKKEEPING: [&str; 5] = ["step", "s", "distance_mm", "mean_passes", "most_passes"];
+const CHECKS: [&str; 10] = [
+    "_pC_per_mm",
+    "_photons_percent",
+    "_at_wall_percent",
+    "_through_back_percent",
+    "_lost_wall_pC",
+    "_lost_back_pC",
+    "_beyond_wall_pC",
+    "energy_error_percent",
+    "noise_percent",
+    "unconverged_slices",
 ];
 
 #[derive(Debug)]
 pub struct Results {
-    /// The last row of the history, and each beam's gain in energy since the first.
+    /// The last row of the history, each beam's gain in energy since the first, and the peak field.
     pub values: Vec<(String, f64)>,
     /// The first warning of each kind.
     pub warnings: Vec<Warning>,
@@ -26,7 +31,15 @@ pub struct Results {
 
 impl Results {
     pub fn of(run: &Run, threads: NonZeroUsize) -> Result<Self, Error> {
-        let steps = simulate_parallel(run, threads, |_| ())?;
+        let mut steps = simulate_parallel(run, threads, |_| ())?;
+        // A run may end in vacuum, so its peak field is the largest on the way.
+        let wakes = steps.iter().flat_map(|(summary, ())| &summary.wake);
+        let peak_e_z = wakes.map(|wake| wake.peak_e_z).fold(0.0, f64::max);
+        steps[run.steps()]
+            .0
+            .wake
+            .iter_mut()
+            .for_each(|wake| wake.peak_e_z = peak_e_z);
         let cells = |step: &(StepSummary, ())| history_row(run, &step.0).cells().to_vec();
         let (first, last) = (cells(&steps[0]), cells(&steps[run.steps()]));
 
@@ -35,19 +48,13 @@ impl Results {
             let gain = name
                 .strip_suffix("_energy_MeV")
                 .map(|beam| (format!("{beam}_gain_MeV"), value - at_first));
-            values.extend(
-                (!BOOKKEEPING.contains(&name.as_str()))
-                    .then_some((name, value))
-                    .into_iter()
-                    .chain(gain),
-            );
+            let is_result = !BOOKKEEPING.contains(&name.as_str())
+                && !CHECKS.iter().any(|end| name.ends_with(end));
+            values.extend(is_result.then_some((name, value)).into_iter().chain(gain));
         }
-        let mut warnings: Vec<Warning> = Vec::new();
-        for warning in steps.into_iter().flat_map(|(summary, ())| summary.warnings) {
-            if !warnings.iter().any(|earlier| warning.repeats(earlier)) {
-                warnings.push(warning);
-            }
-        }
+        let warnings = Warning::first_of_each_kind(
+            steps.into_iter().flat_map(|(summary, ())| summary.warnings),
+        );
         Ok(Self { values, warnings })
     }
 

@@ -9,6 +9,7 @@ use std::{env, thread};
 use pipeline_mpi::World;
 use qpad_app::{Existing, Job, Stop};
 use qsa_deck::{Dialect, Format, Run, limits};
+use qsa_io::RunInfo;
 use qsa_io::folder::SUMMARY;
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook::iterator::Signals;
@@ -110,6 +111,9 @@ fn in_world(args: &Args, world: &World) -> Result<(), Failure> {
         )));
     }
     if world.rank() == 0 && !args.quiet {
+        if let Some(verdict) = RunInfo::read(&folder).map_err(Failure::run)?.verdict() {
+            tell(format!("{verdict}."));
+        }
         let picture = folder.join(SUMMARY);
         tell(format!(
             "finished in {}. The picture is {}",

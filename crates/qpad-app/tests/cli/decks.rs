@@ -56,7 +56,7 @@ fn check_prints_derived_quantities_estimates_and_warnings() {
         "memory",
         "time",
         "warning: simulation.step",
-        "with 1 warning",
+        "with 2 warnings",
     ] {
         assert!(report.contains(words), "no {words:?} in {report}");
     }

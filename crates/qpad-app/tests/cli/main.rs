@@ -13,3 +13,4 @@ mod resume;
 mod run;
 mod studies;
 mod support;
+mod trust;

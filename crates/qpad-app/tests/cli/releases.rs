@@ -20,10 +20,12 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
-fn first_release() -> TempDir {
+fn fixture(name: &str) -> TempDir {
     let dir = tempdir().unwrap();
     copy(
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/0.1.0"),
+        &Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("tests/fixtures")
+            .join(name),
         dir.path(),
     );
     dir
@@ -31,7 +33,7 @@ fn first_release() -> TempDir {
 
 #[test]
 fn its_output_holds_what_its_deck_says() {
-    let dir = first_release();
+    let dir = fixture("0.1.0");
     for layout in ["openpmd", "qpad"] {
         let run = SavedRun::open(dir.path().join(layout)).unwrap();
         let laser = run.field("laser", 0).unwrap();
@@ -57,7 +59,7 @@ fn its_output_holds_what_its_deck_says() {
 
 #[test]
 fn its_checkpoint_goes_on_as_a_fresh_run_does() {
-    let dir = first_release();
+    let dir = fixture("0.1.0");
     let longer = "run deck.toml --set simulation.length=8";
     let before = fs::read_to_string(dir.path().join("openpmd/history.csv")).unwrap();
     qpad(dir.path(), &format!("{longer} -o openpmd --resume")).expect(0, &[]);
@@ -82,4 +84,31 @@ fn its_checkpoint_goes_on_as_a_fresh_run_does() {
             max_relative = 1e-3
         );
     }
+}
+
+#[test]
+fn its_checkpoint_keeps_the_settings_that_it_chose() {
+    let dir = fixture("0.1.0-chosen");
+    let folder = dir.path().join("openpmd");
+    let then = RunInfo::read(&folder).unwrap().deck;
+    let longer = "run deck.toml --set simulation.length=400";
+    qpad(dir.path(), &format!("{longer} -o openpmd --resume")).expect(0, &["lost at the wall"]);
+    qpad(dir.path(), &format!("{longer} -o fresh")).expect(0, &[]);
+
+    let [now, fresh] =
+        ["openpmd", "fresh"].map(|run| RunInfo::read(dir.path().join(run)).unwrap().deck);
+    assert_eq!(
+        (&now["grid"], &now["plasma"]),
+        (&then["grid"], &then["plasma"])
+    );
+    assert!(fresh["grid"]["axis_cell"].is_number() && fresh["grid"]["wall"] == "open");
+    assert_eq!(
+        History::of_run(&folder)
+            .read()
+            .unwrap()
+            .column("s")
+            .unwrap()
+            .last(),
+        Some(&400.0)
+    );
 }

@@ -48,7 +48,7 @@ fn converge_points_at_the_resolution_that_is_too_coarse() {
     .stdout;
     assert!(coarse.contains("go on to ds/2."), "{coarse}");
     // Halving the step of a second-order scheme removes about three quarters of the error.
-    let [a0, _radial, _xi, step] = numbers_after(&coarse, "pulse_a0")[..] else {
+    let [a0, _radial, _xi, step, _radius, _window] = numbers_after(&coarse, "pulse_a0")[..] else {
         panic!("{coarse}")
     };
     let removed = a0 * step / 100.0 / (0.5_f64.sqrt() - a0);
@@ -63,14 +63,16 @@ fn converge_refines_particles_and_harmonics_and_shows_a_beams_gain() {
         .expect(0, &[])
         .stdout;
     assert!(
-        said.contains("particles*2") && said.contains("M+1"),
+        ["beam particles*2", "radius*2", "window*1.6", "M+1"]
+            .iter()
+            .all(|column| said.contains(column)),
         "{said}"
     );
     let (energy, gain) = (
         numbers_after(&said, "bunch_energy_MeV"),
         numbers_after(&said, "bunch_gain_MeV"),
     );
-    assert_eq!(gain.len(), 6);
+    assert_eq!(gain.len(), 9);
     assert!((energy[0] - gain[0] - 200.0 * 0.511).abs() < 0.2, "{said}");
 }
 

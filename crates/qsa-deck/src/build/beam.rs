@@ -3,14 +3,16 @@
 use std::f64::consts::TAU;
 
 use qsa_engine::NamedBeam;
-use qsa_particles::beam::{Beam, BeamError, Bunch, Current, Pusher, Source, Spin, Width};
+use qsa_grid::XiGrid;
+use qsa_particles::beam::{Beam, BeamError, Bunch, Current, Pusher, Sampling, Source, Spin, Width};
 
-use super::{Builder, Entry, digest, refused};
+use super::{Builder, Entry, digest, refused, sizing};
 use crate::error::{Error, Result};
 use crate::estimate::BeamScales;
 use crate::keys::Reader;
 
-const DEFAULT_PARTICLES: usize = 100_000;
+/// Stands for a count that is left to be chosen, until the slices are known.
+const SOME_PARTICLES: usize = 2;
 
 impl Builder<'_> {
     pub(super) fn beam(&mut self, entry: &Entry<'_>) -> Result<NamedBeam> {
@@ -68,11 +70,35 @@ impl Builder<'_> {
         Ok(NamedBeam::new(self.final_name(entry), beam))
     }
 
-    pub(super) fn particle_count(&mut self, entry: &Entry<'_>) -> usize {
-        entry.keys.given("particles").unwrap_or_else(|| {
-            self.choices
-                .record_count(entry.path("particles"), DEFAULT_PARTICLES)
-        })
+    pub(super) fn particle_count(&self, entry: &Entry<'_>) -> usize {
+        entry.keys.given("particles").unwrap_or(SOME_PARTICLES)
+    }
+
+    /// Gives each beam its wall and, if that was left out, its count of particles.
+    pub(super) fn fit_beams(
+        &mut self,
+        beams: &mut [NamedBeam],
+        tables: &[Reader<'_>],
+        window: XiGrid,
+    ) -> Result<()> {
+        let is_open = self.has_open_wall();
+        for (index, (named, keys)) in beams.iter_mut().zip(tables).enumerate() {
+            let (mut beam, chosen) = (
+                named.beam.clone(),
+                sizing::beam_particles(&self.scales.beams[index], window),
+            );
+            if let Some(source) =
+                with_count(beam.source(), chosen).filter(|_| !keys.has("particles"))
+            {
+                self.choices
+                    .record_count(("beam", Some(index), "particles"), chosen);
+                beam = beam
+                    .with_source(source)
+                    .map_err(|cause| blamed(keys, cause))?;
+            }
+            named.beam = beam.with_open_wall(is_open);
+        }
+        Ok(())
     }
 
     fn bunch(&mut self, entry: &Entry<'_>, charge: f64, mass: f64) -> Result<Bunch> {
@@ -131,6 +157,20 @@ impl Builder<'_> {
         };
         Ok(bunch)
     }
+}
+
+/// The source with so many particles, if it is one that draws them.
+fn with_count(source: &Source, particles: usize) -> Option<Source> {
+    let mut source = source.clone();
+    match &mut source {
+        Source::Bunch(bunch) => bunch.count = particles,
+        Source::Distribution(distribution) => match &mut distribution.sampling {
+            Sampling::Random { count, .. } => *count = particles,
+            _ => return None,
+        },
+        _ => return None,
+    }
+    Some(source)
 }
 
 pub(super) fn gamma(keys: &Reader<'_>, mass: f64) -> Result<f64> {

@@ -2,17 +2,12 @@
 
 use qsa_grid::{RadialGrid, XiGrid};
 
+use super::sizing::{self, RadialCells};
 use super::{Builder, refused};
 use crate::error::{ErrorKind, Result};
-use crate::estimate::Scales;
 use crate::limits;
 use crate::syntax::{rounded, shown};
 use crate::units::Dimension;
-
-/// The most that a cell of a chosen stretched grid is wider than the one before.
-const GROWTH: f64 = 0.03;
-/// A beam no larger than this, such as one particle from a file, has no size to resolve.
-const POINT: f64 = 1e-9;
 
 impl Builder<'_> {
     pub(super) fn grids(&mut self) -> Result<(RadialGrid, XiGrid, usize)> {
@@ -29,19 +24,10 @@ impl Builder<'_> {
                 )
                 .with_hint("add a [[laser]] or a [[beam]], or give the grid"));
         }
-        let radius = keys.given("radius").unwrap_or_else(|| {
-            let radius = rounded(radius(&self.scales), 2);
-            self.choices.record(
-                ("grid", None, "radius"),
-                radius,
-                format!("{}{}", shown(radius), self.in_lab_units(&[radius])),
-            );
-            radius
-        });
         let [front, back] = if keys.has("xi") {
             keys.range("xi")?
         } else {
-            let ends = window(&self.scales);
+            let ends = sizing::window(&self.scales);
             self.choices.record(
                 ("grid", None, "xi"),
                 ends,
@@ -54,6 +40,15 @@ impl Builder<'_> {
             );
             ends
         };
+        let radius = keys.given("radius").unwrap_or_else(|| {
+            let radius = rounded(sizing::radius(&self.scales, back - front), 2);
+            self.choices.record(
+                ("grid", None, "radius"),
+                radius,
+                format!("{}{}", shown(radius), self.in_lab_units(&[radius])),
+            );
+            radius
+        });
         let mut axis_cell = keys.given("axis_cell");
         let [cells, slices] = match keys.given("cells") {
             Some(cells) => cells,
@@ -69,6 +64,20 @@ impl Builder<'_> {
             XiGrid::new(front, back, slices).map_err(refused(keys.at("xi")))?,
             self.max_mode()?,
         ))
+    }
+
+    /// Whether beam particles go on past the wall. They do unless the deck places the wall itself.
+    pub(super) fn has_open_wall(&mut self) -> bool {
+        let is_needed = !self.grid.has("radius") && !self.scales.beams.is_empty();
+        match self.grid.given::<String>("wall") {
+            Some(wall) => wall == "open",
+            None if is_needed => {
+                self.choices
+                    .record(("grid", None, "wall"), "open", "open".into());
+                true
+            }
+            None => false,
+        }
     }
 
     fn max_mode(&mut self) -> Result<usize> {
@@ -94,16 +103,16 @@ impl Builder<'_> {
         Ok(max_mode)
     }
 
-    /// A beam far narrower than the wake gets a stretched grid, whose cells are √(a² + g²r²) wide.
     fn cells(
         &mut self,
         radius: f64,
         extent: f64,
         axis_cell: &mut Option<f64>,
     ) -> Result<[usize; 2]> {
-        let (wake, finest) = radial_spacings(&self.scales, radius);
-        if axis_cell.is_none() && finest < wake / 2.0 {
-            let width = rounded(finest, 2);
+        let radial = RadialCells::new(&self.scales, radius, extent);
+        if axis_cell.is_none() && radial.is_better_stretched() {
+            // A stretched grid spans at most seven decades.
+            let width = rounded(radial.finest.max(2e-7 * radius), 2);
             self.choices.record(
                 ("grid", None, "axis_cell"),
                 width,
@@ -111,18 +120,9 @@ impl Builder<'_> {
             );
             *axis_cell = Some(width);
         }
-        let radial = match *axis_cell {
-            Some(width) => {
-                let growth = GROWTH.min(wake / self.scales.wake_radius());
-                ((growth * radius / width).asinh() / growth)
-                    .min(radius / width)
-                    .floor()
-            }
-            None => rounded(radius / finest, 2),
-        };
         let counts = [
-            radial,
-            rounded(extent / slice_spacing(&self.scales, extent), 2),
+            axis_cell.map_or_else(|| radial.uniform(), |width| radial.stretched(width)),
+            rounded(extent / sizing::slice_spacing(&self.scales, extent), 2),
         ];
         if !counts.iter().all(|count| *count <= limits::CELLS as f64) {
             let message = format!(
@@ -157,114 +157,4 @@ impl Builder<'_> {
                 .join(" to ")
         )
     }
-}
-
-fn largest(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(f64::NEG_INFINITY, f64::max)
-}
-
-fn smallest(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(f64::INFINITY, f64::min)
-}
-
-/// The wall reflects light, so it stays clear even of the halo that self-focusing does not hold.
-fn radius(scales: &Scales) -> f64 {
-    let light = scales.lasers.iter().map(|laser| {
-        let (held, free) = (
-            scales.widest_spot(laser, true),
-            scales.widest_spot(laser, false),
-        );
-        let spot = laser.optics.waist * laser.optics.quality.sqrt();
-        laser.offset
-            + (4.0 * spot)
-                .max(2.8 * held)
-                .max((2.5 * free).min(10.0 * spot))
-    });
-    let screening = scales.wavenumber().map(|k| 4.0 / k);
-    let charge = scales
-        .beams
-        .iter()
-        .map(|beam| scales.beam_reach(beam) + screening.unwrap_or(beam.reach));
-    largest(
-        light
-            .chain(charge)
-            .chain(screening.map(|screening| scales.wake_radius() + screening)),
-    )
-}
-
-/// From just ahead of the first driver to past the end of its first bucket, and past every driver.
-fn window(scales: &Scales) -> [f64; 2] {
-    let pulses = scales
-        .lasers
-        .iter()
-        .map(|laser| (laser.span.ends, laser.span.center, scales.slippage(laser)));
-    let drivers: Vec<_> = pulses
-        .chain(
-            scales
-                .beams
-                .iter()
-                .map(|beam| (beam.ends, beam.center, 0.0)),
-        )
-        .collect();
-    let front = smallest(
-        drivers
-            .iter()
-            .map(|(ends, ..)| ends[0] - 0.02 * (ends[1] - ends[0])),
-    );
-    let tails = largest(
-        drivers
-            .iter()
-            .map(|(ends, _, slip)| ends[1] + 0.1 * (ends[1] - ends[0]) + slip),
-    );
-    let bucket = smallest(drivers.iter().map(|(_, center, slip)| center + slip))
-        + 1.25 * scales.wake_length();
-    let back = tails.max(bucket);
-    let digits = 10f64.powf((back - front).log10().floor() - 1.0);
-    [(front / digits).floor(), (back / digits).ceil()].map(|count| rounded(count * digits, 12))
-}
-
-/// The Δr that the lasers and the wake need, and the Δr that the beams need as well.
-fn radial_spacings(scales: &Scales, radius: f64) -> (f64, f64) {
-    let light = scales
-        .lasers
-        .iter()
-        .map(|laser| laser.optics.waist / laser.optics.quality.sqrt() / 40.0);
-    // Only a blowout has a sheath that is thinner than its driver.
-    let sheath = scales.wavenumber().map(|k| {
-        if scales.blowout_radius() > 0.0 {
-            0.04 / k
-        } else {
-            0.1 / k
-        }
-    });
-    let wake = smallest(light.chain(sheath)).min(radius / 64.0);
-    (
-        wake,
-        smallest(
-            scales
-                .beams
-                .iter()
-                .filter(|beam| beam.charge > 0.0 && beam.size > POINT)
-                .map(|beam| beam.size / 6.0),
-        )
-        .min(wake),
-    )
-}
-
-fn slice_spacing(scales: &Scales, extent: f64) -> f64 {
-    let light = scales
-        .lasers
-        .iter()
-        .map(|laser| (laser.span.duration / 60.0).min(0.3 / laser.detuning));
-    let charge = scales
-        .beams
-        .iter()
-        .filter(|beam| beam.charge > 0.0 && beam.length > POINT)
-        .map(|beam| beam.length / 10.0);
-    smallest(
-        light
-            .chain(charge)
-            .chain(scales.wavenumber().map(|k| 0.025 / k)),
-    )
-    .min(extent / 64.0)
 }

@@ -10,7 +10,9 @@ mod laser;
 mod laser_file;
 mod output;
 mod plasma;
+mod sizing;
 mod steps;
+mod thinning;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -77,18 +79,20 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
 
     // The drivers and the densities come first, because the numerical choices follow from them.
     let lasers = builder.each(&deck, "laser", Builder::laser)?;
-    let beams = builder.each(&deck, "beam", Builder::beam)?;
+    let mut beams = builder.each(&deck, "beam", Builder::beam)?;
     let plasmas = builder.each(&deck, "plasma", Builder::plasma)?;
     let gases = builder.each(&deck, "gas", Builder::gas)?;
     builder.scales.survey_plasma(builder.grid.given("radius"))?;
     let (grid, xi, max_mode) = builder.grids()?;
+    builder.fit_beams(&mut beams, &deck.tables("beam"), xi)?;
+    let lattice = sizing::lattice(&builder.scales, xi, max_mode);
     let species = plasmas
         .into_iter()
-        .map(|plasma| builder.sampled(plasma, max_mode))
+        .map(|plasma| builder.sampled(plasma, lattice))
         .collect::<Result<_>>()?;
     let gases = gases
         .into_iter()
-        .map(|gas| builder.sampled_gas(gas, max_mode))
+        .map(|gas| builder.sampled_gas(gas, lattice))
         .collect::<Result<_>>()?;
     let positions = builder.positions(&simulation)?;
 
@@ -123,7 +127,12 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
             as_read: Digests::default(),
         },
     };
-    output::select(&deck.table("output"), &mut run)?;
+    output::select(
+        &deck.table("output"),
+        &builder.grid,
+        &mut run,
+        &mut builder.choices,
+    )?;
     visits.require_all(&checked)?;
     estimate::require_memory(&run, &deck)?;
     laser::require_finite(&run)?;

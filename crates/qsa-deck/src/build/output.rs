@@ -3,12 +3,14 @@
 use std::time::Duration;
 
 use super::Builder;
+use super::choices::Choices;
+use super::thinning;
 use crate::error::{Result, suggest};
 use crate::keys::Reader;
 use crate::run::Field::*;
 use crate::run::{CheckpointPolicy, Dump, Field, Format, Output, Quantity, Run, Source};
 use crate::setting::Dialect;
-use crate::syntax::{Node, rounded};
+use crate::syntax::Node;
 
 #[rustfmt::skip]
 const FIELDS: &[(&str, &[Field])] = &[
@@ -43,11 +45,18 @@ impl Builder<'_> {
             r_max: keys.given("radius"),
             xi: keys.has("xi").then(|| keys.range("xi")).transpose()?,
             stride: keys.get("stride")?,
+            whole_envelopes: None,
+            also_at: None,
         })
     }
 }
 
-pub(super) fn select(output: &Reader<'_>, run: &mut Run) -> Result<()> {
+pub(super) fn select(
+    output: &Reader<'_>,
+    grid: &Reader<'_>,
+    run: &mut Run,
+    choices: &mut Choices,
+) -> Result<()> {
     if run.output.xi.is_some_and(|[from, to]| {
         !(0..run.xi.slices()).any(|slice| (from..=to).contains(&run.xi.position(slice)))
     }) {
@@ -56,11 +65,20 @@ pub(super) fn select(output: &Reader<'_>, run: &mut Run) -> Result<()> {
             .invalid("holds no slice of the window", "make it overlap grid.xi"));
     }
     let catalogue = catalogue(run);
-    let usual = output
-        .given("every")
-        .unwrap_or_else(|| (rounded(run.steps() as f64 / 10.0, 1) as usize).max(1));
+    let mut left_out = Vec::new();
     for keys in std::iter::once(output.clone()).chain(output.tables("also")) {
-        let (every, sample) = (keys.given("every").unwrap_or(usual), keys.get("sample")?);
+        let (given, sample) = (
+            keys.given("every").or(output.given("every")),
+            keys.get("sample")?,
+        );
+        let (every, dumps) = (
+            given.unwrap_or(1),
+            if given.is_some() {
+                &mut run.output.dumps
+            } else {
+                &mut left_out
+            },
+        );
         for node in keys.get::<Vec<Node>>("quantities")? {
             let name = node.text().unwrap_or_default();
             let unknown = || {
@@ -78,11 +96,23 @@ pub(super) fn select(output: &Reader<'_>, run: &mut Run) -> Result<()> {
                 every,
                 sample,
             }) {
-                if every > 0 && !run.output.dumps.contains(&dump) {
-                    run.output.dumps.push(dump);
+                if every > 0 && !dumps.contains(&dump) {
+                    dumps.push(dump);
                 }
             }
         }
+    }
+    let is_asked_for = !run.output.dumps.is_empty();
+    let may_crop = if is_asked_for {
+        !grid.has("radius")
+    } else {
+        !left_out.is_empty()
+    };
+    if may_crop && !output.has("radius") {
+        thinning::crop(run, choices);
+    }
+    if !left_out.is_empty() {
+        thinning::fit(run, left_out, output, choices);
     }
     Ok(())
 }

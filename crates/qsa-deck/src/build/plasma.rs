@@ -14,7 +14,7 @@ use crate::profile::{Along, Channel, Curve, Profile};
 use crate::syntax::{Node, read_text};
 use crate::table::{Axis, Request, read_table};
 
-/// A species whose particles have yet to be counted, which takes the number of harmonics.
+/// A species whose particles have yet to be counted, which takes the grid.
 pub(super) struct Unsampled<'a> {
     entry: Entry<'a>,
     density: Profile,
@@ -77,6 +77,7 @@ impl<'a> Builder<'a> {
         self.scales.plasmas.push(PlasmaScales {
             density: density.clone(),
             weight,
+            is_gas: entry.section == "gas",
             origin,
         });
         Ok(Unsampled {
@@ -88,15 +89,15 @@ impl<'a> Builder<'a> {
     pub(super) fn sampled_gas(
         &mut self,
         (gas, electrons): (Gas, Unsampled<'_>),
-        max_mode: usize,
+        usual: Lattice,
     ) -> Result<GasSpecies> {
-        Ok(GasSpecies::new(gas, self.sampled(electrons, max_mode)?))
+        Ok(GasSpecies::new(gas, self.sampled(electrons, usual)?))
     }
 
     pub(super) fn sampled(
         &mut self,
         Unsampled { entry, density }: Unsampled<'_>,
-        max_mode: usize,
+        usual: Lattice,
     ) -> Result<Species> {
         let keys = &entry.keys;
         let (charge, mass, _) = entry.particle()?;
@@ -104,7 +105,6 @@ impl<'a> Builder<'a> {
             keys.given(key)
                 .unwrap_or_else(|| self.choices.record_count(entry.path(key), chosen))
         };
-        let usual = Lattice::usual(max_mode);
         let lattice = Lattice::new(
             count("particles", usual.rings_a_cell()),
             count("angles", usual.angles()),

@@ -1,9 +1,11 @@
 //! The positions along s. They follow from the deck alone, never from the run, so they are the
 //! same for any number of workers.
 
+use std::cmp::Ordering;
+
 use super::Builder;
 use crate::error::{ErrorKind, Result};
-use crate::estimate::Scales;
+use crate::estimate::{JUMP, Scales};
 use crate::keys::Reader;
 use crate::limits;
 use crate::syntax::{rounded, shown};
@@ -12,8 +14,10 @@ use crate::syntax::{rounded, shown};
 const GROWTH: f64 = 1.5;
 /// The most that the density changes in a chosen step, as a share of its peak.
 const DENSITY_CHANGE: f64 = 0.1;
-/// A sharp edge shortens the step by no more than this.
-const SHORTEST: f64 = 1.0 / 16.0;
+/// The error in the spot that Crank–Nicolson may gather, over all of a channel's oscillations.
+const SPOT_ERROR: f64 = 0.005;
+/// A beam takes sub-steps, which cost more, with under 24 steps in a betatron period.
+const STEPS_A_PERIOD: f64 = 25.0;
 
 impl Builder<'_> {
     pub(super) fn positions(&mut self, simulation: &Reader<'_>) -> Result<Vec<f64>> {
@@ -31,12 +35,8 @@ impl Builder<'_> {
             march(length, most, |done| {
                 done[done.len() - 1] + interpolated(&at, &steps, done[done.len() - 1])
             })
-        } else if length / longest_step(&self.scales, 0.0) > most as f64 {
-            None
         } else {
-            march(length, most.min(limits::CHOSEN_STEPS), |done| {
-                done[done.len() - 1] + chosen_step(&self.scales, done)
-            })
+            Limits::of(&self.scales).positions(most.min(limits::CHOSEN_STEPS))
         };
         let positions = positions.ok_or_else(|| {
             let limit = if fixed.is_some() || is_schedule {
@@ -53,10 +53,13 @@ impl Builder<'_> {
         if fixed.is_none() && !is_schedule && length > 0.0 {
             let steps = || positions.windows(2).map(|pair| pair[1] - pair[0]);
             // The last step is only what is left over.
-            let range = [
-                steps().rev().skip(1).fold(length, f64::min),
-                steps().rev().skip(1).fold(0.0, f64::max),
-            ];
+            let whole = || {
+                steps()
+                    .rev()
+                    .skip(1)
+                    .filter(|step| *step > 2.0 * JUMP * length)
+            };
+            let range = [whole().fold(length, f64::min), whole().fold(0.0, f64::max)];
             let range = if range[1] > 1.001 * range[0] {
                 &range[..]
             } else {
@@ -89,7 +92,7 @@ fn march(length: f64, most: usize, next: impl Fn(&[f64]) -> f64) -> Option<Vec<f
     let mut here = 0.0;
     while here < length {
         let there = next(&positions);
-        if positions.len() > most || there.partial_cmp(&here) != Some(std::cmp::Ordering::Greater) {
+        if positions.len() > most || there.partial_cmp(&here) != Some(Ordering::Greater) {
             return None;
         }
         here = if there + 0.05 * (there - here) >= length {
@@ -114,41 +117,118 @@ fn interpolated(at: &[f64], values: &[f64], s: f64) -> f64 {
     }
 }
 
-/// The step that resolves diffraction, self-focusing, the plasma's phase and betatron motion.
-fn longest_step(scales: &Scales, density: f64) -> f64 {
-    let light = scales.lasers.iter().map(|laser| {
-        let focusing =
-            laser.rayleigh_length() / laser.optics.quality.max(laser.power_ratio(density).sqrt());
-        (focusing / 12.0).min(0.3 * laser.k0 / density)
-    });
-    let charge = scales
-        .beams
-        .iter()
-        .filter(|beam| !beam.is_frozen)
-        .map(|beam| beam.betatron_period(density) / 20.0);
-    rounded(light.chain(charge).fold(scales.length / 10.0, f64::min), 2)
+/// What bounds a chosen step.
+struct Limits<'a> {
+    scales: &'a Scales,
+    /// For each laser, the phase that a step may turn it by.
+    turns: Vec<f64>,
 }
 
-fn chosen_step(scales: &Scales, done: &[f64]) -> f64 {
-    let here = done[done.len() - 1];
-    let before = if let [.., before, _] = done {
-        here - before
-    } else {
-        f64::INFINITY
-    };
-    let plateau = longest_step(scales, scales.peak_density);
-    let mut step = longest_step(scales, 0.1 * scales.peak_density).min(GROWTH * before);
-    loop {
-        let [low, high] = scales.density_range(here, here + step);
-        let allowed = longest_step(scales, high);
-        if step > allowed {
-            step = allowed.max(step / 2.0);
-        } else if high - low > 1.001 * DENSITY_CHANGE * scales.peak_density
-            && step > SHORTEST * plateau
-        {
-            step /= 2.0;
-        } else {
-            return step;
+impl<'a> Limits<'a> {
+    fn of(scales: &'a Scales) -> Self {
+        // A step that turns the light by φ slows the spot's oscillation by φ²/4. A pulse that is
+        // strong enough to change its channel forgets its phase after a few periods.
+        let turns = scales.lasers.iter().map(|laser| {
+            let memory = 0.5 / laser.power_ratio(scales.peak_density).min(1.0);
+            2.0 * (SPOT_ERROR / scales.pulse_flight(laser).oscillation.min(memory)).sqrt()
+        });
+        Self {
+            scales,
+            turns: turns.collect(),
         }
+    }
+
+    /// The step that resolves diffraction, self-focusing, the light's phase and betatron motion.
+    /// `column` is ∫ ωp² ds so far.
+    fn allowed(&self, density: f64, s: f64, column: f64) -> f64 {
+        let light = self
+            .scales
+            .lasers
+            .iter()
+            .zip(&self.turns)
+            .map(|(laser, turn)| {
+                let (quality, k0) = (laser.optics.quality, laser.k0);
+                let focusing =
+                    laser.rayleigh_length() / quality.max(laser.power_ratio(density).sqrt());
+                let channel = self.scales.curvature(laser.optics.waist, s).max(0.0).sqrt() / k0;
+                let phase_rate = density / (2.0 * k0) + (1.0 + quality) * channel;
+                // Every one of these is in proportion to k, which falls as the pulse is spent.
+                let reddening = (1.0 + (self.scales.spent(laser, column) / 1.8).powi(4)).min(4.0);
+                (focusing / 12.0)
+                    .min(0.3 * k0 / density)
+                    .min(0.15 / channel)
+                    .min(turn / phase_rate)
+                    / reddening
+            });
+        let moving = self.scales.beams.iter().filter(|beam| !beam.is_frozen);
+        let charge = moving.map(|beam| beam.betatron_period(density) / STEPS_A_PERIOD);
+        rounded(
+            light
+                .chain(charge)
+                .fold(self.scales.length / 10.0, f64::min),
+            2,
+        )
+    }
+
+    /// Steps that land on every landmark; `None` past `most` of them.
+    fn positions(&self, most: usize) -> Option<Vec<f64>> {
+        let Scales {
+            landmarks,
+            length,
+            lasers,
+            ..
+        } = self.scales;
+        let (mut positions, mut before, mut column) = (vec![0.0], f64::INFINITY, 0.0);
+        for ends in landmarks.windows(2) {
+            let (mut here, end) = (ends[0], ends[1]);
+            if end - here <= 2.0 * JUMP * length {
+                positions.push(end);
+                continue;
+            }
+            while here < end {
+                let (left, step) = (
+                    end - here,
+                    self.step(here, (end - here).min(GROWTH * before), column),
+                );
+                let there = match left / step {
+                    ..=1.001 => end,
+                    ..=1.05 if end == *length => end,
+                    // Two even steps leave no sliver for the next one to grow from.
+                    ..2.0 if end < *length => here + left / 2.0,
+                    _ => here + step,
+                };
+                if positions.len() > most || there.partial_cmp(&here) != Some(Ordering::Greater) {
+                    return None;
+                }
+                positions.push(there);
+                if !lasers.is_empty() {
+                    before = there - here;
+                }
+                column += self.scales.column_between(here, there);
+                here = there;
+            }
+        }
+        Some(positions)
+    }
+
+    /// The longest step from `here`, up to `most`, in which no landmark lies.
+    fn step(&self, here: f64, most: f64, column: f64) -> f64 {
+        let peak = self.scales.peak_density;
+        let mut step = self.allowed(0.0, here, column).min(most);
+        // Each turn halves the step or ends the search, and no more halvings are of any use.
+        for _ in 0..64 {
+            let [low, high] = self.scales.density_range(here, here + step);
+            let allowed = self.allowed(high, here + step, column);
+            if step > allowed {
+                step = allowed.max(step / 2.0);
+            } else if high - low > 1.001 * DENSITY_CHANGE * peak
+                && step > 4.0 * JUMP * self.scales.length
+            {
+                step /= 2.0;
+            } else {
+                break;
+            }
+        }
+        step
     }
 }

@@ -26,14 +26,19 @@ pub(crate) struct BeamScales {
     pub ends: [f64; 2],
     /// The radius that holds nearly all of it.
     pub reach: f64,
-    /// The rms angle of its particles.
-    pub divergence: f64,
+    /// For x and for y, two rays as a distance and a slope, which add in quadrature to its rms size.
+    pub rays: [[[f64; 2]; 2]; 2],
     /// How far its centroid strays from the axis, over its size.
     pub displacement: f64,
     /// The difference of its sizes or divergences in x and y, over their sum.
     pub flatness: f64,
     pub is_frozen: bool,
     pub origin: Origin,
+}
+
+/// The rays of one plane, from its rms size, its Twiss α and its angle at a given place.
+fn rays(size: f64, alpha: f64, angle: f64) -> [[f64; 2]; 2] {
+    [[size, -alpha * angle], [0.0, angle]]
 }
 
 fn contrast([x, y]: [f64; 2]) -> f64 {
@@ -81,7 +86,13 @@ impl BeamScales {
             center: (ends[0] + ends[1]) / 2.0,
             ends,
             reach: stray + 4.0 * size[0].max(size[1]),
-            divergence: angles[0].max(angles[1]),
+            rays: [0, 1].map(|k| {
+                rays(
+                    size[k],
+                    bunch.alpha[k],
+                    angles[k] / bunch.alpha[k].hypot(1.0),
+                )
+            }),
             displacement: stray / size[0].min(size[1]),
             flatness: contrast(size).max(contrast(angles)),
             ..Self::default()
@@ -170,7 +181,7 @@ impl BeamScales {
                 support[2][1].min(centroid[2] + 4.0 * rms[2]),
             ],
             reach: stray + outermost.min(4.0 * rms[0].max(rms[1])),
-            divergence: beam.spread[0].max(beam.spread[1]) / beam.gamma,
+            rays: [0, 1].map(|k| rays(rms[k], beam.alpha[k], beam.spread[k] / beam.gamma)),
             displacement: stray / size,
             flatness: contrast([rms[0], rms[1]]).max(contrast([beam.spread[0], beam.spread[1]])),
             ..Self::default()
@@ -206,8 +217,13 @@ impl BeamScales {
                 tail.min(center + 5.0 * length),
             ],
             reach: x.hypot(y) + 4.0 * width.max(height),
-            divergence: (emittance[0] / width).max(emittance[1] / height).max(0.0)
-                / moments.gamma(),
+            rays: [(0, width), (1, height)].map(|(k, size)| {
+                rays(
+                    size,
+                    moments.alpha()[k],
+                    (emittance[k] / size).max(0.0) / moments.gamma(),
+                )
+            }),
             displacement: beyond_noise(x.hypot(y) / size),
             flatness: beyond_noise(contrast([width, height])),
             ..Self::default()

@@ -8,10 +8,12 @@ use qsa_particles::beam::Source as BeamSource;
 use crate::error::{ErrorKind, Result};
 use crate::keys::Reader;
 use crate::machine::machine_memory;
-use crate::run::{Quantity, Run, Source};
+use crate::run::{Dump, Field, Format, Quantity, Run, Source};
 use crate::syntax::shown;
 
 const PROGRAM_BYTES: f64 = 24e6;
+/// The summary, the history, and the headings of the dumps.
+const SMALL_FILE_BYTES: f64 = 1e6;
 const PLASMA_PARTICLE_BYTES: f64 = 160.0;
 const BEAM_PARTICLE_BYTES: f64 = 70.0;
 /// The fields, sources and solver coefficients of one slice, for each node and row of harmonics.
@@ -25,7 +27,7 @@ pub struct Cost {
     pub memory: f64,
     /// The time in seconds, on one core of a current processor.
     pub seconds: f64,
-    /// The bytes of output.
+    /// The bytes of output, with one checkpoint.
     pub disk: f64,
     /// The plasma particles in a slice.
     pub plasma_particles: f64,
@@ -38,35 +40,14 @@ impl Run {
     pub fn cost(&self) -> Cost {
         let (nodes, slices) = (self.grid.nodes() as f64, self.xi.slices() as f64);
         let (modes, rows) = (self.max_mode as f64, (2 * self.max_mode + 1) as f64);
-        let gases = self
-            .gases
-            .iter()
-            .map(|gas| self.slice_particles(&gas.electrons) * (1 + gas.gas.levels().len()) as f64);
-        let plasma_particles: f64 = self
-            .species
-            .iter()
-            .map(|species| self.slice_particles(species))
-            .chain(gases)
-            .fold(0.0, f64::add);
+        let plasma_particles = self.plasma_particles();
         let beam_particles: f64 = (0..self.beams.len())
             .map(|beam| self.beam_particles(beam))
             .fold(0.0, f64::add);
 
-        let [mut largest_dump, mut disk] = [0.0; 2];
-        for dump in self.output.due(0, false) {
-            let grid = 8.0 * rows * nodes * slices
-                / (self.output.stride[0] * self.output.stride[1]) as f64;
-            let bytes = match dump.quantity {
-                Quantity::Envelope(_) => 2.0 * grid,
-                Quantity::Particles(Source::Beam(beam)) => {
-                    64.0 * self.beam_particles(beam) / dump.sample as f64
-                }
-                Quantity::Particles(_) => 64.0 * plasma_particles / dump.sample as f64,
-                _ => grid,
-            };
-            largest_dump += bytes;
-            disk += bytes * (1 + self.steps() / dump.every) as f64;
-        }
+        let largest_dump = self.dump_bytes(&self.output.due(0, false));
+        let dumps = (0..=self.steps())
+            .map(|step| self.dump_bytes(&self.output.due(step, step == self.steps())));
         // Slices ahead of a pulse are dark and take no room; χ is kept for each lit one.
         let lit = |front: f64| {
             slices * ((self.xi.back() - front) / (self.xi.back() - self.xi.front())).clamp(0.0, 1.0)
@@ -83,16 +64,23 @@ impl Run {
         } else {
             16.0
         };
+        let drivers = rows * nodes * per_node * lit_slices + BEAM_PARTICLE_BYTES * beam_particles;
+        let checkpoint = if self.checkpoint.enabled {
+            drivers
+        } else {
+            0.0
+        };
+        let disk = dumps.fold(SMALL_FILE_BYTES + checkpoint, f64::add);
         let memory = PROGRAM_BYTES
-            + rows * nodes * (NODE_BYTES + per_node * lit_slices)
+            + rows * nodes * NODE_BYTES
             + PLASMA_PARTICLE_BYTES * plasma_particles
-            + BEAM_PARTICLE_BYTES * beam_particles
+            + drivers
             + largest_dump;
 
-        // Fitted to laser- and beam-driven runs with M from 0 to 2.
-        let nanoseconds = slices * plasma_particles * (10.0 + 4.0 * modes)
-            + rows * nodes * (20.0 * slices + 15.0 * lit_slices)
-            + beam_particles * (45.0 + 10.0 * modes);
+        // Fitted to the examples and to decks with nothing set, on a server core with AVX2.
+        let nanoseconds = slices * (3e3 + plasma_particles * (28.0 + 18.0 * modes))
+            + rows * nodes * (60.0 * slices + 50.0 * lit_slices)
+            + beam_particles * (150.0 + 35.0 * modes);
         Cost {
             memory,
             seconds: 1e-9 * nanoseconds * self.positions.len() as f64,
@@ -100,6 +88,79 @@ impl Run {
             plasma_particles,
             beam_particles,
         }
+    }
+
+    /// Δr in a file that reaches out to `radius`, before any stride. Files are even in r, with at
+    /// most four times the grid's cells.
+    pub(crate) fn written_spacing(&self, radius: Option<f64>) -> f64 {
+        self.grid
+            .axis_spacing()
+            .max(self.written_radius(radius) / (4 * self.grid.cells()) as f64)
+    }
+
+    fn written_radius(&self, radius: Option<f64>) -> f64 {
+        radius.unwrap_or(f64::INFINITY).min(self.grid.radius())
+    }
+
+    /// The bytes of one step's files.
+    pub(crate) fn dump_bytes<'a>(&self, dumps: impl IntoIterator<Item = &'a Dump>) -> f64 {
+        let output = &self.output;
+        let [front, back] = output.xi.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+        let slices = (back.min(self.xi.back()) - front.max(self.xi.front()))
+            / self.xi.spacing()
+            / output.stride[1] as f64;
+        let grid = |radius, stride: usize| {
+            let radii = self.written_radius(radius) / self.written_spacing(radius) / stride as f64;
+            8.0 * (2 * self.max_mode + 1) as f64 * radii * slices
+        };
+        let field = grid(output.r_max, output.stride[0]);
+        let bytes = |dump: &Dump| match dump.quantity {
+            Quantity::Envelope(_) => {
+                2.0 * output
+                    .whole_envelopes
+                    .map_or(field, |stride| grid(None, stride))
+            }
+            Quantity::Particles(Source::Beam(beam)) => {
+                56.0 * self.beam_particles(beam) / dump.sample as f64
+            }
+            Quantity::Particles(_) => {
+                let slices = if output.format == Format::Qpad {
+                    1
+                } else {
+                    self.xi.slices()
+                };
+                56.0 * self.plasma_particles() * slices as f64 / dump.sample as f64
+            }
+            // These vanish in a round run, and openPMD does not store zeros.
+            Quantity::Field(Field::Ephi | Field::Br | Field::Bz)
+                if self.max_mode == 0 && output.format == Format::OpenPmd =>
+            {
+                0.0
+            }
+            _ => field,
+        };
+        dumps.into_iter().map(bytes).fold(0.0, f64::add)
+    }
+
+    fn plasma_particles(&self) -> f64 {
+        // An atom counts twice, and frees each level in quanta. A laser strips the outer levels
+        // over about half of the box, and a beam's field strips one level nearer the axis.
+        let gases = self.gases.iter().map(|named| {
+            let levels = if self.lasers.is_empty() {
+                0.2
+            } else {
+                0.5 * named.gas.levels().len().min(5) as f64
+            };
+            // More quanta are asked for where the field is weak and frees only some of them.
+            let quanta = named.gas.quanta() as f64;
+            self.slice_particles(&named.electrons)
+                * (2.0 + levels * quanta.min((8.0 * quanta).sqrt()))
+        });
+        self.species
+            .iter()
+            .map(|species| self.slice_particles(species))
+            .chain(gases)
+            .fold(0.0, f64::add)
     }
 
     fn slice_particles(&self, species: &Species) -> f64 {
@@ -115,7 +176,7 @@ impl Run {
             }
     }
 
-    fn beam_particles(&self, index: usize) -> f64 {
+    pub(crate) fn beam_particles(&self, index: usize) -> f64 {
         self.beams[index].beam.count_bound(&self.grid, self.xi)
     }
 }

@@ -118,11 +118,7 @@ impl Run {
         let Some(k) = all.wavenumber() else {
             return rows;
         };
-        let (a0, ratio, duration) = (
-            scales.strength(),
-            (scales.k0 / k).powi(2),
-            scales.span.duration,
-        );
+        let (a0, ratio) = (scales.strength(), (scales.k0 / k).powi(2));
         rows.extend(
             content.map(|content| ("P/P_c", content.peak_power / (8.0 * PI * ratio), Number)),
         );
@@ -133,19 +129,10 @@ impl Run {
             Length,
         ));
         rows.push(("matched spot for self-guiding", 2.0 * a0.sqrt() / k, Length));
-        let (dephasing, depletion) = if a0 > 2.0 {
-            (4.0 / 3.0 * ratio * a0.sqrt() / k, ratio * duration)
-        } else {
-            // Laser energy over wake energy a length, for a Gaussian pulse of rms intensity length σ.
-            let sigma = k * duration / (8.0 * 2f64.ln()).sqrt();
-            (
-                PI * ratio / k,
-                32.0 * ratio * (sigma * sigma).exp() / (TAU.sqrt() * sigma * a0 * a0 * k),
-            )
-        };
+        let dephasing = ratio / k * if a0 > 2.0 { 4.0 / 3.0 * a0.sqrt() } else { PI };
         rows.extend([
             ("dephasing length", dephasing, Length),
-            ("depletion length", depletion, Length),
+            ("depletion length", scales.depletion_length(k), Length),
         ]);
         rows
     }

@@ -197,6 +197,17 @@ impl LaserScales {
         density * (self.strength() * self.optics.waist).powi(2) / 32.0
     }
 
+    /// In a plasma of wave number `k`: linear theory up to a₀ = 2, and Lu et al. (2007) above it.
+    pub fn depletion_length(&self, k: f64) -> f64 {
+        let (a0, ratio) = (self.strength(), (self.k0 / k).powi(2));
+        if a0 > 2.0 {
+            return ratio * self.span.duration;
+        }
+        // Laser energy over wake energy a length, for a Gaussian pulse of rms intensity length σ.
+        let sigma = k * self.span.duration / (8.0 * 2f64.ln()).sqrt();
+        32.0 * ratio * (sigma * sigma).exp() / (TAU.sqrt() * sigma * a0 * a0 * k)
+    }
+
     /// The harmonics that hold the pulse.
     pub fn modes_needed(&self) -> usize {
         let kept = |file: &Arc<dyn ImportedLaser>| {

@@ -3,6 +3,8 @@
 mod beam;
 mod cost;
 mod derived;
+mod flight;
+mod landmarks;
 mod laser;
 mod scales;
 mod warnings;
@@ -11,6 +13,7 @@ pub(crate) use beam::BeamScales;
 pub use cost::Cost;
 pub(crate) use cost::require_memory;
 pub use derived::Derived;
+pub(crate) use landmarks::JUMP;
 pub(crate) use laser::{LaserScales, Optics, Span};
 pub(crate) use scales::{PlasmaScales, Scales};
 pub(crate) use warnings::warnings;

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::landmarks::landmarks;
 use super::{BeamScales, LaserScales, spaced};
 use crate::error::{Origin, Result};
 use crate::profile::Profile;
@@ -12,6 +13,8 @@ pub(crate) struct PlasmaScales {
     pub density: Profile,
     /// What a unit of its density adds to ωp².
     pub weight: f64,
+    /// Whether it must be ionized first.
+    pub is_gas: bool,
     pub origin: Origin,
 }
 
@@ -27,7 +30,8 @@ pub(crate) struct Scales {
     pub peak_position: f64,
     /// The axis, or the wall of a hollow channel.
     pub probe: f64,
-    corners: Vec<f64>,
+    /// From 0 to the length, the places between which every density is near to a straight line.
+    pub landmarks: Vec<f64>,
     pub is_plasma_round: bool,
 }
 
@@ -49,18 +53,12 @@ impl Scales {
         self.plasmas
             .iter()
             .map(|plasma| plasma.weight * plasma.density.at(r, 0.0, s))
-            .sum()
+            // `sum` starts from −0, which would turn a quotient into −∞.
+            .fold(0.0, |sum, one| sum + one)
     }
 
     /// Finds the peak density and whether it is round, and refuses one that is not finite.
     pub fn survey_plasma(&mut self, radius: Option<f64>) -> Result<()> {
-        self.corners = self
-            .plasmas
-            .iter()
-            .flat_map(|plasma| plasma.density.corners())
-            .filter(|s| (0.0..=self.length).contains(s))
-            .collect();
-        self.corners.sort_by(f64::total_cmp);
         let widths = self
             .lasers
             .iter()
@@ -71,13 +69,19 @@ impl Scales {
             .iter()
             .map(|plasma| 1.1 * plasma.density.radii[0]);
         let radius = radius.unwrap_or_else(|| widths.chain(hollows).fold(4.0, f64::max));
+        let profiles: Vec<_> = self.plasmas.iter().map(|plasma| &plasma.density).collect();
+        let hollow = profiles
+            .iter()
+            .map(|profile| 1.05 * profile.radii[0])
+            .fold(radius / 3.0, f64::max);
+        self.landmarks = landmarks(&profiles, [1e-6 * radius, hollow], self.length);
         // The axis itself holds no particle, and a formula such as sin(r)/r may fail there.
         let radii = spaced(1e-6 * radius, radius, 24);
         let stations = spaced(0.0, self.length, 24).chain(
-            self.corners
+            self.landmarks
                 .iter()
                 .copied()
-                .step_by(self.corners.len() / 24 + 1),
+                .step_by(self.landmarks.len() / 24 + 1),
         );
         let mut densest = (0.0, 0.0);
         for (r, s) in stations.flat_map(|s| radii.clone().map(move |r| (r, s))) {
@@ -111,7 +115,7 @@ impl Scales {
         }
         for probe in [1e-6 * radius, densest.1] {
             let along = spaced(0.0, self.length, 400)
-                .chain(self.corners.iter().copied())
+                .chain(self.landmarks.iter().copied())
                 .map(|s| (self.density(probe, s), s));
             (self.peak_density, self.peak_position) =
                 along.fold(
@@ -128,13 +132,29 @@ impl Scales {
 
     /// The least and the greatest ωp² between two values of s.
     pub fn density_range(&self, from: f64, to: f64) -> [f64; 2] {
-        let inside = &self.corners[self.corners.partition_point(|s| *s < from)..];
+        let inside = &self.landmarks[self.landmarks.partition_point(|s| *s < from)..];
         let stations = spaced(from, to, 4).chain(inside.iter().copied().take_while(|s| *s <= to));
         stations
             .map(|s| self.density(self.probe, s))
             .fold([f64::INFINITY, 0.0], |[low, high], n| {
                 [low.min(n), high.max(n)]
             })
+    }
+
+    /// ∫ ωp² ds between two values of s, by Simpson's rule from landmark to landmark.
+    pub fn column_between(&self, from: f64, to: f64) -> f64 {
+        let inside = &self.landmarks[self.landmarks.partition_point(|s| *s <= from)..];
+        let ends = inside.iter().copied().take_while(|s| *s < to).chain([to]);
+        let at = |s| self.density(self.probe, s);
+        let pieces = ends.scan(from, |from, to| Some((std::mem::replace(from, to), to)));
+        pieces
+            .map(|(a, b)| (b - a) * (at(a) + 4.0 * at(a.midpoint(b)) + at(b)) / 6.0)
+            .sum()
+    }
+
+    /// ∫ ωp² ds over the whole way.
+    pub fn column_density(&self) -> f64 {
+        self.column_between(0.0, self.length)
     }
 
     /// k_p at the peak density, if there is plasma.
@@ -155,13 +175,19 @@ impl Scales {
         let charge = self
             .beams
             .iter()
-            .filter(|beam| beam.peak_density() > k * k)
+            .filter(|beam| self.is_overdense(beam))
             .map(|beam| {
                 let long = 2.0 * (beam.charge / (TAU.powf(1.5) * beam.length)).sqrt() / k;
                 // A short beam cannot expel much more than its own charge.
                 long.min(2.0 * (beam.charge / (PI * k * k)).cbrt())
             });
         light.chain(charge).fold(0.0, f64::max)
+    }
+
+    /// Whether a beam is denser than the plasma as it enters.
+    fn is_overdense(&self, beam: &BeamScales) -> bool {
+        let entering = beam.peak_density() * (beam.size / self.beam_flight(beam).narrowest).powi(2);
+        entering > self.peak_density
     }
 
     /// The radius inside which the wake has its structure.
@@ -184,56 +210,24 @@ impl Scales {
         })
     }
 
-    /// How far a pulse falls back in the window, by diffraction, dispersion and etching.
-    pub fn slippage(&self, laser: &LaserScales) -> f64 {
-        let plasma = self.peak_density * if laser.strength() > 1.5 { 1.5 } else { 0.5 };
-        self.length * (plasma + laser.optics.quality / laser.optics.waist.powi(2))
-            / laser.k0.powi(2)
-    }
-
     /// The r² coefficient of ωp², as a spot of this size feels it.
     pub fn curvature(&self, spot: f64, s: f64) -> f64 {
         (self.density(spot, s) - self.density(1e-6 * spot, s)) / (spot * spot)
     }
 
-    /// The widest that a pulse gets on the way, as a Gaussian beam in a lens-like medium.
-    pub fn widest_spot(&self, laser: &LaserScales, self_focusing: bool) -> f64 {
-        let (waist, z_r) = (laser.optics.waist, laser.rayleigh_length());
-        let count = (8.0 * self.length / z_r).clamp(16.0, 2000.0);
-        let step = self.length / count.floor();
-        let widest = laser.optics.foci.map(|focus| {
-            // Two rays, as position and slope, whose distances from the axis add in quadrature.
-            let mut rays = [[1.0, 0.0], [-focus / z_r, 1.0 / z_r]];
-            let mut widest = f64::hypot(1.0, focus / z_r);
-            for s in spaced(step / 2.0, self.length - step / 2.0, count as u32 - 1) {
-                let size = rays[0][0].hypot(rays[1][0]);
-                let ratio = if self_focusing {
-                    laser.power_ratio(self.density(1e-6 * waist, s)).min(1.0)
-                } else {
-                    0.0
-                };
-                let lens = self.curvature(size * waist, s) / laser.k0.powi(2)
-                    + ratio / (z_r * size * size).powi(2);
-                let rate = lens.max(1e-200).sqrt();
-                let (sin, cos) = (rate * step).sin_cos();
-                rays = rays
-                    .map(|[x, slope]| [x * cos + slope * sin / rate, slope * cos - x * rate * sin]);
-                widest = widest.max(rays[0][0].hypot(rays[1][0]));
-            }
-            widest
-        });
-        widest[0].max(widest[1]) * waist * laser.optics.quality.sqrt()
+    /// Whether the plasma ends inside `radius`, or is only what a beam ionizes. Then nothing screens
+    /// the wake, and the electrons that it throws out go far before they return.
+    pub fn is_column(&self, radius: f64) -> bool {
+        let is_there = |plasma: &&PlasmaScales| !plasma.is_gas || !self.lasers.is_empty();
+        let outside = self.plasmas.iter().filter(is_there);
+        let outside = outside
+            .map(|plasma| plasma.weight * plasma.density.at(radius, 0.0, self.peak_position));
+        outside.sum::<f64>() < 0.1 * self.peak_density
     }
 
-    /// The radius that a beam stays within, as it drifts or oscillates.
-    pub fn beam_reach(&self, beam: &BeamScales) -> f64 {
-        let free = if beam.is_frozen {
-            0.0
-        } else {
-            self.length
-                .min(beam.betatron_period(self.peak_density) / TAU)
-        };
-        beam.reach.hypot(4.0 * beam.divergence * free)
+    /// Whether the density itself ends within reach of the wake.
+    pub fn has_edge(&self) -> bool {
+        self.density(2.0 * self.wake_radius(), self.peak_position) < 0.1 * self.peak_density
     }
 
     /// The M that the input calls for.

@@ -1,5 +1,7 @@
 //! What is likely to make a run's answer wrong.
 
+use std::f64::consts::TAU;
+
 use pgc_envelope::{Iteration, iteration_ratio};
 use qsa_engine::Laser;
 
@@ -8,23 +10,39 @@ use crate::error::Origin;
 use crate::keys::Reader;
 use crate::note::{Level, Note};
 use crate::run::Run;
-use crate::syntax::shown;
+use crate::syntax::{rounded, shown};
+
+/// The e-folds past which an instability's seed decides the result.
+const RAMAN_GAIN: f64 = 3.0;
 
 struct Review<'a> {
     run: &'a Run,
     scales: &'a Scales,
     grid: Reader<'a>,
     step: Origin,
+    /// The keys of the grid that were chosen, and the step if it was.
+    chosen: Vec<String>,
     notes: Vec<Note>,
 }
 
 pub(crate) fn warnings(run: &Run, deck: &Reader<'_>) -> Vec<Note> {
     let scales = &run.provenance.scales;
+    let (grid, simulation) = (deck.table("grid"), deck.table("simulation"));
+    let left_out = ["radius", "xi", "cells", "max_mode"]
+        .into_iter()
+        .filter(|key| !grid.has(key));
+    let is_auto = simulation
+        .node("step")
+        .is_none_or(|step| step.text().is_some());
+    let chosen = left_out
+        .map(|key| grid.at(key))
+        .chain(is_auto.then(|| simulation.at("step")));
     let mut review = Review {
+        chosen: chosen.map(|origin| origin.key).collect(),
         run,
         scales,
-        grid: deck.table("grid"),
-        step: deck.table("simulation").at("step"),
+        step: simulation.at("step"),
+        grid: grid.clone(),
         notes: Vec::new(),
     };
     for ((laser, scales), keys) in run
@@ -44,10 +62,22 @@ pub(crate) fn warnings(run: &Run, deck: &Reader<'_>) -> Vec<Note> {
 }
 
 impl Review<'_> {
+    /// A choice follows from these same estimates, so it is left to the run to judge.
     fn warn(&mut self, applies: bool, origin: Origin, message: String) {
-        if applies {
+        if applies && !self.chosen.contains(&origin.key) {
             self.notes.push(origin.note(Level::Warning, message));
         }
+    }
+
+    /// Each step's length, and the highest density in it.
+    fn steps(&self) -> impl Iterator<Item = (f64, f64)> {
+        let steps = self.run.positions.windows(2);
+        steps.map(|ends| {
+            (
+                ends[1] - ends[0],
+                self.scales.density_range(ends[0], ends[1])[1],
+            )
+        })
     }
 
     fn window(&self) -> [f64; 2] {
@@ -68,9 +98,18 @@ impl Review<'_> {
         );
         self.warn(step > 0.3 * z_r, self.step.clone(), format!("a step of {} is too long for the Rayleigh length of {name}, {}; keep it under a fifth of that", shown(step), shown(z_r)));
 
-        let spot = self.scales.widest_spot(scales, true);
+        let flight = self.scales.pulse_flight(scales);
+        let spot = flight.core;
         let needed = scales.offset + 2.0 * spot;
-        self.warn(needed > radius, self.grid.at("radius"), format!("{name} touches the wall, which reflects it: its spot reaches {}; use a radius of at least {}", shown(spot), shown(needed + 0.5 * spot)));
+        self.warn(
+            needed > radius,
+            self.grid.at("radius"),
+            format!(
+                "{name} touches the wall: its spot reaches {}; use a radius of at least {}",
+                shown(spot),
+                shown(needed + spot)
+            ),
+        );
         let [head, tail] = scales.span.core;
         self.warn(
             head < front || tail > back,
@@ -81,7 +120,7 @@ impl Review<'_> {
                 shown(tail)
             ),
         );
-        let slip = self.scales.slippage(scales);
+        let slip = flight.slip;
         self.warn(
             tail <= back && scales.span.center + slip > back,
             self.grid.at("xi"),
@@ -127,6 +166,22 @@ impl Review<'_> {
             .min(scales.k0 * detail)
             .min(scales.k0 / density.sqrt());
         self.warn(cycles < 4.0, scales.origin.clone(), format!("the envelope model needs a wavelength far below the duration, the waist and the plasma wavelength, but k0 times the least of these scales is {}", shown(cycles)));
+        // Forward Raman scattering, with the gain of a pulse that is many plasma periods long.
+        let (a0, duration) = (scales.strength(), scales.span.duration);
+        let column = self.scales.column_density();
+        let gain =
+            a0 / (1.0 + a0 * a0 / 2.0) / scales.k0 * (density * column * duration / 2.0).sqrt();
+        self.warn(
+            density.sqrt() * duration > 3.0 * TAU && gain > RAMAN_GAIN,
+            scales.origin.clone(),
+            format!(
+                "{name} is {} plasma periods long, and Raman scattering grows about {} e-folds in it. The model \
+                 has no light scattered backward or at large angles, and what it has grows from grid noise, so the \
+                 result may not converge",
+                shown(rounded(density.sqrt() * duration / TAU, 2)),
+                shown(rounded(gain, 2))
+            ),
+        );
         self.warn(
             scales.optics.a0 == 0.0 || scales.optics.a0 > 100.0,
             scales.origin.clone(),
@@ -164,13 +219,15 @@ impl Review<'_> {
         if beam.charge == 0.0 {
             return;
         }
-        let (step, period, [front, back]) = (
-            self.run.longest_step(),
-            beam.betatron_period(self.scales.peak_density),
-            self.window(),
-        );
+        let [front, back] = self.window();
+        let steps = self
+            .steps()
+            .map(|(step, density)| (step, beam.betatron_period(density)));
+        let (step, period) = steps
+            .max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))
+            .unwrap_or((0.0, 0.0));
         self.warn(!beam.is_frozen && step > period / 8.0, self.step.clone(), format!("a step of {} is too long for the betatron period of {name}, {}; keep it under a tenth of that", shown(step), shown(period)));
-        let reach = self.scales.beam_reach(beam);
+        let reach = self.scales.beam_flight(beam).held;
         self.warn(
             0.75 * reach > self.run.grid.radius(),
             self.grid.at("radius"),
@@ -249,6 +306,21 @@ impl Review<'_> {
                 "the wake touches the wall; use a radius of at least {}",
                 shown(needed + 1.0 / k)
             ),
+        );
+        let at_ends = |ends: &[f64]| {
+            0.5 * (ends[1] - ends[0])
+                * (self.scales.density(r, ends[0]) + self.scales.density(r, ends[1]))
+        };
+        let misses = self
+            .run
+            .positions
+            .windows(2)
+            .map(|ends| (at_ends(ends) - self.scales.column_between(ends[0], ends[1])).abs());
+        let missed = misses.sum::<f64>() / self.scales.column_density();
+        self.warn(
+            missed > 0.05,
+            self.step.clone(),
+            format!("the steps pass over edges or thin features of the density, and misplace {:.0} % of it; leave the step out to have them land there", 100.0 * missed),
         );
         let dxi = self.run.xi.spacing();
         self.warn(

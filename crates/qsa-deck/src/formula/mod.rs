@@ -51,6 +51,14 @@ impl Formula {
             .any(|step| matches!(step, Instruction::Variable(index) if *index == variable))
     }
 
+    /// The sizes of the numbers that are written in it.
+    pub fn constants(&self) -> impl Iterator<Item = f64> {
+        self.program.iter().filter_map(|step| match step {
+            Instruction::Constant(x) => Some(x.abs()),
+            _ => None,
+        })
+    }
+
     /// Whether some `^` has an exponent other than a whole constant.
     pub fn may_have_fractional_power(&self) -> bool {
         let is_variable = |step: &Instruction| matches!(step, Instruction::Variable(_));

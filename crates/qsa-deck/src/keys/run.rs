@@ -28,7 +28,7 @@ const SIMULATION: &[Key] = &[
         "The reference density n₀, with its unit. It sets the plasma units. A deck with neither laboratory units nor a gas may leave it out, and its output is then scaled for 1e18 cm^-3."),
     key("length", STRETCH, Required, "The distance to travel. The last step is adjusted to end there. 0 computes the first wake only."),
     key("step", Either(&[DURATION, Choice(&["auto"]), List(&Tuple(&[POSITION, DURATION]))]), Is("\"auto\""),
-        "Δs: one value, a schedule of [s, Δs] points joined by straight lines, or chosen along s from the ramps, the lasers' focusing and the beams' oscillations."),
+        "Δs: one value, a schedule of [s, Δs] points joined by straight lines, or chosen along s from the profile's edges, the lasers' focusing and the beams' oscillations."),
     key("step_divisions", Whole(1, 1024), Is("1"), "Splits every step into this many equal ones, to refine a schedule."),
     key("seed", INDEX, Is("1"), "The seed of all random numbers. 0 draws one from the system, which `run.json` records."),
     key("nodes", Tuple(&[COUNT, COUNT]), Optional, "Under MPI, [ranks that split the radius, pipeline stages]. Without it every rank is a stage."),
@@ -38,10 +38,12 @@ const CELLS: Kind = Whole(2, limits::CELLS as i64);
 
 #[rustfmt::skip]
 const GRID: &[Key] = &[
-    key("radius", WIDTH, Chosen, "The radius of the wall."),
+    key("radius", WIDTH, Chosen, "The radius of the wall. Its outer fifth absorbs light, unless a laser has the backward `derivative`."),
+    key("wall", Choice(&["open", "closed"]), Optional,
+        "A closed wall removes the beam particles that reach it. Past an open one they go on in straight lines, and stay in the beam. It is open if `radius` is chosen, and otherwise closed."),
     key("xi", RANGE, Chosen, "The front and the back of the window."),
     key("cells", Tuple(&[CELLS, CELLS]), Chosen, "The number of cells along r and along ξ."),
-    key("axis_cell", WIDTH, Optional, "The width of the cell at the axis. Cells then widen smoothly towards the wall. Where `cells` is chosen and a beam is narrow, this is chosen too."),
+    key("axis_cell", WIDTH, Optional, "The width of the cell at the axis. Cells then widen smoothly towards the wall. Where `cells` is chosen and a beam is narrow or the box wide, this is chosen too."),
     key("max_mode", Whole(0, limits::MAX_MODE as i64), Chosen, "M, the highest azimuthal harmonic."),
 ];
 
@@ -56,7 +58,7 @@ const SOLVER: &[Key] = &[
 #[rustfmt::skip]
 const SELECTION: &[Key] = &[
     key("quantities", List(&Text), Is(r#"["E", "B", "rho", "psi", "lasers", "beams"]"#), "See [Quantities](#quantities)."),
-    key("every", INDEX, Optional, "The period in steps; 0 writes none of these quantities. Without it, a period that gives about ten dumps."),
+    key("every", INDEX, Optional, "The period in steps; 0 writes none of these quantities. Without it, [little is written](#what-is-chosen)."),
     key("sample", COUNT, Is("1"), "One particle in this many is written."),
 ];
 
@@ -64,7 +66,7 @@ const SELECTION: &[Key] = &[
 const OUTPUT: &[Key] = &[
     key("format", Choice(&["openpmd", "qpad"]), Is("\"openpmd\""), "The layout of the files."),
     key("last", Flag, Is("true"), "Also write the last step, whatever the period."),
-    key("radius", WIDTH, Optional, "Write grids out to this radius only."),
+    key("radius", WIDTH, Optional, "Write grids out to this radius only. Without it, the fields of a wide box that was chosen are written where the wake is."),
     key("xi", RANGE, Optional, "Write grids over this range of ξ only."),
     key("stride", Tuple(&[COUNT, COUNT]), Is("[1, 1]"), "Write one node in this many, along r and along ξ."),
     key("also", Tables(&[SELECTION]), Optional, "More quantities, with a period of their own."),

@@ -177,7 +177,12 @@ fn of_beam(NamedBeam { name, beam, .. }: &NamedBeam, probes: &Probes) -> u64 {
         }
         other => of_text(other),
     };
-    let motion = (beam.pusher(), beam.spin(), beam.steps_per_period());
+    let motion = (
+        beam.pusher(),
+        beam.spin(),
+        beam.steps_per_period(),
+        beam.has_open_wall(),
+    );
     of_text(&(
         name,
         beam.charge(),

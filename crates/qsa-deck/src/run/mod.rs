@@ -88,6 +88,34 @@ impl Run {
         self.positions.len().saturating_sub(1)
     }
 
+    /// The step whose wake stands for the run: the last, or if the plasma has ended by then, the
+    /// last on its plateau.
+    pub fn last_step_in_plasma(&self) -> usize {
+        let species = || {
+            self.species
+                .iter()
+                .chain(self.gases.iter().map(|gas| &gas.electrons))
+        };
+        let probe = self.provenance.scales.probe;
+        let at = |s: &f64| species().map(|one| one.density.at(probe, 0.0, *s)).sum();
+        let densities: Vec<f64> = self.positions.iter().map(at).collect();
+        // The mean density that the plasma's own electrons are at.
+        let steps = self.positions.windows(2).zip(densities.windows(2));
+        let [column, squares] = steps.fold([0.0; 2], |[column, squares], (s, n)| {
+            let mean = n[0].midpoint(n[1]);
+            [
+                column + mean * (s[1] - s[0]),
+                squares + mean * mean * (s[1] - s[0]),
+            ]
+        });
+        let typical = squares / column;
+        let has_ended = densities.last().is_some_and(|last| *last < 0.5 * typical);
+        let on_plateau = densities
+            .iter()
+            .rposition(|density| *density >= 0.999 * typical);
+        on_plateau.filter(|_| has_ended).unwrap_or(self.steps())
+    }
+
     /// The native deck in plasma units, with every choice and the seed filled in.
     pub fn resolved(&self) -> serde_json::Value {
         self.provenance.deck.to_json()

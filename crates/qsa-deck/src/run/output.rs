@@ -113,12 +113,18 @@ pub struct Output {
     pub xi: Option<[f64; 2]>,
     /// One node in this many is written, along r and along ξ.
     pub stride: [usize; 2],
+    /// If set, envelopes are written out to the wall, at one radius in this many.
+    pub whole_envelopes: Option<usize>,
+    /// A step that is written even where no period divides it.
+    pub also_at: Option<usize>,
 }
 
 impl Output {
     /// What is written at `step`, each quantity once and with its finest sampling.
     pub fn due(&self, step: usize, is_last: bool) -> Vec<Dump> {
-        let is_due = |dump: &&Dump| step.is_multiple_of(dump.every) || (is_last && self.last);
+        let is_due = |dump: &&Dump| {
+            step.is_multiple_of(dump.every) || (is_last && self.last) || self.also_at == Some(step)
+        };
         let mut due: Vec<Dump> = self.dumps.iter().filter(is_due).copied().collect();
         due.sort_by_key(|dump| (dump.quantity, dump.sample));
         due.dedup_by_key(|dump| dump.quantity);

@@ -5,7 +5,10 @@ use crate::build;
 use crate::error::Result;
 use crate::syntax::Node;
 
-/// One way to make a run finer.
+/// A QPAD particle file counts charge in cells, so this must follow their size.
+const RAW_CHARGE: [&str; 3] = ["beam", "raw", "charge_factor"];
+
+/// One way to make a run finer or wider.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Refinement {
@@ -19,10 +22,18 @@ pub enum Refinement {
     Particles,
     /// Add a harmonic.
     Modes,
+    /// Double the radius, and keep the cells that there are.
+    Radius,
+    /// Lengthen the window by half at the back and a tenth at the front, and keep Δξ.
+    Window,
+    /// As `Particles`, for plasmas and gases alone.
+    PlasmaParticles,
+    /// As `Particles`, for beams alone.
+    BeamParticles,
 }
 
 impl Refinement {
-    /// Each of them.
+    /// Those that keep the box.
     pub const ALL: [Self; 5] = [
         Self::Radial,
         Self::Xi,
@@ -34,7 +45,8 @@ impl Refinement {
 
 impl Run {
     /// This run with one resolution refined and all else, chosen values and seed included, kept.
-    /// `None` where that cannot change the result: no steps, no particles, or M = 0 and round input.
+    /// `None` where that cannot change the result: no steps, no particles, or M = 0 and nothing but
+    /// round formulas, with no beam particles to break the symmetry.
     ///
     /// ```
     /// use qsa_deck::Refinement;
@@ -52,14 +64,22 @@ impl Run {
         match refinement {
             Refinement::Radial => {
                 scale(&mut deck, &["grid", "axis_cell"], None, 0.5);
-                refine_cells(&mut deck, 0, 4.0);
+                set_cells(&mut deck, 0, 2.0 * self.grid.cells() as f64);
+                scale(&mut deck, &RAW_CHARGE, Some(1.0), 4.0);
             }
-            Refinement::Xi => refine_cells(&mut deck, 1, 2.0),
+            Refinement::Xi => {
+                set_cells(&mut deck, 1, 2.0 * self.xi.slices() as f64);
+                scale(&mut deck, &RAW_CHARGE, Some(1.0), 2.0);
+            }
             Refinement::Step if self.steps() > 0 => {
                 scale(&mut deck, &["simulation", "step_divisions"], Some(1.0), 2.0)
             }
-            Refinement::Particles => self.double_particles(&mut deck),
-            Refinement::Modes if self.max_mode > 0 || self.provenance.scales.modes_needed() > 0 => {
+            Refinement::Particles => self.double_particles(&mut deck, &["plasma", "gas", "beam"]),
+            Refinement::PlasmaParticles => self.double_particles(&mut deck, &["plasma", "gas"]),
+            Refinement::BeamParticles => self.double_particles(&mut deck, &["beam"]),
+            Refinement::Radius => self.widen(&mut deck),
+            Refinement::Window => self.lengthen(&mut deck),
+            Refinement::Modes if !self.is_exactly_round() => {
                 deck.get_mut("grid")
                     .into_iter()
                     .for_each(|grid| grid.put("max_mode", self.max_mode + 1));
@@ -87,15 +107,58 @@ impl Run {
         Ok(run)
     }
 
-    fn double_particles(&self, deck: &mut Node) {
-        for section in ["plasma", "gas", "beam"] {
+    fn is_exactly_round(&self) -> bool {
+        let scales = &self.provenance.scales;
+        self.max_mode == 0
+            && scales.modes_needed() == 0
+            && scales.beams.iter().all(|beam| beam.is_frozen)
+            && scales.lasers.iter().all(|laser| laser.file.is_none())
+            && scales
+                .plasmas
+                .iter()
+                .all(|plasma| plasma.density.is_round())
+    }
+
+    fn widen(&self, deck: &mut Node) {
+        let (cells, radii) = (self.grid.cells() as f64, self.grid.radii());
+        // The nodes of a stretched grid are at a sinh(εi)/sinh ε, so the second is at 2a cosh ε.
+        let growth = (0.5 * radii[2] / radii[1]).max(1.0).acosh();
+        let factor = match self.grid.uniform_spacing() {
+            None if growth > 0.0 => {
+                ((2.0 * (growth * cells).sinh()).asinh() / growth).floor() / cells
+            }
+            _ => 2.0,
+        };
+        scale(deck, &["grid", "radius"], None, 2.0);
+        set_cells(deck, 0, (factor * cells).round());
+        scale(deck, &RAW_CHARGE, Some(1.0), (factor / 2.0).powi(2));
+    }
+
+    fn lengthen(&self, deck: &mut Node) {
+        let (xi, slices) = (self.xi, self.xi.slices());
+        let [ahead, behind] = [slices.div_ceil(10), slices.div_ceil(2)].map(|count| count as f64);
+        let ends = [
+            xi.front() - ahead * xi.spacing(),
+            xi.back() + behind * xi.spacing(),
+        ];
+        deck.get_mut("grid")
+            .into_iter()
+            .for_each(|grid| grid.put("xi", ends));
+        set_cells(deck, 1, ahead + slices as f64 + behind);
+    }
+
+    fn double_particles(&self, deck: &mut Node, sections: &[&str]) {
+        for &section in sections {
             scale(deck, &[section, "particles"], None, 2.0);
             if self.max_mode > 0 {
                 scale(deck, &[section, "angles"], None, 2.0);
             }
         }
         for beam in deck.get_mut("beam").map_or(&mut [][..], Node::items_mut) {
-            if beam.get("axis").is_some() && beam.get("density").is_some() {
+            if sections.contains(&"beam")
+                && beam.get("axis").is_some()
+                && beam.get("density").is_some()
+            {
                 let given = |k: usize, default| {
                     beam.get("lattice")
                         .and_then(|lattice| lattice.items()[k].number())
@@ -110,12 +173,10 @@ impl Run {
     }
 }
 
-/// Doubles one count of cells. A QPAD particle file counts charge in cells, which shrink by `shrink`.
-fn refine_cells(deck: &mut Node, direction: usize, shrink: f64) {
+fn set_cells(deck: &mut Node, direction: usize, count: f64) {
     if let Some(cells) = deck.get_mut("grid").and_then(|grid| grid.get_mut("cells")) {
-        scale(&mut cells.items_mut()[direction], &[], None, 2.0);
+        cells.items_mut()[direction].value = count.into();
     }
-    scale(deck, &["beam", "raw", "charge_factor"], Some(1.0), shrink);
 }
 
 /// Multiplies the number at `path`, in every entry of the lists on the way.

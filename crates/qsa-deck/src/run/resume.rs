@@ -8,6 +8,7 @@ use serde_json::Value as Json;
 use super::Run;
 use crate::error::{ErrorKind, Origin, Result, join};
 use crate::keys::{DECK, drop_defaults};
+use crate::note::{Level, Note};
 use crate::syntax::{Node, Value, apply_setting, shown};
 
 /// Keys that change no result, or only how far the run goes.
@@ -18,6 +19,9 @@ const NOT_PHYSICS: [&str; 5] = [
     "output",
     "checkpoint",
 ];
+
+/// Keys that are chosen for some runs and left out of others.
+const MAY_BE_ABSENT: [&str; 2] = ["grid.axis_cell", "grid.wall"];
 
 /// The physics of a run, key by key, to be stored with its checkpoints.
 ///
@@ -59,18 +63,33 @@ impl Run {
     pub fn resume_from(&self, saved: &Fingerprint, done: &[f64]) -> Result<Self> {
         let (mut deck, physics) = (self.provenance.deck.clone(), self.physics());
         let mut adopted = Vec::new();
-        for key in &self.provenance.chosen {
-            // A saved seed of 1 is the default, and so is not listed.
+        let given = self
+            .provenance
+            .deck
+            .get("grid")
+            .and_then(|grid| grid.get("axis_cell"));
+        let is_chosen = |key: &str| self.provenance.chosen.iter().any(|chosen| chosen == key);
+        // Whether the grid is stretched is part of the choice of its cells.
+        let even =
+            (given.is_none() && is_chosen("grid.cells")).then(|| "grid.axis_cell".to_owned());
+        for key in self.provenance.chosen.iter().chain(&even) {
+            // What a saved run does not list had its default there: a seed of 1, an even grid, a closed wall.
             let value = saved
                 .0
                 .get(key)
                 .cloned()
                 .or_else(|| (key == "simulation.seed").then_some(1.into()));
-            if let Some(value) =
-                value.filter(|value| physics.get(key).is_none_or(|(now, _)| now != value))
-            {
-                apply_setting(&mut deck, &format!("{key}={value}"))?;
-                adopted.push((key, value));
+            match (value, physics.get(key)) {
+                (Some(value), now) if now.is_none_or(|(now, _)| *now != value) => {
+                    apply_setting(&mut deck, &format!("{key}={value}"))?;
+                    adopted.push((key, value.to_string()));
+                }
+                (None, Some(_)) if MAY_BE_ABSENT.contains(&key.as_str()) => {
+                    deck.get_mut("grid")
+                        .and_then(|grid| grid.remove(&key["grid.".len()..]));
+                    adopted.push((key, "left out".into()));
+                }
+                _ => {}
             }
         }
         let mut run = if adopted.is_empty() {
@@ -79,12 +98,18 @@ impl Run {
             self.rebuilt(&deck)?
         };
         run.require_physics(saved)?;
-        run.notes.clone_from(&self.notes);
+        // The saved box was chosen for another length, so its warnings stand.
+        let is_new = |note: &Note| {
+            note.level == Level::Warning
+                && !self.notes.iter().any(|own| own.message == note.message)
+        };
+        let warnings: Vec<Note> = run.notes.drain(..).filter(is_new).collect();
+        run.notes = [self.notes.clone(), warnings].concat();
         for (key, value) in adopted {
             let choices = run
                 .notes
                 .iter_mut()
-                .filter(|note| note.level == crate::Level::Choice && note.key == *key);
+                .filter(|note| note.level == Level::Choice && note.key == *key);
             choices.for_each(|note| note.message = format!("{value}, as in the saved run"));
         }
         run.positions = self.positions_after(done)?;
@@ -163,7 +188,9 @@ impl Run {
         }
         // A sliver of a step would spoil the extrapolation of χ in the step after it.
         let is_ahead = |pair: &&[f64]| {
-            pair[1] - reached > if pair[1] == length { 1e-9 } else { 0.05 } * (pair[1] - pair[0])
+            let is_landmark =
+                self.provenance.scales.landmarks.contains(&pair[1]) || pair[1] == length;
+            pair[1] - reached > if is_landmark { 1e-9 } else { 0.05 } * (pair[1] - pair[0])
         };
         Ok(done
             .iter()

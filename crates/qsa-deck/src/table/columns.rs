@@ -238,16 +238,13 @@ fn titles<'a>(above: &'a [Line<'a>]) -> Vec<&'a Line<'a>> {
 /// The two headings of a line that has no more. Between spaces, each may be several words.
 fn two_headings(line: &str) -> Option<[&str; 2]> {
     let (separator, mut cells) = headings(line);
-    cells.retain(|cell| !cell.is_empty());
     if separator != Separator::Spaces && cells.len() != 2 {
         let pieces = cells
             .iter()
             .flat_map(|cell| cell.split([';', ',', '\t', '|']));
-        cells = pieces
-            .map(unquoted)
-            .filter(|cell| !cell.is_empty())
-            .collect();
+        cells = pieces.map(unquoted).collect();
     }
+    cells.retain(|cell| !cell.is_empty());
     let is_bracketed = |cell: &&str| cell.ends_with([']', ')']);
     if separator == Separator::Spaces && cells.iter().take(2).all(is_bracketed) {
         cells.truncate(2);

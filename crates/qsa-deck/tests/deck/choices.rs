@@ -133,6 +133,54 @@ fn a_given_step_or_schedule_ends_on_the_length() {
     );
 }
 
+#[test]
+fn a_long_beam_has_particles_for_every_slice() {
+    let long = run(BEAM, &["beam.length=80"]);
+    assert!(long.cost().beam_particles > 100.0 * 640.0 / long.xi.spacing());
+    assert_eq!(run(BEAM, &[]).cost().beam_particles, 1e5);
+}
+
+#[test]
+fn a_long_step_in_vacuum_draws_no_warning_and_one_over_a_lens_does() {
+    let late = [
+        "simulation.length=10000",
+        "plasma.start=9900",
+        "simulation.step=[[0, 8000], [8000, 1890], [9890, 2]]",
+    ];
+    assert!(!notes(&run(BEAM, &late), Level::Warning).contains("betatron"));
+    let lens = ["plasma.start=12", "plasma.end=13", "simulation.step=5"];
+    assert!(notes(&run(BEAM, &lens), Level::Warning).contains("thin features"));
+}
+
+#[test]
+fn a_density_that_changes_without_end_is_refused() {
+    let mut deck = qsa_deck::Deck::parse(BEAM, qsa_deck::Dialect::Native).unwrap();
+    deck.set("plasma.formula=1 + sin(1e7*s)").unwrap();
+    assert_eq!(deck.resolve().unwrap_err().key(), Some("simulation.step"));
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    /// Beams are kicked at the ends of steps, so the trapezoidal rule must find the whole lens.
+    #[test]
+    fn the_steps_find_a_lens_however_thin(place in 0.05..0.95, thinness in -6.0..-1.0, form in 0..4) {
+        let (start, width) = (1000.0 * place, 400.0 * 10f64.powf(thinness));
+        let end = start + width;
+        let settings = match form {
+            0 => vec![format!("plasma.start={start}"), format!("plasma.end={end}")],
+            1 => vec![format!("plasma.profile=[[{}, 0], [{start}, 1], [{end}, 0]]", start - width)],
+            2 => vec![format!("plasma.formula=rect((s - {start})/{width})")],
+            _ => vec![format!("plasma.formula=exp(-pi*((s - {start})/{width})^2)")],
+        };
+        let settings: Vec<&str> = settings.iter().map(String::as_str).chain(["simulation.length=1100"]).collect();
+        let run = run(BEAM, &settings);
+        let density = |s| run.species[0].density.at(0.0, 0.0, s);
+        let found: f64 = run.positions.windows(2).map(|s| (s[1] - s[0]) * density(s[0]).midpoint(density(s[1]))).sum();
+        prop_assert!((found / width - 1.0).abs() < 0.01 && run.steps() < 150, "{found} of {width} in {} steps", run.steps());
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 

@@ -40,6 +40,12 @@ fn each_mistake_draws_its_warning() {
             "converges",
         ),
         (LASER, "laser.iterations=1", "laser.iterations", "unstable"),
+        (
+            LASER,
+            "laser.duration=50 laser.k0=10 grid.xi=[-150,150]",
+            "laser[0]",
+            "Raman",
+        ),
         (LASER, "laser.k0=2", "laser[0]", "envelope model"),
         (
             LASER,

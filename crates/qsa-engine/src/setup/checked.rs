@@ -3,6 +3,7 @@
 use pgc_envelope::ChiTiming;
 use qsa_fields::WakeOptions;
 use qsa_grid::{RadialGrid, XiGrid};
+use qsa_particles::beam::Pusher;
 
 use super::parts::{GasSpecies, Laser, NamedBeam, Species};
 
@@ -63,6 +64,12 @@ impl Setup {
         self.species
             .iter()
             .chain(self.gases.iter().map(|gas| &gas.electrons))
+    }
+
+    pub(crate) fn has_frozen_beam(&self) -> bool {
+        self.beams
+            .iter()
+            .any(|named| named.beam.pusher() == Pusher::Frozen)
     }
 
     /// ωp², or −χ, of the plasma at rest on the x axis, counting one electron an atom of gas.

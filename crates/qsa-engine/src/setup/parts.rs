@@ -1,6 +1,6 @@
 //! The lasers, beams, plasma species and gases of a setup.
 
-use pgc_envelope::{Envelope, Pulse, Scheme};
+use pgc_envelope::{Envelope, Pulse, Scheme, XiDerivative};
 use qsa_particles::beam::{Beam, BeamError, Bunch, Particles};
 use qsa_particles::ionization::Gas;
 use qsa_particles::plasma::{self, Lattice};
@@ -27,6 +27,12 @@ impl Laser {
             pulse,
             scheme,
         }
+    }
+
+    /// Whether the outer fifth of the radius takes up its light. In the paper's scheme, with the
+    /// backward difference, the wall reflects.
+    pub fn has_absorbing_wall(&self) -> bool {
+        self.scheme.derivative != XiDerivative::Backward
     }
 }
 

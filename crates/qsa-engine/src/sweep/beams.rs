@@ -38,6 +38,7 @@ struct Beam {
     /// ∫ |ρ| dV and ∫ |ρ| |a|² dV over this piece of the grid, in the same arbitrary unit.
     overlap: [f64; 2],
     tracker: Tracker,
+    has_open_wall: bool,
     summary: BeamSummary,
 }
 
@@ -60,6 +61,7 @@ impl Beams {
             axis_excess: named.beam.axis_excess(&setup.grid, step.s),
             overlap: [0.0; 2],
             tracker: Tracker::new(&named.beam, setup.xi),
+            has_open_wall: named.beam.has_open_wall(),
             summary: BeamSummary::default(),
         });
         self.beams = beams.collect();
@@ -147,6 +149,9 @@ impl Beams {
             let mut report = |bin: &Bin| {
                 beam.summary.moments.merge(&Moments::of(bin.particles()));
                 beam.summary.losses += bin.losses();
+                if beam.has_open_wall {
+                    beam.summary.beyond_wall += bin.particles().charge_beyond(self.grid.radius());
+                }
                 if wants.contains(Wants::BEAM_PARTICLES) {
                     let whole = team::joined(&self.grid, bin)?;
                     observer
@@ -171,10 +176,22 @@ impl Beams {
             for part in team::gather(&self.grid, &beam.summary)? {
                 whole.moments.merge(&part.moments);
                 whole.losses += part.losses;
+                whole.beyond_wall += part.beyond_wall;
             }
             Ok(whole)
         };
         self.beams.iter().map(of_team).collect()
+    }
+
+    /// The energy of the particles that were removed in this step.
+    pub fn lost_energy(&self) -> f64 {
+        let mut sum = [self
+            .beams
+            .iter()
+            .map(|beam| beam.tracker.lost_energy())
+            .sum()];
+        self.grid.sum(&mut sum);
+        sum[0]
     }
 
     pub fn warnings(&self, setup: &Setup) -> Vec<Warning> {

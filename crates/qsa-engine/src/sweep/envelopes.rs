@@ -1,14 +1,13 @@
 //! The lasers' step through the plasma, and their measures.
 
 use azimodal::RealField;
-use pgc_envelope::{Centring, EnvelopeSolver, Measures, Meter};
+use pgc_envelope::{Centring, EnvelopeSlice, EnvelopeSolver, Measures, Meter, Outflow};
 use qsa_grid::RadialGrid;
 
 use crate::error::Fault;
 use crate::setup::Setup;
 use crate::step::Step;
 use crate::stream::DriverSlice;
-use crate::warning::Warning;
 
 #[derive(Debug)]
 pub(super) struct Envelopes {
@@ -32,6 +31,13 @@ impl Envelopes {
                 setup.max_mode,
                 laser.scheme,
             )
+            .map(|solver| {
+                if laser.has_absorbing_wall() {
+                    solver.with_absorbing_wall()
+                } else {
+                    solver
+                }
+            })
         });
         Ok(Self {
             grid: grid.clone(),
@@ -98,22 +104,9 @@ impl Envelopes {
         self.meters.iter().map(Meter::measures).collect()
     }
 
-    /// Which lasers have outrun the grid or the model in this step.
-    pub fn warnings(setup: &Setup, step: &Step, measures: &[Measures]) -> Vec<Warning> {
-        let plasma_wavenumber = setup.plasma_frequency_squared(0.0, step.s).sqrt();
-        let warnings = setup
-            .lasers
-            .iter()
-            .zip(measures)
-            .filter_map(|(laser, measures)| {
-                let problem = measures
-                    .spectrum
-                    .warning(laser.scheme.derivative, plasma_wavenumber)?;
-                Some(Warning::Spectrum {
-                    laser: laser.name.clone(),
-                    problem,
-                })
-            });
-        warnings.collect()
+    /// What each laser has lost from the box in this step, given its `last` slice.
+    pub fn outflow(&self, last: &[EnvelopeSlice]) -> Vec<Outflow> {
+        let lasers = self.solvers.iter().zip(last).filter(|_| self.advances);
+        lasers.map(|(solver, last)| solver.outflow(last)).collect()
     }
 }

@@ -11,6 +11,8 @@ use crate::setup::Setup;
 /// Particles do not feel a slice whose |a|² is under this share of the largest in front of it. The
 /// wake changes by about that share.
 const NEGLIGIBLE: f64 = 1e-12;
+/// Under this share, it gives the wake no energy worth counting.
+const BRIGHT: f64 = 1e-4;
 
 #[derive(Debug)]
 pub(super) struct Lasers {
@@ -19,6 +21,7 @@ pub(super) struct Lasers {
     intensity: RealField,
     ponderomotive: Ponderomotive,
     is_lit: bool,
+    is_bright: bool,
     /// The largest |a|² so far in this sweep.
     brightest: f64,
 }
@@ -32,6 +35,7 @@ impl Lasers {
             intensity: RealField::zeros(setup.max_mode, grid.nodes()),
             ponderomotive: Ponderomotive::new(grid, setup.max_mode),
             is_lit: false,
+            is_bright: false,
             brightest: 0.0,
         }
     }
@@ -46,16 +50,23 @@ impl Lasers {
         self.is_lit = self
             .superposition
             .intensity(envelopes, &mut self.intensity)?;
+        self.is_bright = false;
         if self.is_lit {
             let mut peak = [self.intensity.max_abs()];
             self.grid.max(&mut peak);
             self.brightest = self.brightest.max(peak[0]);
+            self.is_bright = peak[0] > BRIGHT * self.brightest;
             self.is_lit = peak[0].is_nan() || peak[0] >= NEGLIGIBLE * self.brightest;
         }
         if self.is_lit {
             self.ponderomotive.set(&self.intensity)?;
         }
         Ok(())
+    }
+
+    /// Whether this slice is in a pulse, and not in its faint tail.
+    pub fn is_bright(&self) -> bool {
+        self.is_bright
     }
 
     /// What particles feel on this slice, or `None` in the dark.

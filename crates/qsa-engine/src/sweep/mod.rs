@@ -4,6 +4,7 @@ mod beams;
 mod checks;
 mod envelopes;
 mod gases;
+mod gauge;
 mod lasers;
 mod showing;
 mod sweeper;

@@ -3,12 +3,14 @@
 use qsa_grid::RadialGrid;
 
 use super::beams::Beams;
+use super::checks;
 use super::envelopes::Envelopes;
 use super::gases::Gases;
 use super::lasers::Lasers;
 use super::showing::{self, Scene};
 use super::threads::Threads;
 use super::wake::Wake;
+use crate::balance::Ledger;
 use crate::error::{Fault, SweepError};
 use crate::observer::{Observer, Wants};
 use crate::setup::Setup;
@@ -93,6 +95,8 @@ impl<'a> Sweeper<'a> {
                 || self.wake.solve(laser, beams), // ψ, E, B, and the corrector
                 || self.envelopes.advance(in_front.as_mut()), // slice j − 1 to s_{n+1}
             )?;
+            self.wake
+                .measure(self.lasers.is_bright(), beams.is_some())?;
             let wants = self.show(step, &drivers, observer)?;
 
             if step.has_wake {
@@ -109,18 +113,15 @@ impl<'a> Sweeper<'a> {
                 stream.send(front).map_err(Fault::Stream)?;
             }
         }
-        if let Some(mut last) = in_front {
-            self.envelopes.advance(Some(&mut last))?;
-            self.beams.keep_fields_past_end();
-            self.beams.push(
-                &mut last.beams,
-                step,
-                showing::wants(&self.grid, self.slice, observer),
-                observer,
-            )?;
-            stream.send(last).map_err(Fault::Stream)?;
-        }
-        self.end(step, observer)
+        let mut last = in_front.unwrap_or_default();
+        self.envelopes.advance(Some(&mut last))?;
+        self.beams.keep_fields_past_end();
+        let wants = showing::wants(&self.grid, self.slice, observer);
+        self.beams.push(&mut last.beams, step, wants, observer)?;
+        let summary = self.sum_up(step, &mut last)?;
+        stream.send(last).map_err(Fault::Stream)?;
+        observer.end(&summary).map_err(Fault::Observer)?;
+        Ok(summary)
     }
 
     fn receive(&self, stream: &mut dyn DriverStream) -> Result<DriverSlice, Fault> {
@@ -163,16 +164,26 @@ impl<'a> Sweeper<'a> {
         observer.begin(step).map_err(Fault::Observer)
     }
 
-    fn end(&mut self, step: &Step, observer: &mut dyn Observer) -> Result<StepSummary, Fault> {
+    /// Measures the step, judges it, and enters it in the ledger that its `last` slice carries.
+    fn sum_up(&self, step: &Step, last: &mut DriverSlice) -> Result<StepSummary, Fault> {
+        let setup = self.setup;
         let mut summary =
             StepSummary::new(step, self.envelopes.measures(), self.beams.summaries()?);
         summary.wake = step.has_wake.then(|| self.wake.summary());
-        summary
-            .warnings
-            .extend(Envelopes::warnings(self.setup, step, &summary.lasers));
-        summary.warnings.extend(self.beams.warnings(self.setup));
-        summary.warnings.extend(summary.wake_warnings(self.setup));
-        observer.end(&summary).map_err(Fault::Observer)?;
+        let ledger = last
+            .ledger
+            .get_or_insert_with(|| Ledger::open(setup, &summary).into());
+        summary.balance = ledger.balance(setup, &summary);
+        let (light, particles) = (
+            self.envelopes.outflow(&last.lasers),
+            self.beams.lost_energy(),
+        );
+        ledger.enter(&summary, step.length, &light, particles);
+
+        checks::require_no_growth(setup, &summary)?;
+        summary.warnings = checks::warnings(setup, &summary);
+        summary.warnings.extend(self.beams.warnings(setup));
+        summary.warnings.extend(self.wake.warning());
         Ok(summary)
     }
 }

@@ -8,15 +8,16 @@ use qsa_grid::RadialGrid;
 use qsa_particles::plasma::{Plasma, Subslices};
 use qsa_particles::{Forces, Ponderomotive};
 
+use super::gauge::Gauge;
 use crate::error::Fault;
 use crate::setup::Setup;
 use crate::step::Step;
 use crate::summary::WakeSummary;
+use crate::warning::Warning;
 
 #[derive(Debug)]
 pub(super) struct Wake {
     grid: RadialGrid,
-    slices: usize,
     plasma: Plasma,
     has_plasma: bool,
     solver: WakeSolver,
@@ -24,8 +25,7 @@ pub(super) struct Wake {
     corrector: Corrector,
     subslices: Subslices,
     motion: Motion,
-    /// The largest |E_z⁰|, |ψ⁰| and |ψᴹ| in this sweep.
-    peaks: [f64; 3],
+    gauge: Gauge,
 }
 
 /// A cold, neutral plasma that no driver has reached stays exactly as it is, at no cost.
@@ -50,7 +50,6 @@ impl Wake {
         let plasma = Plasma::new(grid, setup.max_mode, setup.xi.spacing(), &species)?.using_rings();
         Ok(Self {
             grid: grid.clone(),
-            slices: setup.xi.slices(),
             plasma: if owns_pool {
                 plasma
             } else {
@@ -62,7 +61,7 @@ impl Wake {
             corrector: Corrector::new(grid, setup.max_mode, setup.wake),
             subslices: Subslices::new(grid, setup.max_mode, setup.xi.spacing()),
             motion: Motion::Moving,
-            peaks: [0.0; 3],
+            gauge: Gauge::new(grid, setup.xi.slices()),
         })
     }
 
@@ -72,6 +71,7 @@ impl Wake {
         self.solver.reset();
         self.corrector.reset();
         self.subslices.reset();
+        self.gauge.reset();
         if !step.has_wake {
             self.motion = Motion::Absent;
             return Ok(());
@@ -88,14 +88,11 @@ impl Wake {
             }
         }
         let is_cold = setup.species.iter().all(|species| species.kind.is_cold());
-        (self.motion, self.peaks) = (
-            if is_cold {
-                Motion::JustLoaded
-            } else {
-                Motion::Moving
-            },
-            [0.0; 3],
-        );
+        self.motion = if is_cold {
+            Motion::JustLoaded
+        } else {
+            Motion::Moving
+        };
         Ok(())
     }
 
@@ -128,10 +125,20 @@ impl Wake {
     ) -> Result<(), Fault> {
         if self.motion.needs_solving() {
             self.solve_and_correct(laser, beams)?;
-            self.note_peaks();
         }
+        Ok(())
+    }
+
+    /// Reads the slice that has been solved.
+    pub fn measure(&mut self, has_light: bool, has_beam: bool) -> Result<(), Fault> {
+        if self.motion.needs_solving() {
+            self.gauge
+                .read(self.solver.fields(), &self.plasma, has_light || has_beam)?;
+            self.gauge.note_passes(self.corrector.passes(), has_beam);
+        }
+        self.gauge.leave_slice();
         if self.motion == Motion::JustLoaded {
-            self.motion = if self.whole_peaks() == [0.0; 3] {
+            self.motion = if self.gauge.is_quiet() {
                 Motion::AtRest
             } else {
                 Motion::Moving
@@ -211,35 +218,16 @@ impl Wake {
         &mut self.plasma
     }
 
-    fn note_peaks(&mut self) {
-        let SliceFields { psi, e_z, .. } = self.solver.fields();
-        let peaks = [
-            e_z.max_abs_of(0),
-            psi.max_abs_of(0),
-            psi.max_abs_of(psi.max_mode()),
-        ];
-        self.peaks = std::array::from_fn(|index| self.peaks[index].max(peaks[index]));
-    }
-
-    fn whole_peaks(&self) -> [f64; 3] {
-        let mut peaks = self.peaks;
-        self.grid.max(&mut peaks);
-        peaks
-    }
-
     pub fn summary(&self) -> WakeSummary {
-        let [peak_e_z, round, highest] = self.whole_peaks();
-        let has_harmonics = self.current_rate.max_mode() > 0 && round > 0.0;
-        let passes = self.corrector.passes();
-        WakeSummary {
-            peak_e_z,
-            highest_harmonic: if has_harmonics { highest / round } else { 0.0 },
-            removed: self.plasma.removed(),
-            peak_weighting: self.plasma.peak_weighting(),
-            mean_passes: passes.total as f64 / self.slices as f64,
-            max_passes: passes.most,
-            unconverged_slices: passes.unconverged_slices,
-        }
+        self.gauge.summary(
+            &self.plasma,
+            self.corrector.passes(),
+            self.current_rate.max_mode(),
+        )
+    }
+
+    pub fn warning(&self) -> Option<Warning> {
+        self.gauge.warning(self.corrector.passes())
     }
 }
 

@@ -36,6 +36,8 @@ pub struct Output {
     pub(super) xi: XiGrid,
     pub(super) max_mode: usize,
     pub(super) window: Window,
+    /// The same with another window, if envelopes have their own.
+    envelopes: Option<Box<Self>>,
 }
 
 impl Output {
@@ -59,6 +61,7 @@ impl Output {
             xi,
             max_mode,
             window,
+            envelopes: None,
         }
     }
 
@@ -68,5 +71,17 @@ impl Output {
             window: Window::new(&self.grid, &self.xi, region)?,
             ..self
         })
+    }
+
+    /// Writes envelopes over a `region` of their own, since light spreads further than its wake.
+    pub fn with_envelopes_within(self, region: &Region) -> Result<Self> {
+        Ok(Self {
+            envelopes: Some(self.clone().within(region)?.into()),
+            ..self
+        })
+    }
+
+    pub(super) fn of_envelopes(&self) -> &Self {
+        self.envelopes.as_deref().unwrap_or(self)
     }
 }

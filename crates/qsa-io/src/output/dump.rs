@@ -69,11 +69,11 @@ impl Dump<'_> {
         Ok(self.iteration.insert(iteration))
     }
 
-    fn add_mesh(&mut self, sink: Sink, parts: usize) -> usize {
+    fn add_mesh(&mut self, output: &Output, sink: Sink, parts: usize) -> usize {
         self.meshes.push(MeshWriter::new(
             sink,
-            parts * (2 * self.output.max_mode + 1),
-            &self.output.window,
+            parts * (2 * output.max_mode + 1),
+            &output.window,
         ));
         self.meshes.len() - 1
     }
@@ -89,7 +89,7 @@ impl Dump<'_> {
                 .map(Sink::Real)
                 .writing(&self.iteration_path)?,
         };
-        Ok(FieldId(self.add_mesh(sink, 1)))
+        Ok(FieldId(self.add_mesh(output, sink, 1)))
     }
 
     /// Adds a field that is zero everywhere and needs no slices, as in QPAD's dump 0.
@@ -108,7 +108,7 @@ impl Dump<'_> {
 
     /// Adds a laser's envelope.
     pub fn add_envelope(&mut self, laser: &Source, carrier: &Carrier) -> Result<EnvelopeId> {
-        let (output, stamp) = (self.output, self.stamp);
+        let (output, stamp) = (self.output.of_envelopes(), self.stamp);
         let sink = match output.layout {
             Layout::Qpad => Sink::Qpad(GridFile::of_envelope(output, stamp, laser, carrier)?),
             Layout::OpenPmd => self
@@ -117,7 +117,7 @@ impl Dump<'_> {
                 .map(|(dataset, scale)| Sink::Envelope(dataset, scale))
                 .writing(&self.iteration_path)?,
         };
-        Ok(EnvelopeId(self.add_mesh(sink, 2)))
+        Ok(EnvelopeId(self.add_mesh(output, sink, 2)))
     }
 
     /// Adds the particles of a beam, a species or a gas.
@@ -168,7 +168,7 @@ impl Dump<'_> {
         envelope.split_into(real, imaginary).map_err(misfit)?;
         self.meshes.get_mut(id.0).ok_or_else(foreign)?.push(
             &[real, imaginary],
-            &self.output.window,
+            &self.output.of_envelopes().window,
             &self.iteration_path,
         )
     }

@@ -77,6 +77,8 @@ impl MeshWriter {
                         .zip(block.outer_iter())
                         .try_for_each(|(file, rows)| file.write(self.written, rows))?;
                 }
+                // A chunk that is never written takes no room, and reads as zeros.
+                _ if block.iter().all(|value| *value == 0.0) => {}
                 Sink::Real(dataset) => write_real(dataset, left, block).writing(shared)?,
                 Sink::Envelope(dataset, scale) => {
                     write_envelope(dataset, left, block, *scale).writing(shared)?

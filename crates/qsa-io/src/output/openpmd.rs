@@ -4,7 +4,6 @@
 
 use std::path::{Path, PathBuf};
 
-use hdf5::dataset::FillTime;
 use hdf5::{Dataset, File, Group, H5Type, Location};
 use ndarray::{Array3, ArrayView3, s};
 use num_complex::Complex64;
@@ -250,10 +249,7 @@ fn mesh_dataset<T: H5Type>(
     unit: f64,
 ) -> Attempt<Dataset> {
     let window = &output.window;
-    let builder = parent
-        .new_dataset::<T>()
-        .obj_track_times(false)
-        .fill_time(FillTime::Never);
+    let builder = parent.new_dataset::<T>().obj_track_times(false);
     let builder = builder.chunk((1, window.radii(), window.block_slices()));
     let dataset = builder
         .shape((2 * output.max_mode + 1, window.radii(), window.slices))

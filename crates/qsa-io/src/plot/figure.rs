@@ -15,6 +15,11 @@ use crate::whole::write_whole;
 
 const TITLE_HEIGHT: usize = 48;
 const TITLE_FONT: f64 = 29.0;
+const NOTE_HEIGHT: usize = 32;
+const NOTE_FONT: f64 = 23.0;
+/// What fits across a wide figure.
+const NOTE_LETTERS: usize = 135;
+const ALARM_TINT: [u8; 3] = [255, 221, 200];
 const WIDE: usize = 1600;
 
 /// One plot in a [`Figure`].
@@ -44,6 +49,8 @@ impl From<Map> for Panel {
 #[must_use]
 pub struct Figure {
     title: String,
+    /// Lines under the title, and whether they are to stand out.
+    note: (Vec<String>, bool),
     /// Rows of a set height, above the others.
     rows: Vec<(usize, Vec<Panel>)>,
     panels: Vec<Panel>,
@@ -55,6 +62,7 @@ impl Figure {
     pub fn new(title: impl Into<String>) -> Self {
         Self {
             title: title.into(),
+            note: (Vec::new(), false),
             rows: Vec::new(),
             panels: Vec::new(),
             columns: None,
@@ -71,6 +79,23 @@ impl Figure {
     pub fn columns(self, columns: usize) -> Self {
         Self {
             columns: Some(columns.clamp(1, 4)),
+            ..self
+        }
+    }
+
+    pub(super) fn note(self, text: &str, is_alarm: bool) -> Self {
+        let mut lines: Vec<String> = Vec::new();
+        for word in text.split(' ') {
+            match lines
+                .last_mut()
+                .filter(|line| line.len() + word.len() < NOTE_LETTERS)
+            {
+                Some(line) => line.extend([" ", word]),
+                None => lines.push(word.into()),
+            }
+        }
+        Self {
+            note: (lines, is_alarm),
             ..self
         }
     }
@@ -109,7 +134,9 @@ impl Figure {
         let (width, rows) = self.layout();
         (
             width,
-            self.title_height() + rows.iter().map(|row| row.height).sum::<usize>(),
+            self.title_height()
+                + NOTE_HEIGHT * self.note.0.len()
+                + rows.iter().map(|row| row.height).sum::<usize>(),
         )
     }
 
@@ -166,7 +193,25 @@ impl Figure {
             (width as i32 / 2, 28),
             HPos::Center,
         );
-        std::iter::once(title).chain(rows.into_iter().map(move |row| row.draw(width)))
+        let note = self.note.0.iter().map(move |line| {
+            let mut band = Canvas::white(width, NOTE_HEIGHT);
+            for y in (0..NOTE_HEIGHT as i32).filter(|_| self.note.1) {
+                band.row_mut(y, 0..width as i32).fill(ALARM_TINT);
+            }
+            let fit = (width as f32 - 30.0) / Line::new(line, NOTE_FONT as f32).width;
+            let middle = (width as i32 / 2, NOTE_HEIGHT as i32 / 2);
+            write(
+                &mut band,
+                line,
+                NOTE_FONT * f64::from(fit.min(1.0)),
+                middle,
+                HPos::Center,
+            );
+            band
+        });
+        std::iter::once(title)
+            .chain(note)
+            .chain(rows.into_iter().map(move |row| row.draw(width)))
     }
 
     /// The range of every axis and colour bar, in order, fixed at what it is unless it is changed.

@@ -29,7 +29,7 @@ pub(super) const PROJECTED_BEAM: &str = "beam projection ";
 
 /// The plane y = 0 of one step, thinned to what a picture can show, for `summary.png`.
 ///
-/// A run fills one during its last sweep and [saves](Self::save) it, so the summary does not
+/// A run fills one during its last sweep in the plasma and [saves](Self::save) it, so the summary does not
 /// depend on which quantities the deck asked for. It takes a few megabytes on any grid.
 #[derive(Clone, Debug)]
 pub struct Snapshot {
@@ -164,6 +164,16 @@ impl Snapshot {
         draft.publish()
     }
 
+    /// Removes the snapshot that the run in `dir` has kept, if there is one.
+    pub fn remove(dir: impl AsRef<Path>) -> Result<()> {
+        let path = dir.as_ref().join(SNAPSHOT);
+        if path.exists() {
+            std::fs::remove_file(&path).writing(&path)
+        } else {
+            Ok(())
+        }
+    }
+
     fn write(&self, file: &hdf5::File) -> Attempt<()> {
         file.set(VERSION_ATTRIBUTE, FORMAT_VERSION)?;
         file.set("step", self.step)?;
@@ -285,10 +295,16 @@ impl Snapshot {
         for laser in lasers {
             let field = run.thinned_field(laser, step, MOST)?;
             for slice in slices(&field) {
+                // An envelope may have other radii than the wake.
                 let squares = |phi| {
-                    field
+                    let own: Vec<f64> = field
                         .ray(slice, phi)
                         .map(|value| value.norm_sqr())
+                        .collect();
+                    first
+                        .radii
+                        .iter()
+                        .map(|r| between(&field.radii, &own, *r))
                         .collect()
                 };
                 snapshot.add(LASERS, slice, squares, |sum, square| {
@@ -340,4 +356,13 @@ fn is_beam(particles: &[Particle]) -> bool {
         .map(|particle| particle.charge.abs() * (particle.momentum[2] - 1.0))
         .sum::<f64>()
         >= 0.0
+}
+
+/// The straight line through the two points on either side of `x`; the last value past them all.
+fn between(points: &[f64], values: &[f64], x: f64) -> f64 {
+    let after = points.partition_point(|point| *point <= x).max(1);
+    match (points.get(after - 1..=after), values.get(after - 1..=after)) {
+        (Some(&[from, to]), Some(&[low, high])) => low + (high - low) * (x - from) / (to - from),
+        _ => values.last().copied().unwrap_or(0.0),
+    }
 }

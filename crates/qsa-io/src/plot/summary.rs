@@ -43,18 +43,16 @@ const BEAM_TOPICS: [Topic; 6] = [
 
 pub(super) fn draw(run: &SavedRun, step: Option<usize>, units: Units) -> Result<Figure> {
     let history = History::of_run(run.dir()).read()?;
-    let last_step = history.rows().last().map_or(0.0, |row| row[0]);
-    // A run that has been extended has left its old snapshot behind. QPAD's last step has no wake.
     let kept = if step.is_none() {
         Snapshot::load(run.dir())?
     } else {
         None
     };
-    let snapshot = match (kept, step.or_else(|| Snapshot::steps(run).pop())) {
-        (Some(kept), saved) if saved.is_none() || kept.step as f64 + 1.0 >= last_step => Some(kept),
-        (_, saved) => saved
+    let snapshot = match kept {
+        None => (step.or_else(|| Snapshot::steps(run).pop()))
             .map(|step| Snapshot::from_output(run, step))
             .transpose()?,
+        kept => kept,
     };
 
     let mut figure = Figure::new(
@@ -62,6 +60,11 @@ pub(super) fn draw(run: &SavedRun, step: Option<usize>, units: Units) -> Result<
             .as_ref()
             .map_or_else(|| "History".into(), |shot| moment(shot.step, shot.s, units)),
     );
+    if let Some(info) = run.info()
+        && let Some(verdict) = info.verdict()
+    {
+        figure = figure.note(&verdict, !info.doubts.is_empty());
+    }
     let mut is_empty = true;
     for (height, panel) in snapshot
         .map(|snapshot| wake_panels(snapshot, units))
@@ -212,7 +215,10 @@ fn history_panels(history: &Table, scales: Scales, units: Units) -> Vec<Lines> {
         );
         let mut changes = false;
         for (measure, tag) in measures {
-            let series = measure.series(history, scales);
+            let mut series = measure.series(history, scales);
+            // Lasers have centroids too.
+            let is_laser = |owner: &str| history.column(&format!("{owner}_a0")).is_some();
+            series.retain(|(owner, _)| tag.is_empty() || !is_laser(owner));
             let several = series.len() > 1;
             for (owner, values) in series {
                 let span = Span::of(values.iter().copied());

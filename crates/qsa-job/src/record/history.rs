@@ -1,5 +1,7 @@
 //! A step's row of `history.csv`.
 
+use std::f64::consts::LN_2;
+
 use qsa_deck::Run;
 use qsa_engine::StepSummary;
 use qsa_io::{HistoryRow, Measure};
@@ -98,5 +100,42 @@ pub fn history_row(run: &Run, summary: &StepSummary) -> HistoryRow {
             (Measure::MostPasses, wake.max_passes as f64),
         ],
     );
+
+    // Columns keep their places from release to release, so these come last.
+    let lasers = run.lasers.iter().zip(&summary.lasers);
+    for ((laser, measures), light) in lasers.zip(&summary.balance.lasers) {
+        let [x, y, xi] = measures.centroid;
+        let cells = [
+            (Measure::CentroidX, x),
+            (Measure::CentroidY, y),
+            (Measure::CentroidXi, xi),
+            (
+                Measure::LaserDuration,
+                (8.0 * LN_2).sqrt() * measures.length,
+            ),
+            (Measure::Photons, light.photons),
+            (Measure::LightAtWall, light.absorbed + measures.near_wall),
+            (Measure::LightAtBack, light.through_back),
+        ];
+        add(&laser.name, true, &cells);
+    }
+    for (named, beam) in run.beams.iter().zip(&summary.beams) {
+        let cells = [
+            (Measure::LostAtWall, beam.losses.wall),
+            (Measure::LostAtBack, beam.losses.back),
+            (Measure::BeyondWall, beam.beyond_wall),
+        ];
+        add(&named.name, true, &cells);
+    }
+    let cells = [
+        (Measure::WakeEnergy, summary.balance.wake_energy),
+        (
+            Measure::EnergyError,
+            summary.balance.energy_error.unwrap_or(f64::NAN),
+        ),
+        (Measure::Noise, wake.noise),
+        (Measure::Unconverged, wake.unconverged_slices as f64),
+    ];
+    add("", has_wake, &cells);
     row
 }

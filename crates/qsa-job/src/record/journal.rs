@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use qsa_deck::Run;
+use qsa_deck::{Level, Run};
+use qsa_engine::Warning;
 use qsa_io::folder::SUMMARY;
-use qsa_io::plot::{Units, View};
-use qsa_io::{History, HistoryRow, Layout, RunInfo, SavedRun};
+use qsa_io::plot::{Snapshot, Units, View};
+use qsa_io::{Doubt, History, HistoryRow, Layout, RunInfo, SavedRun};
 use serde_json::Value;
 
 /// The files that tell of a whole run. It holds nothing open, so ranks may take turns with it.
@@ -16,7 +17,7 @@ pub struct Journal {
 }
 
 impl Journal {
-    /// Makes the folder, writes `run.json`, and drops the history from `first_step` on.
+    /// Makes the folder, writes `run.json`, and drops the history and the doubts from `first_step` on.
     pub fn open(run: &Run, dir: &Path, first_step: usize) -> qsa_io::Result<Self> {
         let mut info = RunInfo::new(
             run.resolved(),
@@ -26,7 +27,21 @@ impl Journal {
         );
         info.fingerprint =
             serde_json::to_value(run.fingerprint()).expect("a fingerprint is plain data");
+        let of_deck = run.notes.iter().filter(|note| note.level == Level::Warning);
+        let of_deck = of_deck
+            .map(|note| Doubt::new(None, format!("a warning about {}", note.key), &note.message));
+        let earlier = RunInfo::read(dir)
+            .map(|info| info.doubts)
+            .unwrap_or_default();
+        let earlier = earlier
+            .into_iter()
+            .filter(|doubt| doubt.step.is_some_and(|step| step < first_step));
+        info.doubts = of_deck.chain(earlier).collect();
         info.write(dir)?;
+        // A run that has been made longer shows a later step.
+        if super::plan::shown_step(run) >= first_step {
+            Snapshot::remove(dir)?;
+        }
         let journal = Self::attach(dir);
         journal.history.truncate(first_step)?;
         Ok(journal)
@@ -45,15 +60,32 @@ impl Journal {
         self.history.append(row)
     }
 
+    /// Lists a warning in `run.json`, unless one of its kind is there from before a resume.
+    pub fn doubt(&self, step: usize, warning: &Warning) -> qsa_io::Result<()> {
+        let (mut info, kind) = (RunInfo::read(&self.dir)?, warning.kind());
+        if info.doubts.iter().all(|doubt| doubt.kind != kind) {
+            info.doubts.push(Doubt::new(Some(step), kind, warning));
+        }
+        info.write(&self.dir)
+    }
+
     /// Forces the rows to disk.
     pub fn sync(&self) -> qsa_io::Result<()> {
         self.history.sync()
     }
 
     /// Says in `run.json` how the run ended, and draws the summary if any step was made.
-    pub fn finish(&self, status: &str, timings: Value) -> qsa_io::Result<()> {
+    pub fn finish(
+        &self,
+        status: &str,
+        failure: Option<String>,
+        timings: Value,
+    ) -> qsa_io::Result<()> {
         let mut info = RunInfo::read(&self.dir)?;
         (info.status, info.timings) = (status.to_owned(), timings);
+        info.doubts
+            .extend(failure.map(|cause| Doubt::new(None, "the run failed", cause)));
+        info.trusted = Some(info.doubts.is_empty());
         info.write(&self.dir)?;
         if self.history.read()?.rows().is_empty() {
             return Ok(());

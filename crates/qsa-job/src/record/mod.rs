@@ -24,13 +24,14 @@ pub struct Recorder<'a> {
     run: &'a Run,
     dir: PathBuf,
     output: Output,
+    shown_step: usize,
 }
 
 impl<'a> Recorder<'a> {
     /// For `run` in the folder `dir`. Touches no file.
     pub fn new(run: &'a Run, dir: &Path) -> qsa_io::Result<Self> {
         let region = Region::new(run.output.r_max, run.output.xi, run.output.stride);
-        let output = Output::new(
+        let mut output = Output::new(
             dir,
             layout(run),
             scales(&run.units),
@@ -39,10 +40,15 @@ impl<'a> Recorder<'a> {
             run.max_mode,
         )
         .within(&region)?;
+        if let Some(stride) = run.output.whole_envelopes {
+            let whole = Region::new(None, region.xi, [stride, region.stride[1]]);
+            output = output.with_envelopes_within(&whole)?;
+        }
         Ok(Self {
             run,
             dir: dir.to_owned(),
             output,
+            shown_step: plan::shown_step(run),
         })
     }
 

@@ -76,7 +76,8 @@ pub fn needs_wake(run: &Run, step: usize) -> bool {
         || run.output.due(step, true).iter().any(is_beam)
 }
 
-/// Whether the summary shows this step: the last that has a wake.
-pub(super) fn is_shown(run: &Run, step: usize) -> bool {
-    step + usize::from(!needs_wake(run, run.steps())) == run.steps()
+/// The step that the summary shows: the last in the plasma that has a wake.
+pub(super) fn shown_step(run: &Run) -> usize {
+    run.last_step_in_plasma()
+        .min(run.steps() - usize::from(!needs_wake(run, run.steps())))
 }

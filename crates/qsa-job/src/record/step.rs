@@ -79,7 +79,7 @@ impl Observer for StepRecorder<'_> {
                 let feeds = open(run, &mut dump, &due)?;
                 self.dumps.push((dump, feeds));
             }
-            self.snapshot = plan::is_shown(run, self.step)
+            self.snapshot = (self.step == self.recorder.shown_step)
                 .then(|| Snapshot::new(self.step, step.s, &run.grid, &run.xi));
         }
         Ok(())

@@ -18,6 +18,7 @@ const PARTS_A_LINE: usize = LANES / 2;
 /// Deposits a beam's bins, linearly in r and ξ, as the harmonics of its charge density ρ in e n₀.
 ///
 /// Each node's charge is divided by 2π Δξ times [`RadialGrid::volumes`], as a field source needs it.
+/// A particle past the wall deposits nothing.
 ///
 /// ```
 /// use qsa_grid::{RadialGrid, XiGrid};
@@ -139,10 +140,13 @@ impl Kernel for Scatter<'_> {
         let locator = Locator::new(grid);
         for start in (0..particles.len()).step_by(LANES) {
             let [x, y, xi] = read3(isa, &particles.position, start);
-            let charge = read(isa, &particles.charge, start);
+            let place = Place::new::<false>(&locator, x, y);
+            let charge = place
+                .radius
+                .lt(grid.radius())
+                .select(read(isa, &particles.charge, start), 0.0);
             let behind = charge * depth(xi, self.front, inverse_spacing);
             let ahead = charge - behind;
-            let place = Place::new::<false>(&locator, x, y);
             let phases = phases.at(&place);
             for column in 0..parts.div_ceil(PARTS_A_LINE) {
                 let mut quantities = [ahead, ahead, ahead, ahead, behind, behind, behind, behind];

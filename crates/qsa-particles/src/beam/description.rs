@@ -86,6 +86,7 @@ pub struct Beam {
     spin: Option<Spin>,
     seed: u64,
     steps_per_period: f64,
+    open_wall: bool,
 }
 
 impl Beam {
@@ -106,6 +107,7 @@ impl Beam {
             spin: None,
             seed: 0,
             steps_per_period: Self::DEFAULT_STEPS_PER_PERIOD,
+            open_wall: false,
         })
     }
 
@@ -146,6 +148,18 @@ impl Beam {
             steps_per_period,
             ..self
         })
+    }
+
+    /// Whether a particle that passes the wall stays in the beam. Out there it goes in a straight
+    /// line and drives no wake. By default it is removed, and counted as lost.
+    #[must_use]
+    pub fn with_open_wall(self, open_wall: bool) -> Self {
+        Self { open_wall, ..self }
+    }
+
+    /// See [`Beam::with_open_wall`].
+    pub fn has_open_wall(&self) -> bool {
+        self.open_wall
     }
 
     /// The charge of one physical particle, in e.

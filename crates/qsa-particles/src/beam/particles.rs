@@ -124,6 +124,16 @@ impl Particles {
             .then(|| self.spin.each_ref().map(ArrayView1::from))
     }
 
+    /// The charge that lies at `radius` from the axis or further out.
+    pub fn charge_beyond(&self, radius: f64) -> f64 {
+        let all = self.position[0]
+            .iter()
+            .zip(&self.position[1])
+            .zip(&self.charge);
+        let beyond = all.filter(|((x, y), _)| *x * *x + *y * *y >= radius * radius);
+        beyond.fold(0.0, |sum, (_, charge)| sum + charge)
+    }
+
     /// The particles one by one.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Particle> + '_ {
         (0..self.len()).map(|index| self.get(index))

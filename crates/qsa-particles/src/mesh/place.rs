@@ -6,13 +6,15 @@ use crate::simd::{Isa, LANES, Lanes, Line};
 
 /// Adding this rounds to a whole number and leaves it in the low bits, without a slow cast.
 const ROUNDER: f64 = (3u64 << 51) as f64;
+/// Particles within this many cells of a stretched grid are quicker to place together.
+const FEW_CELLS: usize = 20;
 
 #[inline(always)]
 fn index(whole: f64) -> usize {
     (whole + ROUNDER).to_bits() as u32 as usize
 }
 
-/// [`RadialGrid::locate_clamped`] for eight radii, with a uniform grid's arithmetic done in SIMD.
+/// [`RadialGrid::locate_clamped`] for eight radii, in SIMD.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Locator<'a> {
     grid: &'a RadialGrid,
@@ -37,19 +39,32 @@ impl<'a> Locator<'a> {
     #[inline(always)]
     fn position<S: Isa>(&self, radius: Lanes<S>) -> Lanes<S> {
         let [first, last] = self.cells;
-        match self.inverse_spacing {
-            // In this order of operands, NaN goes to the first cell.
-            Some(inverse) => radius
-                .mul_add(inverse, -self.offset)
-                .max(first)
-                .min(last + 1.0),
-            None => Lanes::load(radius.isa(), &self.search(&radius.to_array())),
-        }
+        let position = match self.inverse_spacing {
+            Some(inverse) => radius.mul_add(inverse, -self.offset),
+            None => self.stretched(radius) - self.offset,
+        };
+        // In this order of operands, NaN goes to the first cell.
+        position.max(first).min(last + 1.0)
     }
 
-    fn search(&self, radii: &[f64; LANES]) -> [f64; LANES] {
-        let (nodes, fractions) = self.grid.locate_clamped(*radii);
-        std::array::from_fn(|lane| f64::from(nodes[lane] as u32) + fractions[lane])
+    /// How many nodes along the whole of a stretched grid each radius lies.
+    #[inline(always)]
+    fn stretched<S: Isa>(&self, radius: Lanes<S>) -> Lanes<S> {
+        let lines = self.grid.lines_between(radius.least(), radius.greatest());
+        if lines.len() <= FEW_CELLS {
+            let mut position = Lanes::splat(radius.isa(), f64::MAX);
+            for &[slope, intercept] in lines {
+                position = position.min(radius.mul_add(slope, intercept));
+            }
+            return position;
+        }
+        let mut positions = radius.to_array();
+        for place in &mut positions {
+            let (r, near) = (*place, self.grid.lines_between(*place, *place));
+            let (own, next) = (r * near[0][0] + near[0][1], r * near[1][0] + near[1][1]);
+            *place = if own < next { own } else { next };
+        }
+        Lanes::load(radius.isa(), &positions)
     }
 }
 

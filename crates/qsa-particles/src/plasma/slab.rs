@@ -231,6 +231,28 @@ impl Plasma {
             .collect())
     }
 
+    /// Σ |Q/κ| (γ − 1): the kinetic energy that crosses the slice for each unit of s. Every member
+    /// of a team must call it.
+    pub fn energy_flux(&self) -> f64 {
+        let of_species = |population: &Population| {
+            let kappa = population.species.charge_to_mass();
+            let particles = population
+                .store
+                .particles()
+                .map(|particle| particle.report(kappa));
+            // γ − 1 without the quiver, whose energy a laser counts as its own.
+            let kinetic = |[u_x, u_y, _]: [f64; 3], h: f64| {
+                (u_x * u_x + u_y * u_y + (h - 1.0).powi(2)) / (2.0 * h)
+            };
+            particles
+                .map(|one| (one.flux / kappa).abs() * kinetic(one.momentum, one.h))
+                .sum::<f64>()
+        };
+        let mut sum = [self.populations.iter().map(of_species).sum()];
+        self.setting.grid.sum(&mut sum);
+        sum[0]
+    }
+
     /// What all species have lost since they were loaded. Every member of a team must call it.
     pub fn removed(&self) -> Removed {
         let mut sums = self

@@ -52,7 +52,7 @@ impl Beam {
     /// Starts loading the beam on the whole of `grid`.
     ///
     /// A lattice fills the box's own cells, so the box cuts its profile. Any other particle that
-    /// lies outside the box is counted in [`Losses::outside`].
+    /// lies outside the box is counted in [`Losses::outside`], unless it is only past an open wall.
     pub fn load(&self, grid: &RadialGrid, window: XiGrid) -> Result<Loader, BeamError> {
         let stream = match self.source() {
             Source::Distribution(beam) => match beam.sampling {
@@ -76,7 +76,11 @@ impl Beam {
             stream: stream.peekable(),
             sign: self.charge(),
             spin: self.spin().map(|spin| spin.initial),
-            radius: grid.radius(),
+            radius: if self.has_open_wall() {
+                f64::INFINITY
+            } else {
+                grid.radius()
+            },
             window,
             next: 0,
             last_count: 0,

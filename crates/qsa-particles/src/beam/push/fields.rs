@@ -138,12 +138,16 @@ impl Kernel for Gather<'_> {
         felt.laser
             .resize(if has_laser { runs } else { 0 }, Default::default());
         let mut phases = Phases::new(fields.max_mode);
-        let locator = Locator::new(&fields.grid);
+        let (locator, wall) = (Locator::new(&fields.grid), fields.grid.radius());
         for run in 0..runs {
             let [x, y, xi] = read3(isa, &particles.position, run * LANES);
             let share = depth(xi, self.front, inverse_spacing);
             let place = Place::new::<false>(&locator, x, y);
             let phases = phases.at(&place);
+            let share = (
+                share,
+                place.radius.lt(wall).select(Lanes::splat(isa, 1.0), 0.0),
+            );
             let a = ahead.forces.gather::<S, false>(&place, phases);
             let b = behind.forces.gather::<S, false>(&place, phases);
             felt.wake[run] = blend(
@@ -167,18 +171,23 @@ impl Kernel for Gather<'_> {
                 let (a, b) = (a.laser_gradient, b.laser_gradient);
                 let [along_x, along_y, intensity] =
                     blend([a[0], a[1], ends[0]], [b[0], b[1], ends[1]], share);
-                let along_z = (ends[0] - ends[1]) * inverse_spacing;
+                let along_z = (ends[0] - ends[1]) * inverse_spacing * share.1;
                 felt.laser[run] = (intensity, [along_x, along_y, along_z.to_line()]);
             }
         }
     }
 }
 
+/// Past the wall, where `inside` is 0, there is no field.
 #[inline(always)]
-fn blend<S: Isa>(from: [Lanes<S>; 3], to: [Lanes<S>; 3], share: Lanes<S>) -> [Line; 3] {
+fn blend<S: Isa>(
+    from: [Lanes<S>; 3],
+    to: [Lanes<S>; 3],
+    (share, inside): (Lanes<S>, Lanes<S>),
+) -> [Line; 3] {
     let mut lines = [Line::default(); 3];
     for k in 0..3 {
-        lines[k] = (to[k] - from[k]).mul_add(share, from[k]).to_line();
+        lines[k] = ((to[k] - from[k]).mul_add(share, from[k]) * inside).to_line();
     }
     lines
 }

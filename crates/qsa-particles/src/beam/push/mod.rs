@@ -33,12 +33,14 @@ pub struct Tracker {
     pub(super) arch: Arch,
     motion: Motion,
     steps_per_period: f64,
+    open_wall: bool,
     window: XiGrid,
     next: usize,
     /// By the bin that they have slipped into: particles that have finished the step, and those that have not.
     arrived: BTreeMap<usize, Bin>,
     underway: BTreeMap<usize, Travellers>,
     unresolved: bool,
+    lost_energy: f64,
     felt: Felt,
     left: Vec<f64>,
 }
@@ -68,11 +70,13 @@ impl Tracker {
             arch: Arch::new(),
             motion: Motion::of(beam),
             steps_per_period: beam.steps_per_period(),
+            open_wall: beam.has_open_wall(),
             window,
             next: 0,
             arrived: BTreeMap::new(),
             underway: BTreeMap::new(),
             unresolved: false,
+            lost_energy: 0.0,
             felt: Felt::default(),
             left: Vec::new(),
         }
@@ -88,6 +92,11 @@ impl Tracker {
     /// Whether any particle so far would have needed more than [`Tracker::MAX_SUBSTEPS`].
     pub fn has_unresolved_motion(&self) -> bool {
         self.unresolved
+    }
+
+    /// The energy, in n₀ mₑc² (c/ωp)³, of the particles that it has removed so far.
+    pub fn lost_energy(&self) -> f64 {
+        self.lost_energy
     }
 
     /// Takes the next bin from s to s + `step`, given the fields at s. After the last bin it starts again.
@@ -208,7 +217,7 @@ impl Tracker {
         };
         // A hair short, so that `XiGrid::locate` alone decides which bin a particle is in.
         let back = self.window.position(leg.slice + 1) - 1e-9 * self.window.spacing();
-        let (bounds, mut changed) = ([leg.fields.grid.radius(), back], Vec::new());
+        let (bounds, mut changed) = ([self.wall(leg), back], Vec::new());
         let (motion, felt) = (self.motion, &self.felt);
         self.unresolved |= dispatch(
             self.arch,
@@ -224,6 +233,20 @@ impl Tracker {
             },
         );
         changed
+    }
+
+    /// The radius at which particles are removed.
+    fn wall(&self, leg: Leg) -> f64 {
+        if self.open_wall {
+            f64::INFINITY
+        } else {
+            leg.fields.grid.radius()
+        }
+    }
+
+    fn lose(&mut self, particle: &Particle, account: &mut f64) {
+        *account += particle.charge;
+        self.lost_energy += (particle.charge / self.motion.kappa).abs() * particle.gamma();
     }
 
     /// Files a particle under the bin that it is now in, or counts it as lost. `to_go` is `None` once its step is done.
@@ -247,8 +270,8 @@ impl Tracker {
             .locate(xi)
             .map(|(slice, _)| slice.max(leg.slice));
         match (home, to_go) {
-            _ if x.hypot(y) >= leg.fields.grid.radius() => losses.wall += particle.charge,
-            (None, _) => losses.back += particle.charge,
+            _ if x.hypot(y) >= self.wall(leg) => self.lose(&particle, &mut losses.wall),
+            (None, _) => self.lose(&particle, &mut losses.back),
             (Some(home), None) => self.arrived.entry(home).or_default().push(particle, owed),
             (Some(home), Some(to_go)) => {
                 let travellers = self.underway.entry(home).or_default();
