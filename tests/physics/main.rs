@@ -9,5 +9,6 @@ mod ions;
 mod laser_steps;
 mod laser_wake;
 mod reference;
+mod survey;
 mod wake;
 mod watch;

@@ -1,8 +1,12 @@
 //! What the tests and the validation studies share.
 
 pub mod frames;
+pub mod survey;
 
-use qpad_app::StepSummary;
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+
+use qpad_app::{StepSummary, Warning};
 use qsa_deck::{Deck, Dialect, Run};
 
 /// The run of a native deck, after `--set` changes.
@@ -49,6 +53,30 @@ pub fn along_xi<T: Send>(
     let summaries =
         qpad_app::simulate(run, &mut observer).unwrap_or_else(|error| panic!("{error}"));
     (seen, summaries)
+}
+
+/// The summary of every step, on two threads.
+///
+/// # Panics
+/// If the run fails.
+pub fn summaries(run: &Run) -> Vec<StepSummary> {
+    let steps = qpad_app::simulate_parallel(run, NonZeroUsize::MIN.saturating_add(1), |_| ());
+    steps
+        .unwrap_or_else(|error| panic!("{error}"))
+        .into_iter()
+        .map(|(summary, ())| summary)
+        .collect()
+}
+
+/// A run's last row of the history, by column, and the first warning of each kind on the way.
+///
+/// # Panics
+/// If the run fails.
+pub fn ending(run: &Run) -> (BTreeMap<String, f64>, Vec<Warning>) {
+    let steps = summaries(run);
+    let row = qpad_app::history_row(run, &steps[run.steps()]);
+    let warnings = Warning::first_of_each_kind(steps.into_iter().flat_map(|step| step.warnings));
+    (row.cells().iter().cloned().collect(), warnings)
 }
 
 /// The norm of the difference over the norm of `expected`.

@@ -28,6 +28,12 @@ enum Task {
     Scaling(scaling::Args),
     /// Repeat the paper's studies, and rewrite docs/validation.md and its figures
     Validate,
+    /// Run ordinary decks as chosen and again much wider and finer, and compare them
+    #[command(disable_help_flag = true)]
+    Survey {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
 }
 
 fn main() -> ExitCode {
@@ -37,7 +43,8 @@ fn main() -> ExitCode {
         Task::Race(args) => race::execute(args),
         Task::Growth(args) => growth::execute(args),
         Task::Scaling(args) => scaling::execute(args),
-        Task::Validate => suite::validate(),
+        Task::Validate => suite::study("validate", &["docs".into()]),
+        Task::Survey { arguments } => suite::study("survey", &arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -31,12 +31,13 @@ pub fn demo() -> Result<()> {
     Ok(())
 }
 
-/// The studies link HDF5, so they are a program of the tests' package.
-pub fn validate() -> Result<()> {
+/// The studies link HDF5, so they are programs of the tests' package.
+pub fn study(name: &str, arguments: &[String]) -> Result<()> {
     packages::ensure(&[HDF5])?;
-    run(&mut cargo(
-        "run --release --locked --package qpad-tests --bin validate -- docs",
+    run(cargo(&format!(
+        "run --release --locked --package qpad-tests --bin {name} --"
     ))
+    .args(arguments))
 }
 
 /// The steps select the same packages and features, so that they share what is compiled.
