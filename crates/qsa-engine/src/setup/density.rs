@@ -1,5 +1,7 @@
 //! The density of a plasma or a gas.
 
+mod batch;
+
 use std::fmt;
 use std::sync::Arc;
 
@@ -16,6 +18,7 @@ use std::sync::Arc;
 pub struct Density {
     function: Arc<dyn Fn(f64, f64, f64) -> f64 + Send + Sync>,
     is_round: bool,
+    is_batched: bool,
 }
 
 impl Density {
@@ -38,6 +41,43 @@ impl Density {
         Self {
             function: Arc::new(density),
             is_round: false,
+            is_batched: false,
+        }
+    }
+
+    /// A function of many points (x, y, s) at once, for one that is costly to call. A step calls it
+    /// once. If it `is_round`, it is asked only at (r, 0, s).
+    ///
+    /// ```
+    /// let ramp = qsa_engine::Density::batched(true, |points| points.iter().map(|[_, _, s]| s / 8.0).collect());
+    /// assert_eq!(ramp.at(3.0, 4.0, 2.0), 0.25);
+    /// ```
+    pub fn batched(
+        is_round: bool,
+        densities: impl Fn(&[[f64; 3]]) -> Vec<f64> + Send + Sync + 'static,
+    ) -> Self {
+        let densities: Arc<batch::Function> = Arc::new(densities);
+        let density = if is_round {
+            Self::round(move |r, s| batch::value(&densities, [r, 0.0, s]))
+        } else {
+            Self::from_fn(move |x, y, s| batch::value(&densities, [x, y, s]))
+        };
+        Self {
+            is_batched: true,
+            ..density
+        }
+    }
+
+    /// This density times `factor`, which is not asked where this is zero.
+    #[must_use]
+    pub fn times(self, factor: Self) -> Self {
+        Self {
+            is_round: self.is_round && factor.is_round,
+            is_batched: self.is_batched || factor.is_batched,
+            function: Arc::new(move |x, y, s| match self.at(x, y, s) {
+                0.0 => 0.0,
+                density => density * factor.at(x, y, s),
+            }),
         }
     }
 
