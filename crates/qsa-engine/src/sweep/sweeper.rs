@@ -155,9 +155,11 @@ impl<'a> Sweeper<'a> {
 
     fn begin(&mut self, step: &Step, observer: &mut dyn Observer) -> Result<(), Fault> {
         self.lasers.begin();
-        self.envelopes.begin(self.setup, step)?;
         self.beams.begin(self.setup, step);
-        self.wake.begin(self.setup, step)?;
+        self.setup.with_densities_at(step.s, || {
+            self.envelopes.begin(self.setup, step)?;
+            self.wake.begin(self.setup, step)
+        })?;
         if step.has_wake {
             self.gases.begin(self.setup, step)?;
         }
