@@ -1,5 +1,6 @@
 //! A deck as it was written.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,6 +9,7 @@ use crate::import::Importer;
 use crate::note::{Level, Note};
 use crate::run::Run;
 use crate::setting::{Dialect, Setting};
+use crate::supplied::Supplied;
 use crate::syntax::{self, Node};
 use crate::{build, keys, limits, qpad};
 
@@ -79,15 +81,31 @@ impl Deck {
             Dialect::Native => syntax::parse_toml(text)?,
             Dialect::Qpad => syntax::parse_json(text)?,
         };
-        Ok(Self {
+        Ok(Self::from_tree(tree, dialect))
+    }
+
+    /// A native deck from a program's own tables and lists. Paths in it are relative to the current folder.
+    ///
+    /// # Errors
+    /// If it is nested too deeply.
+    pub fn from_data(data: &serde_json::Value) -> Result<Self> {
+        Ok(Self::from_tree(
+            syntax::from_data(data, "")?,
+            Dialect::Native,
+        ))
+    }
+
+    fn from_tree(tree: Node, dialect: Dialect) -> Self {
+        Self {
             tree,
             setting: Setting {
                 dialect,
                 folder: PathBuf::new(),
                 importer: None,
                 memory_limit: None,
+                supplied: BTreeMap::new(),
             },
-        })
+        }
     }
 
     /// Its format.
@@ -118,6 +136,30 @@ impl Deck {
     /// If the path leads nowhere. The value is checked by [`resolve`](Self::resolve).
     pub fn set(&mut self, setting: &str) -> Result<()> {
         syntax::apply_setting(&mut self.tree, setting)
+    }
+
+    /// As [`set`](Self::set), with a program's own value.
+    ///
+    /// # Errors
+    /// As [`set`](Self::set).
+    pub fn set_data(&mut self, key: &str, value: &serde_json::Value) -> Result<()> {
+        syntax::apply_value(&mut self.tree, key, syntax::from_data(value, key)?)
+    }
+
+    /// Lets `label` stand for `value` in the keys `function`, `pulse` and `bunch`.
+    ///
+    /// ```
+    /// use qsa_deck::{DensityFunction, Supplied};
+    ///
+    /// let mut deck = qsa_deck::example("pwfa").unwrap().deck();
+    /// let even = DensityFunction::new(true, |points| vec![2e23; points.len()]);
+    /// deck.supply("even", Supplied::Function(even));
+    /// deck.set("plasma.function=even")?;
+    /// assert!((deck.resolve()?.species[0].density.at(0.0, 1.0, 5.0) - 2.0).abs() < 1e-12);
+    /// # Ok::<(), qsa_deck::Error>(())
+    /// ```
+    pub fn supply(&mut self, label: impl Into<String>, value: Supplied) {
+        self.setting.supplied.insert(label.into(), value);
     }
 
     /// Checks every value, reads the files that are named and chooses what was left out.

@@ -15,6 +15,7 @@ mod profile;
 mod qpad;
 mod run;
 mod setting;
+mod supplied;
 mod syntax;
 mod table;
 mod units;
@@ -34,5 +35,6 @@ pub use run::{
     CheckpointPolicy, Dump, Field, Fingerprint, Format, Output, Quantity, Refinement, Run, Source,
 };
 pub use setting::Dialect;
+pub use supplied::{BunchSource, DensityFunction, PulseSource, Supplied};
 pub use syntax::parse_wall_time;
 pub use units::Units;

@@ -12,7 +12,7 @@ use crate::formula::Formula;
 const SHORT_TABLE: usize = 32;
 
 /// A number density n(x, y, s) in units of n₀: a radial profile, times profiles along s, times a
-/// formula. Cloning is cheap.
+/// formula and a program's function. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub(crate) struct Profile {
     pub axis: f64,
@@ -23,6 +23,7 @@ pub(crate) struct Profile {
     pub along: Arc<[Along]>,
     /// Of x, y, r, s and s again, each multiplied by the scale.
     pub formula: Option<(Formula, f64)>,
+    pub function: Option<Density>,
 }
 
 impl Profile {
@@ -43,6 +44,11 @@ impl Profile {
         {
             density *= formula.at(&[x, y, r, s, s].map(|length| length * scale));
         }
+        if let Some(function) = &self.function
+            && density > 0.0
+        {
+            density *= function.at(x, y, s);
+        }
         // Not `max`, which would hide a formula's NaN.
         if density < 0.0 { 0.0 } else { density }
     }
@@ -52,6 +58,7 @@ impl Profile {
         self.formula
             .as_ref()
             .is_none_or(|(formula, _)| !formula.uses(0) && !formula.uses(1))
+            && self.function.as_ref().is_none_or(Density::is_round)
     }
 
     /// The values of s at which a profile has a corner or an edge. Of a long table, only its ends.
@@ -96,8 +103,10 @@ impl Profile {
 }
 
 impl From<Profile> for Density {
-    fn from(profile: Profile) -> Self {
-        if profile.is_round() {
+    fn from(mut profile: Profile) -> Self {
+        if let Some(function) = profile.function.take() {
+            Self::from(profile).times(function)
+        } else if profile.is_round() {
             Self::round(move |r, s| profile.at(r, 0.0, s))
         } else {
             Self::from_fn(move |x, y, s| profile.at(x, y, s))

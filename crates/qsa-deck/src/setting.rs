@@ -1,9 +1,11 @@
 //! The format of a deck, and where and how it is read.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::import::Importer;
+use crate::supplied::Supplied;
 
 /// The format of a deck.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,4 +24,5 @@ pub(crate) struct Setting {
     pub folder: PathBuf,
     pub importer: Option<Arc<dyn Importer>>,
     pub memory_limit: Option<u64>,
+    pub supplied: BTreeMap<String, Supplied>,
 }

@@ -18,9 +18,9 @@ impl Builder<'_> {
     pub(super) fn beam(&mut self, entry: &Entry<'_>) -> Result<NamedBeam> {
         let keys = &entry.keys;
         let (mut charge, mut mass, mut anomaly) = entry.particle()?;
-        let source: Source = match keys.any_of(&["file", "axis"])? {
-            Some("file") => {
-                let (source, particle) = self.imported_beam(entry)?;
+        let source: Source = match keys.any_of(&["file", "bunch", "axis"])? {
+            Some(key @ ("file" | "bunch")) => {
+                let (source, particle) = self.imported_beam(entry, key)?;
                 if let Some(particle) = particle.filter(|_| !keys.has("particle")) {
                     (charge, mass) = particle;
                     anomaly = anomaly.filter(|_| (mass - 1.0).abs() < 1e-3);
@@ -60,9 +60,9 @@ impl Builder<'_> {
                 .map_err(refused(spin.origin))?;
         }
         let scales = BeamScales::of(&beam, &keys.origin).map_err(|cause| blamed(keys, cause))?;
-        if keys.has("file") {
+        if let Some(key) = keys.any_of(&["file", "bunch"])? {
             self.digests.insert(
-                entry.key("file"),
+                entry.key(key),
                 digest([scales.charge, scales.gamma, scales.size, scales.length]),
             );
         }

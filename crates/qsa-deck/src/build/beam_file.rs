@@ -1,6 +1,7 @@
-//! A `[[beam]]` with a `file`.
+//! A `[[beam]]` with a `file`, or with a `bunch` from a program.
 
 use std::f64::consts::TAU;
+use std::path::PathBuf;
 
 use qsa_particles::beam::{Moments, Particles, Source};
 
@@ -10,29 +11,29 @@ use crate::error::{ErrorKind, Result};
 use crate::import::{BeamFile, ImportedBeam, RawPlacement};
 use crate::keys::Reader;
 use crate::note::Level;
+use crate::supplied::Supplied;
 use crate::syntax::shown;
 use crate::units::Dimension::{Charge, Length, ParticleEnergy};
 use crate::units::Units;
 
 impl Builder<'_> {
-    /// The particles, and the charge and mass of a physical one if the file gives them.
+    /// The particles that `key` gives, and the charge and mass of a physical one if it says.
     pub(super) fn imported_beam(
         &mut self,
         entry: &Entry<'_>,
+        key: &'static str,
     ) -> Result<(Source, Option<(f64, f64)>)> {
-        let (keys, origin) = (&entry.keys, entry.keys.at("file"));
-        let (file, units) = self.beam_file(entry)?;
-        let found = self.importer(&origin)?.beam(&file, &units);
+        let (keys, origin) = (&entry.keys, entry.keys.at(key));
+        let (found, path) = match key {
+            "file" => self.read_beam(entry)?,
+            _ => (self.supplied_beam(keys)?, None),
+        };
         let ImportedBeam {
             mut particles,
             particle,
             is_weighted,
             report,
-        } = found.map_err(|cause| {
-            origin
-                .error(ErrorKind::File, cause)
-                .with_hint("it takes an HDF5 file of particles, with its path relative to the deck")
-        })?;
+        } = found;
         let total: f64 = particles.charge().iter().map(|charge| charge.abs()).sum();
         if total == 0.0 {
             let lack = if particles.is_empty() {
@@ -40,12 +41,15 @@ impl Builder<'_> {
             } else {
                 "charge"
             };
-            return Err(origin
-                .error(
-                    ErrorKind::File,
-                    format!("{}: the file holds no {lack}", file.path.display()),
-                )
-                .with_hint("choose another file, species or iteration"));
+            return Err(match path {
+                Some(path) => origin
+                    .error(
+                        ErrorKind::File,
+                        format!("{}: the file holds no {lack}", path.display()),
+                    )
+                    .with_hint("choose another file, species or iteration"),
+                None => origin.invalid(format!("holds no {lack}"), "leave this beam out"),
+            });
         }
         if let Some(charge) = keys.given::<f64>("charge") {
             if charge == 0.0 {
@@ -63,12 +67,12 @@ impl Builder<'_> {
             self.imports.note(&origin, Level::Warning, message.into());
         }
         let (charge, mass, _) = entry.particle()?;
-        if let (Some(_), Some(stored)) = (file.particle, particle)
+        if let Some(stored) = particle.filter(|_| keys.has("particle") && !keys.has("raw"))
             && (stored.0 / charge - 1.0).abs() + (stored.1 / mass - 1.0).abs() > 1e-3
         {
             let (charge, mass) = (shown(stored.0), shown(stored.1));
             let message =
-                format!("replaces the file's, of charge {charge} and mass {mass}, at the same γ");
+                format!("replaces the {key}'s, of charge {charge} and mass {mass}, at the same γ");
             self.imports
                 .note(&keys.at("particle"), Level::Warning, message);
         }
@@ -76,13 +80,52 @@ impl Builder<'_> {
         let mass = particle
             .filter(|_| !keys.has("particle"))
             .map_or(mass, |(_, mass)| mass);
+        let units = self.units_or_default();
         let contents = described(&particles, mass, &units);
         // QPAD's files are in plasma units, and the reference density may be any.
-        if file.raw.is_none() {
-            refuse_absurd(&origin, findings(&particles, &units), &contents)?;
+        if !(key == "file" && keys.has("raw")) {
+            refuse_absurd(&origin, key, findings(&particles, &units), &contents)?;
         }
-        self.record_import(entry, &file.path, report, &contents);
+        self.record_import(entry, key, path.as_deref(), report, &contents);
         Ok((particles.into(), particle))
+    }
+
+    fn read_beam(&self, entry: &Entry<'_>) -> Result<(ImportedBeam, Option<PathBuf>)> {
+        let ((file, units), origin) = (self.beam_file(entry)?, entry.keys.at("file"));
+        let found = self.importer(&origin)?.beam(&file, &units);
+        let found = found.map_err(|cause| {
+            origin
+                .error(ErrorKind::File, cause)
+                .with_hint("it takes an HDF5 file of particles, with its path relative to the deck")
+        })?;
+        Ok((found, Some(file.path)))
+    }
+
+    fn supplied_beam(&self, keys: &Reader<'_>) -> Result<ImportedBeam> {
+        let source = self.supplied(keys, "bunch", |supplied| match supplied {
+            Supplied::Bunch(source) => Some(source),
+            _ => None,
+        })?;
+        let origin = keys.at("bunch");
+        let found = source.beam(&self.units_for(&origin)?);
+        let mut found = found.map_err(|cause| origin.error(ErrorKind::Value, cause))?;
+        if found.particles.spin().is_some() && !keys.has("spin") {
+            let remark = "its spins are left out, since the beam has no `spin`";
+            found.report.remarks.push(remark.into());
+        }
+        let [x, y] = keys.get("offset")?;
+        let centroid = Moments::of(&found.particles).centroid()[2];
+        let shift = keys
+            .given("center")
+            .map_or(0.0, |center: f64| center - centroid);
+        let placed = found.particles.iter().map(|mut particle| {
+            for (position, by) in particle.position.iter_mut().zip([x, y, shift]) {
+                *position += by;
+            }
+            particle
+        });
+        found.particles = placed.collect();
+        Ok(found)
     }
 
     fn beam_file(&self, entry: &Entry<'_>) -> Result<(BeamFile, Units)> {

@@ -1,4 +1,4 @@
-//! What the lasers and beams that come from files have in common: their timing, names and notes.
+//! What the lasers and beams that come from files or from a program have in common: their timing, names and notes.
 
 use std::path::{Path, PathBuf};
 
@@ -30,7 +30,8 @@ struct Import {
     section: &'static str,
     index: usize,
     origin: Origin,
-    path: PathBuf,
+    /// `None` if a program gave it.
+    path: Option<PathBuf>,
     name: String,
     shift: Option<f64>,
 }
@@ -90,7 +91,7 @@ impl Imports {
             }
             let slip = |other: &Import| {
                 let slip = import.shift? - other.shift?;
-                (other.path == import.path && slip.abs() > LEAST_SLIP)
+                (import.path.is_some() && other.path == import.path && slip.abs() > LEAST_SLIP)
                     .then(|| (other.name.clone(), slip))
             };
             if let Some((other, slip)) = self.read[..count].iter().find_map(slip) {
@@ -134,15 +135,16 @@ impl Import {
 }
 
 impl Builder<'_> {
-    /// Notes what was read from the file of `entry`, and how.
+    /// Notes what was read from the `key` of `entry`, and how.
     pub(super) fn record_import(
         &mut self,
         entry: &Entry<'_>,
-        path: &Path,
+        key: &str,
+        path: Option<&Path>,
         report: FileReport,
         contents: &str,
     ) {
-        let origin = entry.keys.at("file");
+        let origin = entry.keys.at(key);
         let stored = report.name.filter(|name| self.may_adopt(entry, name));
         self.names.extend(stored.clone());
         let name = stored.unwrap_or_else(|| entry.name.clone());
@@ -156,7 +158,7 @@ impl Builder<'_> {
             section: entry.section,
             index: entry.index,
             origin,
-            path: identity(path),
+            path: path.map(identity),
             name,
             shift: report.shift,
         });
@@ -208,9 +210,10 @@ fn mentions(node: &Node, keys: &[&str], name: &str) -> bool {
         || node.items().iter().any(|item| mentions(item, keys, name))
 }
 
-/// Refuses the first of some `findings` that holds. They come of a wrong unit in the file.
+/// Refuses the first of some `findings` that holds. They come of a wrong unit in what `key` gives.
 pub(super) fn refuse_absurd<const N: usize>(
     origin: &Origin,
+    key: &str,
     findings: [(bool, &str); N],
     contents: &str,
 ) -> Result<()> {
@@ -218,9 +221,13 @@ pub(super) fn refuse_absurd<const N: usize>(
         origin
             .error(
                 ErrorKind::File,
-                format!("what the file holds is absurd, since {finding}: {contents}"),
+                format!("what the {key} holds is absurd, since {finding}: {contents}"),
             )
-            .with_hint("check the units that the file states")
+            .with_hint(if key == "file" {
+                "check the units that the file states"
+            } else {
+                "its values must be in SI"
+            })
     };
     findings
         .into_iter()

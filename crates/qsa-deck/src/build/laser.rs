@@ -17,10 +17,9 @@ use crate::syntax::Node;
 impl Builder<'_> {
     pub(super) fn laser(&mut self, entry: &Entry<'_>) -> Result<Laser> {
         let keys = &entry.keys;
-        let (pulse, mut scales) = if keys.has("file") {
-            self.imported_pulse(entry)?
-        } else {
-            self.described_pulse(keys)?
+        let (pulse, mut scales) = match keys.any_of(&["file", "pulse"])? {
+            Some(key) => self.imported_pulse(entry, key)?,
+            None => self.described_pulse(keys)?,
         };
         let [x, y] = keys.get("offset")?;
         let pulse = pulse

@@ -1,6 +1,7 @@
-//! A `[[laser]]` with a `file`.
+//! A `[[laser]]` with a `file`, or with a `pulse` from a program.
 
 use std::f64::consts::TAU;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pgc_envelope::{Jones, Pulse};
@@ -9,16 +10,33 @@ use super::imports::refuse_absurd;
 use super::{Builder, Entry, digest, refused};
 use crate::error::{ErrorKind, Result};
 use crate::estimate::{LaserScales, Optics};
-use crate::import::LaserFile;
+use crate::import::{ImportedLaser, LaserFile};
+use crate::keys::Reader;
+use crate::supplied::Supplied;
 use crate::syntax::shown;
 use crate::units::Dimension::{Duration, Energy, Length};
+use crate::units::Units;
 
 /// At least these harmonics are read from a Cartesian file, so that M can be chosen from them.
 const IMPORTED_MODES: usize = 4;
 
 impl Builder<'_> {
-    pub(super) fn imported_pulse(&mut self, entry: &Entry<'_>) -> Result<(Pulse, LaserScales)> {
-        let (keys, origin) = (&entry.keys, entry.keys.at("file"));
+    fn read_pulse(
+        &self,
+        keys: &Reader<'_>,
+        max_mode: usize,
+        units: &Units,
+    ) -> Result<(Box<dyn ImportedLaser>, Option<PathBuf>)> {
+        if keys.has("pulse") {
+            let source = self.supplied(keys, "pulse", |supplied| match supplied {
+                Supplied::Pulse(source) => Some(source),
+                _ => None,
+            })?;
+            let found = source.laser(keys.given("center"), max_mode, units);
+            let refused = |cause| keys.at("pulse").error(ErrorKind::Value, cause);
+            return Ok((found.map_err(refused)?, None));
+        }
+        let origin = keys.at("file");
         let path = self.path(keys, "file")?;
         let file = LaserFile {
             center: keys.get("center")?,
@@ -27,17 +45,29 @@ impl Builder<'_> {
             name: keys.given("name"),
             iteration: keys.given::<usize>("file_iteration").map(|n| n as u64),
             record: keys.given("file_record"),
-            max_mode: self.grid.given("max_mode").unwrap_or(0).max(IMPORTED_MODES),
+            max_mode,
         };
-        let units = self.units_for(&origin)?;
         let found = self
             .importer(&origin)?
-            .laser(&file, &units)
+            .laser(&file, units)
             .map_err(|cause| {
                 origin.error(ErrorKind::File, cause).with_hint(
                     "it takes an openPMD file such as LASY's, with its path relative to the deck",
                 )
             })?;
+        Ok((found, Some(file.path)))
+    }
+
+    /// The pulse that `key` gives.
+    pub(super) fn imported_pulse(
+        &mut self,
+        entry: &Entry<'_>,
+        key: &'static str,
+    ) -> Result<(Pulse, LaserScales)> {
+        let (keys, origin) = (&entry.keys, entry.keys.at(key));
+        let units = self.units_for(&origin)?;
+        let max_mode = self.grid.given("max_mode").unwrap_or(0).max(IMPORTED_MODES);
+        let (found, path) = self.read_pulse(keys, max_mode, &units)?;
         let (pulse, report) = (found.pulse(), found.report());
         let scales = LaserScales::measured(Arc::from(found), &keys.origin)
             .map_err(refused(origin.clone()))?;
@@ -48,7 +78,7 @@ impl Builder<'_> {
             span,
         ) = (scales.optics, scales.span);
         self.digests.insert(
-            entry.key("file"),
+            entry.key(key),
             digest([scales.k0, a0, waist, span.duration]),
         );
 
@@ -82,8 +112,8 @@ impl Builder<'_> {
                 "the pulse is over a metre in size",
             ),
         ];
-        refuse_absurd(&origin, findings, &contents)?;
-        self.record_import(entry, &file.path, report, &contents);
+        refuse_absurd(&origin, key, findings, &contents)?;
+        self.record_import(entry, key, path.as_deref(), report, &contents);
         Ok((pulse, scales))
     }
 }

@@ -20,8 +20,9 @@ use std::path::PathBuf;
 
 use choices::Choices;
 use imports::Imports;
+pub(crate) use output::catalogue;
 use pgc_envelope::ChiTiming;
-use qsa_engine::WakeOptions;
+use qsa_engine::{Density, WakeOptions};
 
 use crate::error::{Error, ErrorKind, Origin, Result};
 use crate::estimate::{self, Scales};
@@ -31,6 +32,7 @@ use crate::keys::{self, DEFAULT_DENSITY_SI, PARTICLES, Reader, Visits};
 use crate::note::Note;
 use crate::run::{Digests, Provenance, Run, stable_hash};
 use crate::setting::Setting;
+use crate::supplied::Supplied;
 use crate::syntax::Node;
 use crate::units::{Dimension, Units, split_quantity};
 
@@ -82,7 +84,7 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
     let mut beams = builder.each(&deck, "beam", Builder::beam)?;
     let plasmas = builder.each(&deck, "plasma", Builder::plasma)?;
     let gases = builder.each(&deck, "gas", Builder::gas)?;
-    builder.scales.survey_plasma(builder.grid.given("radius"))?;
+    Density::in_batches(|| builder.scales.survey_plasma(builder.grid.given("radius")))?;
     let (grid, xi, max_mode) = builder.grids()?;
     builder.fit_beams(&mut beams, &deck.tables("beam"), xi)?;
     let lattice = sizing::lattice(&builder.scales, xi, max_mode);
@@ -281,6 +283,23 @@ impl<'a> Builder<'a> {
                 .with_hint("call Deck::with_importer")
         };
         self.setting.importer.as_deref().ok_or_else(error)
+    }
+
+    /// What a program has supplied for `key`, if `pick` finds it to be of the right kind.
+    fn supplied<T>(
+        &self,
+        keys: &Reader<'_>,
+        key: &str,
+        pick: impl Fn(&'a Supplied) -> Option<T>,
+    ) -> Result<T> {
+        let found = self.setting.supplied.get(&keys.get::<String>(key)?);
+        found.and_then(pick).ok_or_else(|| {
+            let instead = if key == "function" { "formula" } else { "file" };
+            keys.at(key).invalid(
+                format!("takes a {key} from a program, such as one in Python"),
+                format!("a deck that is text has `{instead}` in its place"),
+            )
+        })
     }
 
     /// A formula, and how many of its units of length make one c/ωp.

@@ -118,7 +118,7 @@ pub(super) fn select(
 }
 
 /// Every name that `quantities` takes in this run.
-fn catalogue(run: &Run) -> Vec<(String, Vec<Quantity>)> {
+pub(crate) fn catalogue(run: &Run) -> Vec<(String, Vec<Quantity>)> {
     let fields = FIELDS.iter().map(|(name, fields)| {
         (
             name.to_string(),

@@ -1,6 +1,6 @@
 //! `[[plasma]]` and `[[gas]]`.
 
-use qsa_engine::{GasSpecies, Species};
+use qsa_engine::{Density, GasSpecies, Species};
 use qsa_particles::ionization::{Element, Gas};
 use qsa_particles::plasma::{self, Lattice};
 
@@ -11,6 +11,7 @@ use crate::estimate::PlasmaScales;
 use crate::keys::Reader;
 use crate::limits;
 use crate::profile::{Along, Channel, Curve, Profile};
+use crate::supplied::Supplied;
 use crate::syntax::{Node, read_text};
 use crate::table::{Axis, Request, read_table};
 
@@ -69,11 +70,10 @@ impl<'a> Builder<'a> {
 
     fn unsampled(&mut self, entry: &Entry<'a>, weight: f64) -> Result<Unsampled<'a>> {
         let density = self.density(entry)?;
-        let origin = if entry.keys.has("formula") {
-            entry.keys.at("formula")
-        } else {
-            entry.keys.origin.clone()
-        };
+        let origin = ["formula", "function"]
+            .into_iter()
+            .find(|key| entry.keys.has(key))
+            .map_or_else(|| entry.keys.origin.clone(), |key| entry.keys.at(key));
         self.scales.plasmas.push(PlasmaScales {
             density: density.clone(),
             weight,
@@ -168,7 +168,31 @@ impl<'a> Builder<'a> {
                 .node("formula")
                 .map(|node| self.formula(keys, node, &["x", "y", "r", "s", "z"]))
                 .transpose()?,
+            function: keys
+                .has("function")
+                .then(|| self.function(entry))
+                .transpose()?,
         })
+    }
+
+    fn function(&mut self, entry: &Entry<'_>) -> Result<Density> {
+        let keys = &entry.keys;
+        let function = self.supplied(keys, "function", |supplied| match supplied {
+            Supplied::Function(function) => Some(function),
+            _ => None,
+        })?;
+        // These have a unit or count from `density`, so a product with them would be no density.
+        for rival in ["density", "channel"] {
+            keys.any_of(&["function", rival])?;
+        }
+        let density = function.in_plasma_units(self.units_for(&keys.at("function"))?);
+        let probe = |k: u32| {
+            let (r, s) = (0.5 * f64::from(1 + k % 4), f64::from(k) / 64.0);
+            density.at(0.8 * r, 0.6 * r, s * self.scales.length)
+        };
+        let probed = Density::in_batches(|| digest((0..=64).map(probe)));
+        self.digests.insert(entry.key("function"), probed);
+        Ok(density)
     }
 
     fn channel(&self, plasma: &Reader<'_>) -> Result<Option<Channel>> {
@@ -261,6 +285,12 @@ impl<'a> Builder<'a> {
                 .at("density")
                 .error(ErrorKind::Value, message)
                 .with_hint("remove it, or give the profile as plain factors"));
+        }
+        if is_absolute && keys.has("function") {
+            return Err(keys.at(key).invalid(
+                "has densities with a unit, and would multiply `function`",
+                "give the profile as plain factors",
+            ));
         }
         let shape = curve(&positions, &densities, &interpolation).map_err(refused(keys.at(key)))?;
         Ok(Some(Curve {

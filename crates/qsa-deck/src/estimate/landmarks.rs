@@ -6,8 +6,8 @@ use crate::profile::Profile;
 /// The length of the step across a jump in density, as a share of the run's. Beams are kicked at
 /// the two ends of a step, so each side of a jump needs a step's end of its own.
 pub(crate) const JUMP: f64 = 1e-9;
-/// Even samples along the run, without and with a formula to explore.
-const SAMPLES: [u32; 2] = [512, 1 << 16];
+/// Even samples along the run: for tables and ramps, for a program's function, and for a formula.
+const SAMPLES: [u32; 3] = [512, 1 << 14, 1 << 16];
 /// Neighbouring samples that differ by more than this share of the peak get another between them.
 const SHARP: f64 = 0.02;
 /// Bounds that search on a formula that changes without end.
@@ -41,7 +41,11 @@ pub(crate) fn landmarks(profiles: &[&Profile], radii: [f64; 2], length: f64) -> 
         .flat_map(|profile| profile.corners())
         .filter(is_inside)
         .collect();
-    let count = SAMPLES[usize::from(profiles.iter().any(|profile| profile.has_formula_along()))];
+    let kind = |profile: &&Profile| match profile.has_formula_along() {
+        true => 2,
+        false => usize::from(profile.function.is_some()),
+    };
+    let count = SAMPLES[profiles.iter().map(kind).max().unwrap_or(0)];
     let special = profiles
         .iter()
         .flat_map(|profile| profile.hints())

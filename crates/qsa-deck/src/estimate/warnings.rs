@@ -199,14 +199,17 @@ impl Review<'_> {
                 "{outside:.2} % of the pulse's energy is lost outside the box, and {truncated:.2} % in harmonics above {}",
                 self.run.max_mode
             );
-            self.notes.push(keys.at("file").note(
-                if outside + truncated > 1.0 {
-                    Level::Warning
-                } else {
-                    Level::Remark
-                },
-                message,
-            ));
+            self.notes.push(
+                keys.at(if keys.has("file") { "file" } else { "pulse" })
+                    .note(
+                        if outside + truncated > 1.0 {
+                            Level::Warning
+                        } else {
+                            Level::Remark
+                        },
+                        message,
+                    ),
+            );
         }
     }
 

@@ -50,6 +50,7 @@ pub(super) const KEYS: Keys = &[&[
     key("file_iteration", INDEX, Optional, "The iteration to read."),
     key("file_density", Real(Dimension::Density, Sign::Positive), Optional, "The plasma density of a HiPACE++ run in normalized units; without it, the reference density."),
     key("raw", Table(&[RAW]), Optional, "Reads `file` as QPAD does: datasets `x1` to `x3`, `p1` to `p3` and `q`, in plasma units."),
+    key("bunch", Text, Optional, "[From Python](python.md#inputs): the particles, in place of `file`."),
 ]];
 
 #[rustfmt::skip]

@@ -40,6 +40,7 @@ pub(super) const KEYS: Keys = &[&[
     key("file", Text, Optional, "An openPMD file that holds the whole pulse, such as LASY's or a dump. Its intensity centroid is put at `center`. Without `center`, pulses and beams from one dump all keep their places."),
     key("file_iteration", INDEX, Optional, "The iteration to read from the file."),
     key("file_record", Text, Optional, "The mesh record or the laser to read, where the file holds several envelopes and `name` is not one of them."),
+    key("pulse", Text, Optional, "[From Python](python.md#inputs): the whole pulse, in place of `file`. Without `center`, that of an earlier result keeps its place."),
     key("iterations", Whole(1, 1000), Optional, "Solve the envelope with this fixed number of iterations, as QPAD does. Without it the solve is converged."),
     key("derivative", Choice(&["phase-tracking", "backward"]), Is("\"phase-tracking\""), "How ∂a/∂ξ is taken: following the local phase, which holds to pump depletion, or by QPAD's backward difference."),
 ]];

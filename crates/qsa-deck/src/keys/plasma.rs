@@ -59,6 +59,7 @@ const SPECIES: &[Key] = &[
     key("sine_series", Table(&[SINE_SERIES]), Optional, "The magnitude of Σ cₙ sin(nπ(s − `start`)/`length`) over one stretch, zero outside."),
     key("formula", Formula(&["x", "y", "r", "s", "z"]), Optional, "A factor on the density; `z` is the same as `s`. Where it is negative there is no plasma."),
     FORMULA_UNIT,
+    key("function", Kind::Text, Optional, "[From Python](python.md#inputs): the density in m⁻³ as a function of (r, s) or of (x, y, s) in m, in place of `density`."),
     key("particles", Whole(1, 65536), Chosen, "Rings of particles in each radial cell."),
     key("angles", Whole(1, 65536), Chosen, "Particles around each ring. A cold, round plasma with M = 0 needs only one, and gets one whatever this says."),
     key("smoothing", Whole(0, 1000), Is("0"), "Passes of a 1-2-1 filter over its charge and current."),

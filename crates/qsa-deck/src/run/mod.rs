@@ -1,6 +1,7 @@
 //! The checked description of a run.
 
 mod edits;
+mod landing;
 mod output;
 mod refine;
 mod resume;
@@ -119,6 +120,13 @@ impl Run {
     /// The native deck in plasma units, with every choice and the seed filled in.
     pub fn resolved(&self) -> serde_json::Value {
         self.provenance.deck.to_json()
+    }
+
+    /// What `output.quantities` calls `quantity`, if this run has it.
+    pub fn quantity_name(&self, quantity: Quantity) -> Option<String> {
+        // The names of groups come before those of their members.
+        let mut names = crate::build::catalogue(self).into_iter().rev();
+        names.find_map(|(name, members)| (members == [quantity]).then_some(name))
     }
 
     /// The name of a set of particles.

@@ -11,18 +11,29 @@ pub(crate) fn apply_setting(root: &mut Node, setting: &str) -> Result<()> {
     let (key, value) = setting.split_once('=').unwrap_or((&setting, ""));
     let (key, value) = (key.trim(), value.trim());
     let origin = Origin::new(key, &Text::new(SETTING, setting.as_str()), 0..setting.len());
-    let path: Vec<&str> = key
-        .split(['.', '[', ']'])
-        .filter(|part| !part.is_empty())
-        .collect();
-    if path.is_empty() || value.is_empty() {
+    if path(key).is_empty() || value.is_empty() {
         return Err(origin.invalid(
             "is not of the form KEY=VALUE",
             "for example: --set laser.a0=3",
         ));
     }
-    check_depth(path.len(), &origin)?;
-    assign(root, &path, parse_value(value, &origin)?)
+    apply_value(root, key, parse_value(value, &origin)?)
+}
+
+/// As [`apply_setting`], with a value that is already parsed.
+pub(crate) fn apply_value(root: &mut Node, key: &str, value: Node) -> Result<()> {
+    let path = path(key);
+    if path.is_empty() {
+        let message = format!("`{key}` is not a key");
+        return Err(Origin::default().invalid(message, "for example: laser.a0"));
+    }
+    check_depth(path.len(), &value.origin)?;
+    assign(root, &path, value)
+}
+
+fn path(key: &str) -> Vec<&str> {
+    let parts = key.split(['.', '[', ']']);
+    parts.filter(|part| !part.is_empty()).collect()
 }
 
 /// A TOML value, or else the text itself, so that `waist=14um` needs no quotes.
