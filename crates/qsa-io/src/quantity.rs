@@ -171,7 +171,8 @@ impl Quantity {
         vectors.chain([Self::Psi, Self::Rho, Self::Chi])
     }
 
-    pub(crate) fn dimension(&self) -> Dimension {
+    /// What it measures.
+    pub fn dimension(&self) -> Dimension {
         match self {
             Self::Vector(Vector::E | Vector::PlasmaE, _) => Dimension::ElectricField,
             Self::Vector(Vector::B | Vector::PlasmaB, _) => Dimension::MagneticField,

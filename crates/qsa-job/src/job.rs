@@ -16,6 +16,7 @@ use crate::checkpoint::Header;
 use crate::claim::Claim;
 use crate::error::Error;
 use crate::event::{Event, Outcome};
+use crate::lab::Keeper;
 use crate::record::{self, Journal, Recorder};
 use crate::start::{self, Existing};
 use crate::worker::{Recording, Shared};
@@ -48,6 +49,7 @@ pub struct Job<'a> {
     existing: Existing,
     wall_time: Option<Duration>,
     stop: Option<&'a AtomicBool>,
+    keeper: Option<&'a Keeper<'a>>,
 }
 
 impl<'a> Job<'a> {
@@ -61,6 +63,7 @@ impl<'a> Job<'a> {
             existing: Existing::Refuse,
             wall_time,
             stop: None,
+            keeper: None,
         }
     }
 
@@ -88,6 +91,18 @@ impl<'a> Job<'a> {
             stop: Some(flag),
             ..self
         }
+    }
+
+    /// Shows `keeper` every step too.
+    pub(crate) fn keeping(self, keeper: &'a Keeper<'a>) -> Self {
+        Self {
+            keeper: Some(keeper),
+            ..self
+        }
+    }
+
+    pub(crate) fn folder(&self) -> &'a Path {
+        self.folder
     }
 
     /// Runs in this process, telling `report` how it goes.
@@ -156,6 +171,7 @@ impl<'a> Job<'a> {
             folder,
             wall_time,
             stop,
+            keeper,
             ..
         } = *self;
         let journal = Journal::attach(folder);
@@ -169,6 +185,7 @@ impl<'a> Job<'a> {
             started,
             wall_time,
             stop,
+            keeper,
             recorder,
             journal,
             report: &report,

@@ -5,6 +5,7 @@ mod claim;
 mod error;
 mod event;
 mod job;
+pub mod lab;
 mod memory;
 mod record;
 mod start;

@@ -41,7 +41,7 @@ pub fn simulate_parallel<O: Observer + Send + 'static>(
         .run_pipelined(&run.positions[1..], observer)?)
 }
 
-fn start(run: &Run) -> Result<Simulation, Error> {
+pub(crate) fn start(run: &Run) -> Result<Simulation, Error> {
     let first = run.sweeps()?[0];
     Ok(Simulation::starting_at(run.setup()?, first.s)?)
 }

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::checkpoint::{self, Cadence, Saving, Tee};
 use crate::error::Error;
 use crate::event::{Event, Stop};
+use crate::lab::Keeper;
 use crate::record::{self, Journal, Recorder};
 
 /// What the workers of a process share.
@@ -28,6 +29,7 @@ pub struct Shared<'a> {
     pub started: Instant,
     pub wall_time: Option<Duration>,
     pub stop: Option<&'a AtomicBool>,
+    pub keeper: Option<&'a Keeper<'a>>,
     pub recorder: Recorder<'a>,
     pub journal: Journal,
     pub report: &'a (dyn Fn(Event) + Sync),
@@ -159,6 +161,7 @@ impl Stage for Recording<'_> {
         let Shared {
             run,
             folder,
+            keeper,
             recorder,
             ..
         } = self.shared;
@@ -176,10 +179,16 @@ impl Stage for Recording<'_> {
         let leads = self.worker.grid().has_axis();
         let mut observer = recorder.step(step, leads);
         let mut sweep = self.shared.sweeps[step];
-        if !record::needs_wake(run, step) {
+        if !record::needs_wake(run, step) && keeper.is_none() {
             sweep = sweep.without_wake();
         }
-        let summary = self.worker.sweep(&sweep, &mut drivers, &mut observer)?;
+        let summary = match keeper {
+            Some(keeper) => {
+                let mut both = keeper.step(run, step).beside(&mut observer);
+                self.worker.sweep(&sweep, &mut drivers, &mut both)?
+            }
+            None => self.worker.sweep(&sweep, &mut drivers, &mut observer)?,
+        };
         let row = observer.finish(&summary)?;
         self.made = leads.then_some((summary, row));
         (self.lag, self.last_sweep) = (flow.lag(), start.elapsed());

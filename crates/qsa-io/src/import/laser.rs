@@ -66,7 +66,7 @@ impl ImportedLaser {
         })
     }
 
-    fn from_file(file: LaserFile, max_mode: usize) -> Attempt<Self> {
+    pub(super) fn from_file(file: LaserFile, max_mode: usize) -> Attempt<Self> {
         let (r, mut harmonics, beyond) = match file.plane {
             Plane::Modes { r }
                 if [0.0, 0.5]

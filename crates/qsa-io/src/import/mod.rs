@@ -9,6 +9,7 @@
 mod beam;
 mod laser;
 mod laser_file;
+mod laser_grid;
 mod mesh;
 mod particle_group;
 mod records;
@@ -20,4 +21,6 @@ mod weights;
 pub use crate::output::qpad::raw_charge_unit;
 pub use beam::ImportedBeam;
 pub use laser::{EnergyLoss, ImportedLaser};
+pub use laser_grid::LaserGrid;
+pub use particle_group::bring_to_one_time;
 pub use selection::{Assumptions, MOST_VALUES, Selection};

@@ -91,8 +91,9 @@ pub(super) fn particles(
     Ok(particles)
 }
 
-/// Drifts each particle from its own time to the mean time, and turns its −z into ξ.
-fn bring_to_one_time(particles: &mut [Particle], times: &[f64], remarks: &mut Vec<String>) {
+/// Drifts each particle from its own time to the mean time, and turns the −z that it has for a third
+/// coordinate into ξ. All is in plasma units. What is worth telling joins `remarks`.
+pub fn bring_to_one_time(particles: &mut [Particle], times: &[f64], remarks: &mut Vec<String>) {
     let now = mean(particles, |index| times[index]);
     for (particle, time) in particles.iter_mut().zip(times) {
         let [x, y, z] = particle

@@ -108,13 +108,19 @@ impl Figure {
     /// Writes a PNG, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let bytes = self
-            .to_png()
+            .encoded()
             .map_err(|error| error.to_string())
             .writing(path.as_ref())?;
         write_whole(path, &bytes)
     }
 
-    fn to_png(&self) -> std::result::Result<Vec<u8>, png::EncodingError> {
+    /// The bytes of the file that [`save`](Self::save) writes.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        self.encoded()
+            .map_err(|cause| crate::Error::Argument(format!("cannot draw the picture: {cause}")))
+    }
+
+    fn encoded(&self) -> std::result::Result<Vec<u8>, png::EncodingError> {
         let ((width, height), mut bytes) = (self.size(), Vec::new());
         let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
         encoder.set_color(png::ColorType::Rgb);

@@ -34,4 +34,5 @@ pub use lines::Lines;
 pub use map::{Map, Palette};
 pub use phase_space::Coordinate;
 pub use snapshot::Snapshot;
+pub use summary::summary;
 pub use view::View;

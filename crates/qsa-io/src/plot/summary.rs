@@ -10,6 +10,7 @@ use super::map::{Layer, Map, Palette};
 use super::snapshot::{BEAM, ELECTRONS, LASERS, PROJECTED_BEAM, Snapshot};
 use crate::error::Result;
 use crate::history::{History, Measure};
+use crate::run_info::RunInfo;
 use crate::saved::SavedRun;
 use crate::scales::{Dimension, Scales};
 use crate::table::Table;
@@ -54,39 +55,50 @@ pub(super) fn draw(run: &SavedRun, step: Option<usize>, units: Units) -> Result<
             .transpose()?,
         kept => kept,
     };
+    let has_wake = snapshot
+        .as_ref()
+        .is_some_and(|shot| !(shot.planes.is_empty() && shot.axial_field.is_empty()));
+    if !has_wake && history.rows().is_empty() {
+        return Err(run.lacks("the run has not yet saved anything to draw".into()));
+    }
+    Ok(summary(snapshot, &history, run.info(), run.scales(), units))
+}
 
+/// The picture of a whole run: its verdict, its wake, and what changes in its history.
+pub fn summary(
+    snapshot: Option<Snapshot>,
+    history: &Table,
+    info: Option<&RunInfo>,
+    scales: Option<Scales>,
+    units: Units,
+) -> Figure {
     let mut figure = Figure::new(
         snapshot
             .as_ref()
             .map_or_else(|| "History".into(), |shot| moment(shot.step, shot.s, units)),
     );
-    if let Some(info) = run.info()
+    if let Some(info) = info
         && let Some(verdict) = info.verdict()
     {
         figure = figure.note(&verdict, !info.doubts.is_empty());
     }
-    let mut is_empty = true;
     for (height, panel) in snapshot
         .map(|snapshot| wake_panels(snapshot, units))
         .unwrap_or_default()
     {
-        (figure, is_empty) = (figure.row(height, vec![panel]), false);
+        figure = figure.row(height, vec![panel]);
     }
-    let panels = run
-        .scales()
-        .map(|scales| history_panels(&history, scales, units))
+    let panels = scales
+        .map(|scales| history_panels(history, scales, units))
         .unwrap_or_default();
-    if is_empty && history.rows().is_empty() {
-        return Err(run.lacks("the run has not yet saved anything to draw".into()));
-    }
     let columns = if panels.len() > 6 || panels.len() == 4 {
         4
     } else {
         panels.len().min(3)
     };
-    Ok(panels
+    panels
         .into_iter()
-        .fold(figure.columns(columns), Figure::panel))
+        .fold(figure.columns(columns), Figure::panel)
 }
 
 fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {

@@ -32,40 +32,17 @@ impl Importer for FileImporter {
         units: &Units,
     ) -> Result<Box<dyn ImportedLaser>, ImportError> {
         let selection = selection(&file.record, file.iteration, &file.name);
-        let found = Arc::new(import::ImportedLaser::read(
+        let found = import::ImportedLaser::read(
             &file.path,
             &selection,
             super::scales(units),
             file.max_mode,
-        )?);
-
-        let qsa_io::Carrier {
-            wavenumber,
-            polarization: [x, y],
-        } = found.carrier();
-        let scale = Jones::major_axis(x, y);
+        )?;
         let center = found
             .place()
             .filter(|_| file.keeps_place)
             .unwrap_or(file.center);
-
-        let source = Arc::clone(&found);
-        let pulse = Pulse::sampled(
-            wavenumber,
-            found.max_mode(),
-            found.radius(),
-            move |xi, radii, mut harmonics| {
-                harmonics.scaled_add(
-                    scale.into(),
-                    &source.slice(xi, radii, source.max_mode()).view(),
-                );
-            },
-        )?;
-        Ok(Box::new(PlacedLaser {
-            pulse: pulse.with_jones(Jones::new(x, y)?).with_centre(center)?,
-            found,
-            center,
-        }))
+        placed_laser(found, center)
     }
 
     fn beam(&self, file: &BeamFile, units: &Units) -> Result<ImportedBeam, ImportError> {
@@ -109,6 +86,36 @@ impl Importer for FileImporter {
         );
         Ok(beam)
     }
+}
+
+/// The pulse with its centroid at `center`.
+pub fn placed_laser(
+    found: import::ImportedLaser,
+    center: f64,
+) -> Result<Box<dyn ImportedLaser>, ImportError> {
+    let found = Arc::new(found);
+    let qsa_io::Carrier {
+        wavenumber,
+        polarization: [x, y],
+    } = found.carrier();
+    let scale = Jones::major_axis(x, y);
+    let source = Arc::clone(&found);
+    let pulse = Pulse::sampled(
+        wavenumber,
+        found.max_mode(),
+        found.radius(),
+        move |xi, radii, mut harmonics| {
+            harmonics.scaled_add(
+                scale.into(),
+                &source.slice(xi, radii, source.max_mode()).view(),
+            );
+        },
+    )?;
+    Ok(Box::new(PlacedLaser {
+        pulse: pulse.with_jones(Jones::new(x, y)?).with_centre(center)?,
+        found,
+        center,
+    }))
 }
 
 /// The file's third coordinate is z, which runs against ξ.

@@ -6,7 +6,7 @@ use qsa_deck::{Level, Run};
 use qsa_engine::Warning;
 use qsa_io::folder::SUMMARY;
 use qsa_io::plot::{Snapshot, Units, View};
-use qsa_io::{Doubt, History, HistoryRow, Layout, RunInfo, SavedRun};
+use qsa_io::{Doubt, History, HistoryRow, Layout, RunInfo, SavedRun, Scales};
 use serde_json::Value;
 
 /// The files that tell of a whole run. It holds nothing open, so ranks may take turns with it.
@@ -19,24 +19,14 @@ pub struct Journal {
 impl Journal {
     /// Makes the folder, writes `run.json`, and drops the history and the doubts from `first_step` on.
     pub fn open(run: &Run, dir: &Path, first_step: usize) -> qsa_io::Result<Self> {
-        let mut info = RunInfo::new(
-            run.resolved(),
-            run.seed,
-            super::layout(run),
-            super::scales(&run.units),
-        );
-        info.fingerprint =
-            serde_json::to_value(run.fingerprint()).expect("a fingerprint is plain data");
-        let of_deck = run.notes.iter().filter(|note| note.level == Level::Warning);
-        let of_deck = of_deck
-            .map(|note| Doubt::new(None, format!("a warning about {}", note.key), &note.message));
+        let mut info = describe(run);
         let earlier = RunInfo::read(dir)
             .map(|info| info.doubts)
             .unwrap_or_default();
         let earlier = earlier
             .into_iter()
             .filter(|doubt| doubt.step.is_some_and(|step| step < first_step));
-        info.doubts = of_deck.chain(earlier).collect();
+        info.doubts.extend(earlier);
         info.write(dir)?;
         // A run that has been made longer shows a later step.
         if super::plan::shown_step(run) >= first_step {
@@ -62,10 +52,8 @@ impl Journal {
 
     /// Lists a warning in `run.json`, unless one of its kind is there from before a resume.
     pub fn doubt(&self, step: usize, warning: &Warning) -> qsa_io::Result<()> {
-        let (mut info, kind) = (RunInfo::read(&self.dir)?, warning.kind());
-        if info.doubts.iter().all(|doubt| doubt.kind != kind) {
-            info.doubts.push(Doubt::new(Some(step), kind, warning));
-        }
+        let mut info = RunInfo::read(&self.dir)?;
+        doubt(&mut info, step, warning);
         info.write(&self.dir)
     }
 
@@ -97,14 +85,40 @@ impl Journal {
     }
 }
 
+/// What is known of a run before it starts, with its deck's warnings as doubts.
+pub fn describe(run: &Run) -> RunInfo {
+    let mut info = RunInfo::new(
+        run.resolved(),
+        run.seed,
+        super::layout(run),
+        super::scales(&run.units),
+    );
+    info.fingerprint =
+        serde_json::to_value(run.fingerprint()).expect("a fingerprint is plain data");
+    let of_deck = run.notes.iter().filter(|note| note.level == Level::Warning);
+    let of_deck = of_deck
+        .map(|note| Doubt::new(None, format!("a warning about {}", note.key), &note.message));
+    info.doubts = of_deck.collect();
+    info
+}
+
+/// Lists a warning among the doubts, unless one of its kind is there.
+pub fn doubt(info: &mut RunInfo, step: usize, warning: &Warning) {
+    let kind = warning.kind();
+    if info.doubts.iter().all(|doubt| doubt.kind != kind) {
+        info.doubts.push(Doubt::new(Some(step), kind, warning));
+    }
+}
+
 /// The units that a run's pictures have unless others are asked for: plasma units for QPAD's layout
 /// and for a deck that gives no density, and lab units otherwise.
 pub fn usual_units(saved: &SavedRun) -> Units {
-    let has_density = saved
-        .info()
-        .is_none_or(|info| info.deck.pointer("/simulation/density").is_some());
-    saved
-        .scales()
-        .filter(|_| has_density && saved.layout() == Layout::OpenPmd)
+    units_of(saved.info(), saved.scales(), saved.layout())
+}
+
+pub fn units_of(info: Option<&RunInfo>, scales: Option<Scales>, layout: Layout) -> Units {
+    let has_density = info.is_none_or(|info| info.deck.pointer("/simulation/density").is_some());
+    scales
+        .filter(|_| has_density && layout == Layout::OpenPmd)
         .map_or(Units::Plasma, Units::Lab)
 }

@@ -11,12 +11,13 @@ mod step;
 use std::path::{Path, PathBuf};
 
 pub use history::history_row;
-pub use import::FileImporter;
-pub use journal::{Journal, usual_units};
+pub use import::{FileImporter, placed_laser};
+pub use journal::{Journal, describe, doubt, units_of, usual_units};
 pub use plan::needs_wake;
 use qsa_deck::{Format, Run};
 use qsa_io::{Layout, Output, Region, Scales};
-pub use step::StepRecorder;
+pub use sample::{Probe, Sampler};
+pub use step::{StepRecorder, show};
 
 /// Writes a run's fields and particles. Workers share one, and each takes its own steps from it.
 #[derive(Debug)]
@@ -66,6 +67,6 @@ fn layout(run: &Run) -> Layout {
     }
 }
 
-fn scales(units: &qsa_deck::Units) -> Scales {
+pub fn scales(units: &qsa_deck::Units) -> Scales {
     Scales::new(units.density_si()).expect("a deck's density is positive")
 }

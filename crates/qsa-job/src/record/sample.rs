@@ -10,7 +10,7 @@ use qsa_io::{Component, Kind, Vector};
 
 /// A real field, as the files know it and as a slice holds it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Probe {
+pub enum Probe {
     Vector(Vector, Component),
     Psi,
     Rho,
@@ -97,7 +97,7 @@ pub(super) fn named(run: &Run, source: Source) -> qsa_io::Source {
 const NO_WAKE: &str = "a field of the wake is due at a step that has none";
 
 /// A slice, and the last vector that was worked out on it: its components are asked for in turn.
-pub(super) struct Sampler<'a> {
+pub struct Sampler<'a> {
     slice: &'a Slice<'a>,
     max_mode: usize,
     vector: Option<(Vector, [RealField; 3])>,

@@ -234,7 +234,8 @@ fn open(
     Ok(feeds)
 }
 
-fn show(run: &Run, slice: &Slice<'_>, snapshot: &mut Snapshot) {
+/// Adds a slice to the picture of the wake.
+pub fn show(run: &Run, slice: &Slice<'_>, snapshot: &mut Snapshot) {
     let species = run
         .species
         .iter()

@@ -1,0 +1,54 @@
+//! What a run's folder would say of it, in memory.
+
+use qsa_deck::Run;
+use qsa_engine::StepSummary;
+use qsa_io::plot::{self, Figure, Snapshot};
+use qsa_io::{RunInfo, Scales, Table};
+
+use crate::error::Error;
+use crate::record::{describe, doubt, history_row, units_of};
+
+/// The history, the doubts and the picture of a run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Record {
+    /// As `history.csv`.
+    pub history: Table,
+    /// As `run.json`.
+    pub info: RunInfo,
+    pub(super) snapshot: Option<Snapshot>,
+}
+
+impl Record {
+    pub(super) fn new(run: &Run) -> Self {
+        Self {
+            history: Table::default(),
+            info: describe(run),
+            snapshot: None,
+        }
+    }
+
+    pub(super) fn push(&mut self, run: &Run, summary: &StepSummary) -> Result<(), Error> {
+        let row = history_row(run, summary);
+        if self.history.rows().is_empty() {
+            self.history = Table::new(row.cells().iter().map(|(name, _)| name));
+        }
+        self.history
+            .push(row.cells().iter().map(|(_, value)| *value).collect())?;
+        for warning in &summary.warnings {
+            doubt(&mut self.info, summary.step, warning);
+        }
+        if summary.step == run.steps() {
+            self.info.status = "finished".into();
+            self.info.trusted = Some(self.info.doubts.is_empty());
+        }
+        Ok(())
+    }
+
+    /// As `summary.png`.
+    pub fn picture(&self) -> Figure {
+        let (info, scales) = (Some(&self.info), Scales::new(self.info.density_si).ok());
+        let units = units_of(info, scales, self.info.layout);
+        plot::summary(self.snapshot.clone(), &self.history, info, scales, units)
+    }
+}

@@ -1,0 +1,53 @@
+//! A run from its start to its end.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+
+use qsa_deck::Run;
+use qsa_io::{History, RunInfo};
+
+use super::keeper::Plan;
+use super::{Control, Keeper, Record, State};
+use crate::error::Error;
+use crate::job::Job;
+use crate::memory;
+
+/// States by the numbers of their steps.
+pub type States = BTreeMap<usize, State>;
+
+/// Computes a run with no files. It keeps the last step in the plasma, the `asked` steps, and the
+/// lasers and beams of the last step.
+pub fn run(
+    run: &Run,
+    asked: &[usize],
+    threads: NonZeroUsize,
+    control: &Control,
+) -> Result<(Record, States), Error> {
+    let (keeper, mut record) = (Keeper::new(control, Plan::Ends(asked)), Record::new(run));
+    let mut simulation = memory::start(run)?.with_threads(threads);
+    for (summary, _) in
+        simulation.run_pipelined(&run.positions[1..], |step| keeper.step(run, step))?
+    {
+        record.push(run, &summary)?;
+    }
+    let (states, snapshot) = keeper.finish();
+    Ok((Record { snapshot, ..record }, states))
+}
+
+/// As [`run`], and writes the job's folder too. A job that resumes keeps no step that it had
+/// passed, and one that stops early none that it has not reached.
+pub fn run_job(
+    job: Job<'_>,
+    asked: &[usize],
+    control: &Control,
+) -> Result<(Record, States), Error> {
+    let (keeper, folder) = (Keeper::new(control, Plan::Ends(asked)), job.folder());
+    job.keeping(&keeper).run(|_| {})?;
+    let (states, snapshot) = keeper.finish();
+    let record = Record {
+        history: History::of_run(folder).read()?,
+        info: RunInfo::read(folder)?,
+        snapshot,
+    };
+    Ok((record, states))
+}
