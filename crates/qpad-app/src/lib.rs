@@ -1,5 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+mod cli;
+mod commands;
+
+pub use cli::command;
 pub use qsa_engine::pipeline::Layout;
 pub use qsa_engine::{
     BeamSummary, ForeignError, Observer, Slice, Step, StepSummary, SweepError, WakeSummary, Wants,

@@ -13,6 +13,11 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<(), Failure> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut crate::Cli::command(), "qpad", &mut script);
+    clap_complete::generate(
+        args.shell,
+        &mut crate::cli::Cli::command(),
+        "qpad",
+        &mut script,
+    );
     print(String::from_utf8_lossy(&script))
 }

@@ -17,12 +17,11 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::thread;
 
+use crate::FileImporter;
 use pipeline_mpi::{LaunchError, World};
-use qpad_app::FileImporter;
 use qsa_deck::Deck;
 
 const ALONE: &str = "give --serial for each process to work by itself";
@@ -67,16 +66,16 @@ impl Failure {
         }
     }
 
-    pub fn report(self) -> ExitCode {
+    pub fn report(self) -> u8 {
         if !self.message.is_empty() {
             tell(self.message);
         }
-        ExitCode::from(self.status)
+        self.status
     }
 }
 
-impl From<qpad_app::Error> for Failure {
-    fn from(error: qpad_app::Error) -> Self {
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
         if error.is_bad_input() {
             Self::input(error)
         } else {

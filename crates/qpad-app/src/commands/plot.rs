@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::usual_units;
 use clap::ValueEnum;
-use qpad_app::usual_units;
 use qsa_io::plot::{Coordinate, Cut, FieldView, Units, View, animate};
 use qsa_io::{Error, SavedRun};
 

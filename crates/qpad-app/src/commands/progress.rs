@@ -5,9 +5,9 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use crate::Event;
 use indicatif::{ProgressBar, ProgressStyle};
 use pipeline_mpi::World;
-use qpad_app::Event;
 use qsa_deck::Level;
 
 use super::tell;

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use qpad_app::{Error, StepSummary, Warning, history_row, simulate_parallel};
+use crate::{Error, StepSummary, Warning, history_row, simulate_parallel};
 use qsa_deck::Run;
 
 /// Columns of the history that describe the computation and not its result, and how the names of

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
+use crate::{Existing, Job, Stop};
 use pipeline_mpi::World;
-use qpad_app::{Existing, Job, Stop};
 use qsa_deck::{Dialect, Format, Run, limits};
 use qsa_io::RunInfo;
 use qsa_io::folder::SUMMARY;
