@@ -8,6 +8,7 @@ mod race;
 mod scaling;
 mod shell;
 mod suite;
+mod wheel;
 
 use std::process::ExitCode;
 
@@ -18,8 +19,10 @@ use clap::Parser;
 enum Task {
     /// Build qpad, run the `lwfa` example and say where the picture is
     Demo,
-    /// Run every check: format, lints, features, docs, tests, examples old and new, MPI and the Python readers
+    /// Run every check: format, lints, features, docs, tests, examples old and new, MPI and Python
     Test,
+    /// Build a Python wheel that needs no compiler, HDF5 or MPI, into target/wheels
+    Wheel,
     /// Time qpad beside QPAD or Wake-T, on one core each
     Race(race::Args),
     /// Measure how time and memory grow with the cells, particles, steps and harmonics
@@ -40,6 +43,7 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Demo => suite::demo(),
         Task::Test => suite::test(),
+        Task::Wheel => wheel::build(),
         Task::Race(args) => race::execute(args),
         Task::Growth(args) => growth::execute(args),
         Task::Scaling(args) => scaling::execute(args),

@@ -1,5 +1,6 @@
-//! The Python checks: lints, and the tests against openPMD's tools, LASY and Wake-T.
+//! The Python checks: lints, and the tests of the package and against openPMD's tools, LASY and Wake-T.
 
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
@@ -8,12 +9,9 @@ use anyhow::Result;
 
 use crate::shell::{root, run, target};
 
-/// The Python of a virtual environment in the build folder, with the pinned packages.
-fn interpreter() -> Result<PathBuf> {
-    let (folder, pins) = (
-        target()?.join("venv"),
-        root().join("tests/python/requirements.txt"),
-    );
+/// The programs' folder of a virtual environment in the build folder, with the packages in `pins`.
+pub fn environment(name: &str, pins: &str) -> Result<PathBuf> {
+    let (folder, pins) = (target()?.join(name), root().join(pins));
     let (python, installed) = (folder.join("bin/python"), folder.join("requirements.txt"));
     // The copy is made last, so an install that was cut short is begun again.
     if !python.exists() || fs::read(&installed).ok() != Some(fs::read(&pins)?) {
@@ -32,18 +30,36 @@ fn interpreter() -> Result<PathBuf> {
             .arg(&pins))?;
         fs::copy(&pins, &installed)?;
     }
-    Ok(python)
+    Ok(folder.join("bin"))
 }
 
-/// Runs them on the `qpad` that the Rust tests have built.
-pub fn check() -> Result<()> {
-    let (python, qpad) = (interpreter()?, target()?.join("debug/qpad"));
-    for tool in ["ruff format --check", "ruff check", "mypy", "pytest"] {
-        run(Command::new(&python)
-            .arg("-m")
-            .args(tool.split(' '))
-            .current_dir(root())
-            .env("QPAD", &qpad))?;
+/// Puts the package together around the module of the debug build, and gives the folder that holds it.
+fn assemble_package() -> Result<PathBuf> {
+    let folder = target()?.join("python");
+    if folder.exists() {
+        fs::remove_dir_all(&folder)?;
     }
-    Ok(())
+    run(Command::new("cp")
+        .arg("-R")
+        .arg(root().join("crates/qpad-python/python"))
+        .arg(&folder))?;
+    let module = target()?.join(format!("debug/{DLL_PREFIX}qpad_native{DLL_SUFFIX}"));
+    fs::copy(module, folder.join("qpad/_native.abi3.so"))?;
+    Ok(folder)
+}
+
+/// Runs them on the command and the module that were built with the Rust tests.
+pub fn check() -> Result<()> {
+    let python = environment("venv", "tests/python/requirements.txt")?.join("python");
+    let module = |tool: &str| {
+        let mut command = Command::new(&python);
+        command.arg("-m").args(tool.split(' ')).current_dir(root());
+        command
+    };
+    for tool in ["ruff format --check", "ruff check", "mypy"] {
+        run(&mut module(tool))?;
+    }
+    run(module("pytest")
+        .env("QPAD", target()?.join("debug/qpad"))
+        .env("PYTHONPATH", assemble_package()?))
 }

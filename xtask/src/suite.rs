@@ -52,6 +52,8 @@ pub fn test() -> Result<()> {
     let packages = workspace_packages()?;
     check_each_alone(&packages)?;
     run(cargo(&format!("doc {EVERYTHING} --no-deps")).env("RUSTDOCFLAGS", "-D warnings"))?;
+    // `cargo test` leaves out the Python module. With `--tests` it gets the same dependencies.
+    run(&mut cargo(&format!("build {EVERYTHING} --lib --tests")))?;
     run(&mut cargo(&format!("test {EVERYTHING} --no-fail-fast")))?;
     run_examples(&packages)?;
     crate::python::check()?;
