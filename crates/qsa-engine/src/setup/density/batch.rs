@@ -4,9 +4,10 @@
 //! then done with the values at hand.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::sync::{Arc, Weak};
+
+use rustc_hash::FxHashMap;
 
 use super::Density;
 use crate::setup::Setup;
@@ -18,7 +19,7 @@ pub(super) type Function = dyn Fn(&[Point]) -> Vec<f64> + Send + Sync;
 struct Memo {
     function: Weak<Function>,
     listed: Vec<Point>,
-    known: HashMap<[u64; 3], f64>,
+    known: FxHashMap<[u64; 3], f64>,
 }
 
 #[derive(Default)]
@@ -38,7 +39,7 @@ impl Memos {
             self.all.push(Memo {
                 function: Arc::downgrade(function),
                 listed: Vec::new(),
-                known: HashMap::new(),
+                known: FxHashMap::default(),
             });
         }
         self.all.iter_mut().find(|memo| is_it(memo))
