@@ -1,10 +1,11 @@
-"""Runs the qpad executable that $QPAD names."""
+"""Runs the qpad executable that $QPAD names, and holds what the tests of the package share."""
 
 import csv
 import os
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,3 +68,21 @@ def pulse_centroid(done: Run, step: int) -> float:
     series = OpenPMDTimeSeries(done.series, backend="h5py")
     a, info = series.get_field("laserEnvelope", iteration=step)
     return float(c * series.current_t - np.average(info.z, weights=abs(info.r) @ abs(a) ** 2))
+
+
+def small_stage() -> dict[str, Any]:
+    """A laser and a witness called `w`, for four quick steps."""
+    bunch = {"charge": "5 pC", "gamma": 400, "size": "3 um", "length": "2 um", "center": "22 um"}
+    return {
+        "simulation": {"density": "1e18 cm^-3", "length": "0.2 mm", "step": "50 um"},
+        "grid": {"radius": "100 um", "xi": ["-22 um", "36 um"], "cells": [125, 200]},
+        "laser": [{"wavelength": "800 nm", "a0": 1, "waist": "20 um", "duration": "25 fs"}],
+        "plasma": [{}],
+        "beam": [{"name": "w", "particles": 2000, **bunch}],
+    }
+
+
+def assert_same_history(one: dict[str, NDArray[np.float64]], other: dict[str, NDArray[np.float64]]) -> None:
+    assert one.keys() == other.keys()
+    for name, values in one.items():
+        np.testing.assert_array_equal(values, other[name], name)

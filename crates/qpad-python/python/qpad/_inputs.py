@@ -27,24 +27,24 @@ def example(name: str) -> dict[str, Any]:
     return tomllib.loads(texts[name])
 
 
-def count_arguments(function: Callable[..., Any]) -> int:
-    """How many positional arguments a function must be given, or 0 if it does not say."""
+def positional_parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """Those of a function, or none if it does not say."""
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
-        return 0
-    positional = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
-    return sum(one.kind in positional and one.default is one.empty for one in parameters)
+        return []
+    return [one for one in parameters if one.kind in (one.POSITIONAL_ONLY, one.POSITIONAL_OR_KEYWORD)]
 
 
 class Function:
     """A density function, as the native module calls it."""
 
     def __init__(self, key: str, call: Any) -> None:
-        count = count_arguments(call)
-        if count not in (2, 3):
+        names = [one.name for one in positional_parameters(call) if one.default is one.empty]
+        # Such names mean other coordinates than the function would get. Wake-T's order is (z, r).
+        if len(names) not in (2, 3) or names[0] in ("s", "z") or names[-1] in ("r", "y"):
             raise ValueError("takes a function such as `lambda r, s: ...` or `lambda x, y, s: ...`")
-        self.key, self.call, self.is_round = key, call, count == 2
+        self.key, self.call, self.is_round = key, call, len(names) == 2
 
     def as_array(self, returned: Any, count: int) -> Floats:
         """What the function has returned for `count` points, as one density for each."""

@@ -10,7 +10,7 @@ import numpy as np
 from .._arrays import Floats
 from .._constants import m_e, m_p
 from .._errors import at_key
-from .._inputs import count_arguments
+from .._inputs import positional_parameters
 from .._units import metres, per_cubic_metre
 
 Density = float | Callable[..., Any]
@@ -148,10 +148,11 @@ class Model:
                 keys["max_weighting"] = 2 * self.max_gamma**2
             return keys | {"neutralized": not self.ion_motion}
 
-        plasmas = [species(1)]
+        # Wake-T's density is that of the ions, whether or not they move.
+        plasmas, peak = [species(self.free_electrons_per_ion)], self.free_electrons_per_ion * peak
         if self.ion_motion:
             ion = {"charge": self.free_electrons_per_ion, "mass": self.ion_mass / m_e}
-            plasmas.append(species(1 / self.free_electrons_per_ion) | {"particle": ion})
+            plasmas.append(species(1) | {"particle": ion})
         # Any reference serves where the axis has no plasma.
         return peak if 1 <= peak < math.inf else 1e23, plasmas
 
@@ -160,12 +161,12 @@ def _of_arrays(given: Density, length: float, name: str) -> Callable[[Floats, Fl
     """A number, or a function of z or of (z, r), as a function of arrays of r and s."""
     if not callable(given):
         return lambda r, s: np.full(len(s), given)
-    count = count_arguments(given)
-    if count > 2:
+    parameters = positional_parameters(given)
+    if len(parameters) > 2:
         raise at_key(name, "must be a function of z, or of z and r")
 
     def at_once(r: Floats, s: Any) -> Any:
-        return given(s, r) if count == 2 else given(s)
+        return given(s, r) if len(parameters) == 2 else given(s)
 
     def plane_by_plane(r: Floats, s: Floats) -> Floats:
         values, order = np.empty(len(s)), np.argsort(s)
@@ -173,7 +174,7 @@ def _of_arrays(given: Density, length: float, name: str) -> Callable[[Floats, Fl
             values[plane] = at_once(r[plane], float(s[plane[0]]))
         return values
 
-    # Wake-T asks for one z at a time, so a function may well not take more.
+    # A function that was written for one z at a time may not take more.
     s = np.linspace(0, length, 7)
     expected = plane_by_plane(0 * s, s)
     try:

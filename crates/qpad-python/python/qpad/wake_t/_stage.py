@@ -29,7 +29,7 @@ class PlasmaStage:
 
     Args:
         length: In m.
-        density: In m⁻³: a number, or a function of z or of (z, r) in m.
+        density: That of the ions, in m⁻³: a number, or a function of z or of (z, r) in m.
         wakefield_model: Must be `"quasistatic_2d"`.
         dt_bunch: The sub-step in s of each bunch as it enters, or `"auto"`.
         n_out: How many times to give the bunches, besides at the start.
