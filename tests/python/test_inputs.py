@@ -146,6 +146,7 @@ def test_a_bad_bunch_is_refused(changes, words):
 @pytest.mark.parametrize(("species", "momentum"), [("electron", 5e6), ("proton", 3e9)])
 def test_a_particle_group_is_its_file_and_comes_back(tmp_path, species, momentum):
     group = at_a_screen(species, momentum, time=1e-9, z=0.1)
+    group.z = group.z + 0.5 * group.x
     group.write(str(tmp_path / "group.h5"))
     expected = qpad.run(EMPTY_BOX | {"beam": {"file": tmp_path / "group.h5"}}).beams["beam1"]
     bunch = qpad.run(EMPTY_BOX | {"beam": {"bunch": group}}).beams["beam1"]
