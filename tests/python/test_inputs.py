@@ -42,7 +42,8 @@ def test_a_function_is_its_formula_and_gets_a_step_s_points_at_once(section, is_
 
     formula = "(1 + s / 1000 + r^2 / 60^2)" + ("" if is_round else " * (1 + y / 200)")
     function = (lambda r, s: density(r, 0, s)) if is_round else density
-    deck, own = small_stage() | {"plasma": []}, {"element": "H"} if section == "gas" else {}
+    deck: dict[str, Any] = small_stage() | {"plasma": []}
+    own = {"element": "H"} if section == "gas" else {}
     expected = qpad.run(deck | {section: own | {"formula": formula, "formula_unit": "um"}})
     simulation = qpad.Simulation(deck | {section: own | {"function": function}}, threads=2)
     calls.clear()
@@ -185,7 +186,7 @@ def test_a_lasy_laser_is_its_file(tmp_path, dim):
         field[1] = (0.2 + 0.1j) * field[0] * laser.grid.axes[0][:, None] / 20e-6
     laser.grid.set_temporal_field(field)
     laser.write_to_file("pulse", "h5", str(tmp_path))
-    deck = small_stage() | {"plasma": [], "beam": []}
+    deck: dict[str, Any] = small_stage() | {"plasma": [], "beam": []}
     ours, expected = (
         qpad.run(deck | {"laser": keys | {"center": "3 um"}}, set={"grid.max_mode": 1}).lasers["laser1"]
         for keys in ({"pulse": laser}, {"file": next(tmp_path.glob("*.h5"))})
@@ -197,7 +198,7 @@ def test_a_lasy_laser_is_its_file(tmp_path, dim):
 @pytest.mark.parametrize("grid", [{}, {"grid.axis_cell": "0.3 um", "grid.max_mode": 1}])
 def test_two_legs_at_two_reference_densities_are_one_run(grid):
     # A centred χ needs the step before, which a second leg does not have.
-    deck = small_stage() | {"solver": {"chi": "lagged"}}
+    deck: dict[str, Any] = small_stage() | {"solver": {"chi": "lagged"}}
     deck["laser"][0] |= {"polarization": "circular", "focus": "1 mm", "offset": [0, "2 um" if grid else 0]}
     whole = qpad.run(deck, set=grid | {"simulation.length": "0.4 mm"})
     first = qpad.run(deck, set=grid)

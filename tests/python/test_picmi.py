@@ -1,5 +1,7 @@
 """`qpad.picmi` against the standard's own formulas, and against decks."""
 
+from typing import Any
+
 import numpy as np
 import pytest
 from openpmd_viewer import OpenPMDTimeSeries
@@ -28,7 +30,7 @@ def simulation(modes=1, **more):
 
 
 def laser(**more):
-    keys = {"wavelength": 0.8e-6, "waist": 20e-6, "duration": 25e-15 / 1.17741, "a0": 1}
+    keys: dict[str, Any] = {"wavelength": 0.8e-6, "waist": 20e-6, "duration": 25e-15 / 1.17741, "a0": 1}
     keys |= {"propagation_direction": [0, 0, 1], "polarization_direction": [0, 1, 0]}
     return picmi.GaussianLaser(**keys | {"focal_position": [0, 0, Z], "centroid_position": [0, 0, Z]} | more)
 

@@ -14,7 +14,13 @@ import qpad
 import qpad.wake_t
 
 MODEL: dict[str, Any] = {"wakefield_model": "quasistatic_2d"}
-LASER_BOX = MODEL | {"r_max": 100e-6, "xi_min": -40e-6, "xi_max": 25e-6, "n_r": 200, "n_xi": 260}
+LASER_BOX: dict[str, Any] = MODEL | {
+    "r_max": 100e-6,
+    "xi_min": -40e-6,
+    "xi_max": 25e-6,
+    "n_r": 200,
+    "n_xi": 260,
+}
 
 
 def bunch(charge, gamma, size, duration, xi, count=10_000):
@@ -91,7 +97,7 @@ def test_a_density_may_take_one_z_at_a_time_and_an_offset_bunch_hoses():
     def run(density, max_mode):
         driver = bunch(300, 4000, 3e-6, 40, 0)
         driver.x += 0.05 * driver.xi
-        box = {"r_max": 100e-6, "xi_min": -50e-6, "xi_max": 50e-6, "n_r": 100, "n_xi": 100}
+        box: dict[str, Any] = {"r_max": 100e-6, "xi_min": -50e-6, "xi_max": 50e-6, "n_r": 100, "n_xi": 100}
         stage = qpad.wake_t.PlasmaStage(1e-3, density, max_mode=max_mode, **MODEL, **box)
         return stage.track(driver, show_progress_bar=False)[-1]
 
