@@ -9,6 +9,7 @@ mod ions;
 mod laser_steps;
 mod laser_wake;
 mod reference;
+mod shortcuts;
 mod survey;
 mod wake;
 mod watch;

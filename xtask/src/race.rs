@@ -1,10 +1,12 @@
 //! Our speed beside QPAD's and Wake-T's: the same decks, one core each, in one sitting.
 //!
-//! Our time is the whole process, the median of three. The peers' start-up and compilation are
-//! left out.
+//! Our time is the whole process, the median of three, taken right after the peer's. The peers'
+//! start-up and compilation are left out.
 
+use std::fs;
 use std::path::{self, Path, PathBuf};
 use std::process::Command;
+use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
@@ -22,15 +24,45 @@ pub struct Args {
     /// Race Wake-T, with a Python that has the wake-t package
     #[arg(long, value_name = "PYTHON", num_args = 0..=1, default_missing_value = "python3")]
     wake_t: Option<PathBuf>,
+    /// Put the table in the README and the manual
+    #[arg(long, requires_all = ["qpad", "wake_t"])]
+    write: bool,
 }
 
-/// A peer's seconds a step on a deck, and the ratio that we promise.
-struct Heat {
-    deck: &'static str,
-    peer: &'static str,
-    seconds: f64,
-    bar: f64,
+#[derive(Clone, Copy, PartialEq)]
+enum Peer {
+    WakeT,
+    Qpad,
+    QpadOnRings,
 }
+
+/// A deck, what it is, the peer, and the ratio that we promise.
+const HEATS: [(&str, &str, Peer, f64); 7] = [
+    (
+        "two-bunch",
+        "a driver and a witness, 5 cm",
+        Peer::WakeT,
+        7.0,
+    ),
+    (
+        "metre-stage",
+        "a laser and a witness, 1 m",
+        Peer::WakeT,
+        12.0,
+    ),
+    ("lwfa", "a step of a laser wake", Peer::WakeT, 14.0),
+    ("lwfa", "the same", Peer::QpadOnRings, 60.0),
+    ("lwfa", "the same", Peer::Qpad, 900.0),
+    (
+        "mixed-modes",
+        "a step of two lasers, M = 2",
+        Peer::Qpad,
+        60.0,
+    ),
+    ("hosing", "a step of a tilted beam, M = 1", Peer::Qpad, 45.0),
+];
+const HEADING: &str = "| deck | what it is | peer | peer, s | ours, s | times faster |\n";
+const PAGES: [&str; 2] = ["README.md", "docs/performance.md"];
 
 pub fn execute(args: Args) -> Result<()> {
     let peer = args.qpad.map(path::absolute).transpose()?;
@@ -44,68 +76,66 @@ pub fn execute(args: Args) -> Result<()> {
     packages::ensure(&[HDF5])?;
     let product = release_qpad(false)?;
 
-    let mut heats = Vec::new();
-    if let Some(peer) = &peer {
-        for (deck, bar) in [("lwfa", 300.0), ("mixed-modes", 15.0), ("hosing", 15.0)] {
-            eprintln!("Timing QPAD on {deck}");
-            heats.push(Heat {
-                deck,
-                peer: "QPAD",
-                seconds: qpad_step(peer, &BenchDeck::load(deck)?, 2)?,
-                bar,
-            });
-        }
-        let rings = BenchDeck::load("lwfa")?.with("/species/0/num_theta", json!(1))?;
-        let seconds = qpad_step(peer, &rings, 5)?;
-        heats.insert(
-            1,
-            Heat {
-                deck: "lwfa",
-                peer: "QPAD, one particle a ring",
-                seconds,
-                bar: 28.0,
-            },
-        );
+    let (mut table, mut short) = (format!("{HEADING}{}|\n", "| --- ".repeat(6)), Vec::new());
+    for (deck, what, kind, bar) in HEATS {
+        let (name, theirs) = match (kind, &peer, &args.wake_t) {
+            (Peer::WakeT, _, Some(python)) => ("Wake-T", wake_t_seconds(python, deck)?),
+            (Peer::Qpad, Some(peer), _) => ("QPAD", qpad_step(peer, &BenchDeck::load(deck)?, 2)?),
+            (Peer::QpadOnRings, Some(peer), _) => {
+                let rings = BenchDeck::load(deck)?.with("/species/0/num_theta", json!(1))?;
+                ("QPAD, one particle a ring", qpad_step(peer, &rings, 5)?)
+            }
+            _ => continue,
+        };
+        let ours = median_of_three(|| our_seconds(&product, deck))?;
+        let ratio = theirs / ours;
+        eprintln!("{deck} against {name}: {ratio:.1} times, of {bar}");
+        let [theirs, ours, shown] = [theirs, ours, ratio].map(rounded);
+        table += &format!("| `{deck}` | {what} | {name} | {theirs} | {ours} | {shown} |\n");
+        short.extend((ratio < bar).then(|| format!("{deck} against {name}")));
     }
-    if let Some(python) = &args.wake_t {
-        eprintln!("Timing Wake-T on lwfa");
-        heats.push(Heat {
-            deck: "lwfa",
-            peer: "Wake-T",
-            seconds: wake_t_step(python)?,
-            bar: 7.0,
-        });
+    print!("{table}");
+    for page in PAGES
+        .iter()
+        .filter(|_| args.write)
+        .map(|page| root().join(page))
+    {
+        let text = fs::read_to_string(&page)?;
+        let old = table_in(&text)
+            .with_context(|| format!("{} has no table to replace", page.display()))?;
+        fs::write(&page, text.replace(old, &table))?;
     }
-    heats.sort_by_key(|heat| heat.deck != "lwfa");
-
-    println!("| deck | peer | peer, s a step | ours, s a step | ratio | bar |");
-    println!("| --- | --- | --- | --- | --- | --- |");
-    let mut short = 0;
-    for same_deck in heats.chunk_by(|one, other| one.deck == other.deck) {
-        let ours = our_step(&product, &BenchDeck::load(same_deck[0].deck)?)?;
-        for Heat {
-            deck,
-            peer,
-            seconds,
-            bar,
-        } in same_deck
-        {
-            let ratio = seconds / ours;
-            println!("| `{deck}` | {peer} | {seconds:.3} | {ours:.4} | {ratio:.1}× | {bar}× |");
-            short += usize::from(ratio < *bar);
-        }
-    }
-    ensure!(short == 0, "{short} of the ratios fell below the bar");
+    ensure!(short.is_empty(), "below the bar: {}", short.join(", "));
     Ok(())
 }
 
-fn our_step(product: &Path, deck: &BenchDeck) -> Result<f64> {
-    let run = || {
-        Ok(deck
-            .time(Command::new(product).args(["run", "--threads", "1"]))?
-            .seconds)
-    };
-    Ok(median_of_three(run)? / deck.steps()? as f64)
+/// To two digits, or to a whole number.
+fn rounded(value: f64) -> String {
+    format!(
+        "{value:.*}",
+        (1.0 - value.log10().floor()).max(0.0) as usize
+    )
+}
+
+fn table_in(page: &str) -> Option<&str> {
+    let from = &page[page.find(HEADING)?..];
+    Some(&from[..=from.find("\n\n")?])
+}
+
+/// A whole run of a native deck, or a step of one of QPAD's.
+fn our_seconds(product: &Path, name: &str) -> Result<f64> {
+    let (mut command, native) = (
+        Command::new(product),
+        root().join(format!("benches/decks/{name}.toml")),
+    );
+    command.args(["run", "--threads", "1"]);
+    if !native.exists() {
+        let deck = BenchDeck::load(name)?;
+        return Ok(deck.time(&mut command)?.seconds / deck.steps()? as f64);
+    }
+    let (folder, start) = (tempfile::tempdir()?, Instant::now());
+    output(command.arg(native).arg("-o").arg(folder.path().join("out")))?;
+    Ok(start.elapsed().as_secs_f64())
 }
 
 fn qpad_step(peer: &Path, deck: &BenchDeck, steps: usize) -> Result<f64> {
@@ -119,13 +149,28 @@ fn qpad_step(peer: &Path, deck: &BenchDeck, steps: usize) -> Result<f64> {
     Ok((seconds(steps)? - seconds(0)?) / steps as f64)
 }
 
-fn wake_t_step(python: &Path) -> Result<f64> {
+fn wake_t_seconds(python: &Path, deck: &str) -> Result<f64> {
     let mut command = Command::new(python);
-    command.arg(root().join("benches/wake_t_lwfa.py"));
+    command.arg(root().join("benches/wake_t_race.py")).arg(deck);
     let said = output(command.envs([("OMP_NUM_THREADS", "1"), ("NUMBA_NUM_THREADS", "1")]))?;
     said.lines()
         .last()
         .unwrap_or_default()
         .parse()
         .context("Wake-T's script printed no time")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_pages_show_one_table_with_every_row() {
+        let [readme, manual] = PAGES.map(|page| fs::read_to_string(root().join(page)).unwrap());
+        let table = table_in(&readme).unwrap();
+        assert_eq!(
+            (Some(table), table.lines().count()),
+            (table_in(&manual), 2 + HEATS.len())
+        );
+    }
 }

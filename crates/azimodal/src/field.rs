@@ -212,6 +212,40 @@ impl<T: Scalar> Field<T> {
         Ok(())
     }
 
+    /// The field `share` of the way from this one to `other`.
+    ///
+    /// # Errors
+    /// If the shapes differ.
+    pub fn towards(&self, other: &Self, share: f64) -> Result<Self, Error> {
+        let mut between = Self::zeros(self.max_mode, self.nodes);
+        between.assign_between(self, other, share)?;
+        Ok(between)
+    }
+
+    /// f ← `from` + `share` · (`to` − `from`).
+    ///
+    /// # Errors
+    /// If the shapes differ.
+    pub fn assign_between(&mut self, from: &Self, to: &Self, share: f64) -> Result<(), Error> {
+        self.assign_sum([(1.0 - share, from), (share, to)])
+    }
+
+    /// f ← the sum of two fields, each times its factor.
+    ///
+    /// # Errors
+    /// If the shapes differ.
+    pub fn assign_sum(&mut self, [(a, f), (b, g)]: [(f64, &Self); 2]) -> Result<(), Error> {
+        self.expect_like(f)?;
+        self.expect_like(g)?;
+        let sums: &mut [f64] = bytemuck::cast_slice_mut(&mut self.values);
+        let [f, g]: [&[f64]; 2] = [f, g].map(|field| bytemuck::cast_slice(&field.values));
+        crate::vectorized(
+            #[inline(always)]
+            move || at_each_node!(f.len(), sums; f, g => *sums = a * f + b * g),
+        );
+        Ok(())
+    }
+
     /// The largest magnitude among all real and imaginary parts; NaN if any is NaN.
     pub fn max_abs(&self) -> f64 {
         max_abs(bytemuck::cast_slice(&self.values))
@@ -236,7 +270,8 @@ fn add_scaled<T: Scalar>(sums: &mut [T], factor: T, terms: &[T]) {
     );
 }
 
-pub(crate) fn max_abs(values: &[f64]) -> f64 {
+/// The largest magnitude among `values`; NaN if any is NaN.
+pub fn max_abs(values: &[f64]) -> f64 {
     // Without the sign, floats order as their bits, NaN on top, and integers vectorize.
     let bits: &[i64] = bytemuck::cast_slice(values);
     let largest = crate::vectorized(

@@ -3,6 +3,8 @@
 mod complex;
 mod error;
 mod field;
+#[doc(hidden)]
+pub mod lanes;
 mod phase;
 mod product;
 mod real;
@@ -12,7 +14,7 @@ mod simd;
 
 pub use complex::ComplexField;
 pub use error::Error;
-pub use field::{Field, Scalar};
+pub use field::{Field, Scalar, max_abs};
 pub use ndarray;
 pub use num_complex::Complex64;
 pub use phase::phases;

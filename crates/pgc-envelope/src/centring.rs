@@ -101,50 +101,56 @@ impl Centring {
         if self.timing == ChiTiming::Lagged {
             return Ok(chi);
         }
-        self.centred.assign(chi)?;
-        if let (Some(last), Some([growth, length, last_length])) = (kept.as_mut(), self.behind) {
-            last.scale(growth);
-            last.expect_shape(chi.max_mode(), chi.nodes())?;
-            extrapolate(
-                &mut self.centred,
-                last,
-                length / (2.0 * last_length),
-                &mut self.shares,
-            );
-        }
-        self.centred.scale(self.ahead);
-        match kept {
-            Some(kept) => kept.assign(chi)?,
-            None => *kept = Some(chi.clone()),
+        self.centred.expect_shape(chi.max_mode(), chi.nodes())?;
+        match (kept.as_mut(), self.behind) {
+            (Some(last), Some([growth, length, last_length])) => {
+                last.expect_shape(chi.max_mode(), chi.nodes())?;
+                self.extrapolate(chi, last, [growth, length / (2.0 * last_length)]);
+            }
+            _ => {
+                self.centred.assign(chi)?;
+                self.centred.scale(self.ahead);
+                *kept = Some(chi.clone());
+            }
         }
         Ok(&self.centred)
     }
-}
 
-/// Adds the limited `reach` (χ − `last`) to χ.
-fn extrapolate(chi: &mut RealField, last: &RealField, reach: f64, shares: &mut [f64]) {
-    vectorized(
-        #[inline(always)]
-        move || {
-            shares.fill(0.0);
-            for (row, (now, last)) in chi.rows().zip(last.rows()).enumerate() {
+    /// Centres χ with the limited `reach` (χ − `growth` · `last`), and leaves χ in `last`.
+    fn extrapolate(&mut self, chi: &RealField, last: &mut RealField, [growth, reach]: [f64; 2]) {
+        let (ahead, centred, shares) = (self.ahead, &mut self.centred, &mut self.shares[..]);
+        vectorized(
+            #[inline(always)]
+            move || {
+                shares.fill(0.0);
                 // Harmonics m and −m both count.
-                let scale = reach * if row == 0 { 1.0 } else { 2.0 };
-                for ((sum, now), last) in shares.iter_mut().zip(now).zip(last) {
-                    *sum += (scale * (now - last)) * (scale * (now - last));
+                for (now, last) in chi.rows().zip(last.rows()).skip(1) {
+                    for ((sum, now), last) in shares.iter_mut().zip(now).zip(last) {
+                        *sum += (2.0 * reach * (now - growth * last)).powi(2);
+                    }
                 }
-            }
-            for ((share, now), last) in shares.iter_mut().zip(chi.round()).zip(last.round()) {
-                let bound = LIMIT * LIMIT * (now * now).min(last * last);
-                *share = reach * bound / (bound + *share + f64::MIN_POSITIVE);
-            }
-            for (now, last) in chi.rows_mut().zip(last.rows()) {
-                for ((now, last), share) in now.iter_mut().zip(last).zip(&*shares) {
-                    *now += share * (*now - last);
+                for ((share, now), last) in shares.iter_mut().zip(chi.round()).zip(last.round()) {
+                    let last = growth * last;
+                    let least = if now.abs() < last.abs() { *now } else { last };
+                    let (bound, change) = ((LIMIT * least).powi(2), reach * (now - last));
+                    *share = reach * bound / (bound + *share + change * change + f64::MIN_POSITIVE);
                 }
-            }
-        },
-    );
+                for ((out, now), last) in centred.rows_mut().zip(chi.rows()).zip(last.rows_mut()) {
+                    let (out, now, last) = (
+                        &mut out[..shares.len()],
+                        &now[..shares.len()],
+                        &mut last[..shares.len()],
+                    );
+                    for k in 0..shares.len() {
+                        (out[k], last[k]) = (
+                            ahead * (now[k] + shares[k] * (now[k] - growth * last[k])),
+                            now[k],
+                        );
+                    }
+                }
+            },
+        );
+    }
 }
 
 /// The mean over 0 to 1.

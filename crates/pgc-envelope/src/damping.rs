@@ -52,8 +52,12 @@ impl Damping {
     /// Sets the corner for light of the wave number `k`, taken from a ladder so that few slices
     /// need new factors.
     pub fn tune(&mut self, k: f64) -> Result<(), Error> {
-        let rungs = (k / self.k0).max(LOWEST).log(RUNG).round().min(0.0);
-        let corner = 4.0 * self.k0 * RUNG.powf(rungs) * CORNER / self.ds;
+        let ratio = (k / self.k0).clamp(LOWEST, 1.0);
+        let mut rung = 1.0;
+        while ratio * ratio * RUNG < rung * rung {
+            rung /= RUNG;
+        }
+        let corner = 4.0 * self.k0 * rung * CORNER / self.ds;
         if corner != self.corner {
             self.corner = corner;
             self.helmholtz.factor(-corner, None)?;
@@ -61,19 +65,19 @@ impl Damping {
         Ok(())
     }
 
-    /// Takes εF² `half_change` off `envelope`.
-    pub fn apply(
+    /// −εF² `half_change`, as two fields and their factors.
+    pub fn correction(
         &mut self,
         half_change: &ComplexField,
-        envelope: &mut ComplexField,
-    ) -> Result<(), Error> {
-        self.rough.assign(half_change)?;
-        for _ in 0..2 {
-            // F = 1 + k² (∇⊥² − k²)⁻¹ at the corner's k.
-            self.smooth.assign(&self.rough)?;
-            self.helmholtz.solve(&mut self.smooth)?;
-            self.rough.add_scaled(self.corner, &self.smooth)?;
-        }
-        Ok(envelope.add_scaled(-STRENGTH, &self.rough)?)
+    ) -> Result<[(f64, &ComplexField); 2], Error> {
+        // F = 1 + k² (∇⊥² − k²)⁻¹ at the corner's k.
+        self.helmholtz.solve_into(half_change, &mut self.smooth)?;
+        self.rough
+            .assign_sum([(1.0, half_change), (self.corner, &self.smooth)])?;
+        self.helmholtz.solve_into(&self.rough, &mut self.smooth)?;
+        Ok([
+            (-STRENGTH, &self.rough),
+            (-STRENGTH * self.corner, &self.smooth),
+        ])
     }
 }

@@ -9,13 +9,14 @@
 //! every Θ the operator's Hermitian part is not negative, so a step in a fixed χ ≤ 0 cannot raise
 //! ∫ |∇⊥a|² − χ|a|², however wrong the phase may be.
 
-use azimodal::{ComplexField, vectorized};
+use azimodal::ComplexField;
+use azimodal::lanes::{Arch, Isa, Kernel, LANES, Lanes, dispatch, read, write};
 use num_complex::Complex64;
 use qsa_grid::RadialGrid;
 
 use crate::XiDerivative;
 use crate::overlap::Overlap;
-use crate::slice::flush;
+use crate::slice::{FLOOR, parts, parts_mut};
 
 /// λ when the phase is tracked. It leaves 3/8 of the backward difference's damping, and still
 /// shrinks a slice-to-slice ripple threefold a slice.
@@ -111,9 +112,8 @@ impl Derivative {
     /// Moves to the next slice, whose envelope sets the phase.
     pub fn enter(&mut self, grid: &RadialGrid, envelope: &ComplexField) {
         let Some(phase) = &mut self.phase else { return };
-        let mut overlap = [phase.overlap.of(&phase.last, envelope)];
+        let mut overlap = [phase.overlap.follow(&mut phase.last, envelope, []).overlap];
         grid.sum(&mut overlap);
-        phase.last.clone_from(envelope);
         if overlap[0] != Complex64::ZERO {
             phase.correlation = PHASE_MEMORY * phase.correlation + overlap[0];
         }
@@ -126,7 +126,12 @@ impl Derivative {
         // Any other rule for Θ′ would turn noise in Θ into a first-order error.
         phase.slope = now * turn - second * phase.turn - lag * phase.slope;
         phase.turn = turn;
-        self.rotation = Complex64::cis(turn);
+        let size = phase.correlation.norm_sqr().sqrt();
+        self.rotation = if size > 0.0 {
+            phase.correlation / size
+        } else {
+            Complex64::ONE
+        };
     }
 
     pub fn diagonal(&self) -> Complex64 {
@@ -145,46 +150,102 @@ impl Derivative {
         bias: f64,
         out: &mut ComplexField,
     ) {
-        let (history, bias) = (self.rotation * history, Complex64::new(bias, bias));
-        let (out, f, carried) = (out.as_mut_slice(), f.as_slice(), self.carried.as_slice());
-        vectorized(
-            #[inline(always)]
-            move || {
-                let (f, carried) = (&f[..out.len()], &carried[..out.len()]);
-                for k in 0..out.len() {
-                    out[k] = own * f[k] + history * carried[k] + bias;
-                }
+        let (out, f, carried) = (parts_mut(out), parts(f), parts(&self.carried));
+        dispatch(
+            Arch::new(),
+            Combine {
+                factors: [own, self.rotation * history],
+                bias,
+                out,
+                f,
+                carried,
             },
         );
     }
 
     /// Leaves the slice, on which the differentiated field was `f`.
     pub fn leave(&mut self, f: &ComplexField) {
-        let (
-            Rule {
-                now,
-                last,
-                second,
-                lag,
-            },
+        let Rule {
+            now,
+            last,
+            second,
+            lag,
+        } = self.rule;
+        let carry = Carry {
+            weights: [last - lag * now, second, -lag],
+            rotation: self.rotation,
+            f: parts(f),
+            last: parts_mut(&mut self.last),
+            carried: parts_mut(&mut self.carried),
+        };
+        dispatch(Arch::new(), carry);
+    }
+}
+
+/// Four complex numbers times `factor`, plus `term`.
+#[inline(always)]
+fn mul_add<S: Isa>(values: Lanes<S>, factor: Complex64, term: Lanes<S>) -> Lanes<S> {
+    let (isa, im) = (values.isa(), factor.im);
+    let across = Lanes::load(isa, &[-im, im, -im, im, -im, im, -im, im]);
+    values
+        .swap_pairs()
+        .mul_add(across, values.mul_add(factor.re, term))
+}
+
+struct Combine<'a> {
+    factors: [Complex64; 2],
+    bias: f64,
+    out: &'a mut [f64],
+    f: &'a [f64],
+    carried: &'a [f64],
+}
+
+impl Kernel for Combine<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let Self {
+            factors: [own, history],
+            bias,
+            out,
+            ..
+        } = self;
+        let (f, carried) = (&self.f[..out.len()], &self.carried[..out.len()]);
+        for start in (0..out.len()).step_by(LANES) {
+            let earlier = mul_add(read(isa, carried, start), history, Lanes::splat(isa, bias));
+            write(out, start, mul_add(read(isa, f, start), own, earlier));
+        }
+    }
+}
+
+struct Carry<'a> {
+    /// Of this slice, the last, and what was carried to this one.
+    weights: [f64; 3],
+    rotation: Complex64,
+    f: &'a [f64],
+    last: &'a mut [f64],
+    carried: &'a mut [f64],
+}
+
+impl Kernel for Carry<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let Self {
+            weights: [own, second, lag],
             rotation,
-        ) = (self.rule, self.rotation);
-        let own = last - lag * now;
-        let (carried, before, f) = (
-            self.carried.as_mut_slice(),
-            self.last.as_slice(),
-            f.as_slice(),
-        );
-        vectorized(
-            #[inline(always)]
-            move || {
-                let (carried, before) = (&mut carried[..f.len()], &before[..f.len()]);
-                for k in 0..f.len() {
-                    let next = own * f[k] + rotation * (second * before[k] - lag * carried[k]);
-                    carried[k] = Complex64::new(flush(next.re), flush(next.im));
-                }
-            },
-        );
-        self.last.as_mut_slice().copy_from_slice(f);
+            f,
+            ..
+        } = self;
+        let (last, carried) = (&mut self.last[..f.len()], &mut self.carried[..f.len()]);
+        for start in (0..f.len()).step_by(LANES) {
+            let now = read(isa, f, start);
+            let earlier = read(isa, last, start).mul_add(second, read(isa, carried, start) * lag);
+            let next = mul_add(earlier, rotation, now * own);
+            write(carried, start, next.abs().lt(FLOOR).select(0.0, next));
+            write(last, start, now);
+        }
     }
 }

@@ -7,8 +7,7 @@ use num_complex::Complex64;
 use qsa_grid::{RadialGrid, XiGrid};
 
 use crate::absorber;
-use crate::overlap::Overlap;
-use crate::slice::largest_square;
+use crate::overlap::{Overlap, Survey};
 use crate::spectrum::Histogram;
 use crate::{Carrier, EnvelopeSlice, Error, Spectrum};
 
@@ -84,7 +83,7 @@ impl Meter {
             grid: grid.clone(),
             window,
             overlaps: [0, 1, 2].map(|power| Overlap::new(grid, power)),
-            rim: Overlap::new(grid, 0).beyond(absorber::first_node(grid)),
+            rim: Overlap::beyond(grid, 0, absorber::first_node(grid)),
             phases: (0..angles)
                 .flat_map(|angle| last.modes().map(move |m| phase(angle, m)))
                 .collect(),
@@ -108,19 +107,20 @@ impl Meter {
         let [plain, by_r, by_r2] = &self.overlaps;
         let mut sums = [Complex64::ZERO; 2];
         if let Some(a) = slice.fitting(&self.grid, self.last.max_mode())? {
-            sums[0] = plain.norm(a).into();
+            let Survey {
+                overlap,
+                norms,
+                largest_square,
+            } = plain.follow(&mut self.last, a, [plain, by_r2, &self.rim]);
+            sums[0] = norms[0].into();
             if self.last_norm > 0.0 {
-                sums[1] = plain.of(&self.last, a);
+                sums[1] = overlap;
             }
             self.grid.sum(&mut sums);
-            let neighbours = a.rows().skip(1).zip(a.rows());
-            self.across[0] += neighbours
-                .map(|(above, row)| by_r.of_rows(above, row))
-                .sum::<Complex64>();
-            self.across[1] += by_r2.norm(a);
-            self.across[2] += self.rim.norm(a);
-            self.seek_peak(a);
-            self.last.assign(a)?;
+            self.across[0] += by_r.of_neighbours(a);
+            self.across[1] += norms[1];
+            self.across[2] += norms[2];
+            self.seek_peak(a, largest_square);
         }
         let (norm, place) = (sums[0].re, self.slices as f64);
         for (sum, weight) in self.along.iter_mut().zip([1.0, place, place * place]) {
@@ -131,6 +131,11 @@ impl Meter {
         }
         (self.last_norm, self.slices) = (norm, self.slices + 1);
         Ok(())
+    }
+
+    /// ∫ |a|² d²r on the last slice.
+    pub fn last_power(&self) -> f64 {
+        self.last_norm
     }
 
     /// The measures of the slices so far.
@@ -171,33 +176,44 @@ impl Meter {
         let (dxi, turn) = (self.window.spacing(), overlap.arg());
         let k = self.carrier.k0() + turn / dxi;
         // ∫ |aⱼ − e^{i turn} aⱼ₋₁|² d²r
-        let residue = 2.0 * (norm - overlap.norm()).max(0.0);
+        let residue = 2.0 * (norm - overlap.norm_sqr().sqrt()).max(0.0);
         self.energy += norm * k * k + residue / (dxi * dxi);
         self.action += norm * k;
         self.histogram
             .add(norm * k.abs(), turn, (residue / norm).sqrt());
     }
 
-    fn seek_peak(&mut self, a: &ComplexField) {
+    fn seek_peak(&mut self, a: &ComplexField, largest_square: f64) {
         let rows = a.shape().0;
         if rows == 1 {
-            self.squared_peak = self.squared_peak.max(largest_square(a));
+            self.squared_peak = self.squared_peak.max(largest_square);
             return;
         }
         // No |a|² on the slice is above this, which rules out most behind the peak.
-        if (rows * rows) as f64 * largest_square(a) <= self.squared_peak {
+        if (rows * rows) as f64 * largest_square <= self.squared_peak {
             return;
         }
-        for node in self.grid.owned() {
-            let harmonics = || a.rows().map(|row| row[node]);
-            if harmonics()
-                .map(|a| a.norm_sqr().sqrt())
-                .sum::<f64>()
-                .powi(2)
-                <= self.squared_peak
-            {
+        // Σ |aᵐ| bounds |a| at each node.
+        let mut bounds = vec![0.0; a.nodes()];
+        azimodal::vectorized(
+            #[inline(always)]
+            || {
+                for row in a.rows() {
+                    for (bound, a) in bounds.iter_mut().zip(row) {
+                        *bound += a.norm_sqr().sqrt();
+                    }
+                }
+            },
+        );
+        let best = self
+            .grid
+            .owned()
+            .max_by(|&one, &other| bounds[one].total_cmp(&bounds[other]));
+        for node in best.into_iter().chain(self.grid.owned()) {
+            if bounds[node].powi(2) <= self.squared_peak {
                 continue;
             }
+            let harmonics = || a.rows().map(|row| row[node]);
             for phases in self.phases.chunks_exact(rows) {
                 let value: Complex64 = harmonics().zip(phases).map(|(a, phase)| a * phase).sum();
                 self.squared_peak = self.squared_peak.max(value.norm_sqr());

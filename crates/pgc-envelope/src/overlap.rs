@@ -2,108 +2,141 @@
 
 use std::f64::consts::TAU;
 
-use azimodal::{ComplexField, vectorized};
-use itertools::izip;
+use azimodal::ComplexField;
+use azimodal::lanes::{Arch, Isa, Kernel, LANES, Lanes, Line, dispatch, read, write};
 use num_complex::Complex64;
 use qsa_grid::RadialGrid;
-
-/// Partial sums kept apart, which lets the loop vectorize and fixes the order of the sum.
-const LANES: usize = 16;
 
 /// The quadrature ∫ rⁿ ā b d²r over the nodes that a piece of the grid owns.
 #[derive(Debug, Clone)]
 pub(crate) struct Overlap {
     /// Each node's weight twice, for the real and the imaginary part.
-    weights: Vec<f64>,
+    weights: Vec<Line>,
+}
+
+/// What one pass over an envelope a finds.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Survey<const N: usize> {
+    /// The overlap of the envelope before with a.
+    pub overlap: Complex64,
+    /// ∫ |a|² by each of some quadratures.
+    pub norms: [f64; N],
+    /// The largest |aᵐ|², if there are any norms.
+    pub largest_square: f64,
 }
 
 impl Overlap {
-    pub fn new(grid: &RadialGrid, power: i32) -> Self {
-        let weight = |node| match grid.owned().contains(&node) {
+    /// Over the nodes from `first` outward.
+    pub fn beyond(grid: &RadialGrid, power: i32, first: usize) -> Self {
+        let weight = |node| match node >= first && grid.owned().contains(&node) {
             true => TAU * grid.volumes()[node] * grid.radii()[node].powi(power),
             false => 0.0,
         };
+        let line = |line| {
+            Line(std::array::from_fn(|lane| {
+                weight((line * LANES + lane) / 2)
+            }))
+        };
         Self {
-            weights: (0..grid.nodes())
-                .flat_map(|node| [weight(node); 2])
-                .collect(),
+            weights: (0..(2 * grid.nodes()).div_ceil(LANES)).map(line).collect(),
         }
     }
 
-    /// The same from `node` outward only.
-    pub fn beyond(mut self, node: usize) -> Self {
-        self.weights.drain(..2 * node);
-        self
+    pub fn new(grid: &RadialGrid, power: i32) -> Self {
+        Self::beyond(grid, power, 0)
     }
 
     /// Of two fields.
     pub fn of(&self, a: &ComplexField, b: &ComplexField) -> Complex64 {
-        a.rows()
-            .zip(b.rows())
-            .map(|(a, b)| self.of_rows(a, b))
-            .sum()
+        self.follow(&mut a.clone(), b, []).overlap
     }
 
-    /// Of a field with itself.
-    pub fn norm(&self, a: &ComplexField) -> f64 {
-        let (weights, last_weights) = self.weights.as_chunks::<LANES>();
-        let of_row = |row: &[Complex64]| {
-            let row = self.covered(row);
-            let (a, last) = bytemuck::cast_slice::<_, f64>(row).as_chunks::<LANES>();
-            let sums = vectorized(
-                #[inline(always)]
-                move || {
-                    let mut sums = [0.0; LANES];
-                    for (w, a) in weights.iter().zip(a) {
-                        for k in 0..LANES {
-                            sums[k] += w[k] * a[k] * a[k];
-                        }
-                    }
-                    sums
+    /// Of each harmonic with the one below it.
+    pub fn of_neighbours(&self, a: &ComplexField) -> Complex64 {
+        let of_pair = |(above, row): (&[Complex64], _)| {
+            let pass = Pass {
+                plain: self,
+                last: &mut above.to_vec(),
+                row,
+                others: [],
+            };
+            dispatch(Arch::new(), pass).overlap
+        };
+        a.rows().skip(1).zip(a.rows()).map(of_pair).sum()
+    }
+
+    /// Surveys `a`, and leaves a copy of it in `last`.
+    pub fn follow<const N: usize>(
+        &self,
+        last: &mut ComplexField,
+        a: &ComplexField,
+        others: [&Self; N],
+    ) -> Survey<N> {
+        let mut all = Survey {
+            overlap: Complex64::ZERO,
+            norms: [0.0; N],
+            largest_square: 0.0,
+        };
+        for (last, row) in last.rows_mut().zip(a.rows()) {
+            let own = dispatch(
+                Arch::new(),
+                Pass {
+                    plain: self,
+                    last,
+                    row,
+                    others,
                 },
             );
-            let rest = last_weights.iter().zip(last).map(|(w, a)| w * a * a);
-            sums.into_iter().chain(rest).sum::<f64>()
-        };
-        a.rows().map(of_row).sum()
+            all.overlap += own.overlap;
+            all.norms = std::array::from_fn(|k| all.norms[k] + own.norms[k]);
+            all.largest_square = all.largest_square.max(own.largest_square);
+        }
+        all
     }
+}
 
-    fn covered<'a>(&self, row: &'a [Complex64]) -> &'a [Complex64] {
-        &row[row.len() - self.weights.len() / 2..]
-    }
+struct Pass<'a, const N: usize> {
+    plain: &'a Overlap,
+    last: &'a mut [Complex64],
+    row: &'a [Complex64],
+    others: [&'a Overlap; N],
+}
 
-    /// Of two harmonics.
-    pub fn of_rows(&self, a: &[Complex64], b: &[Complex64]) -> Complex64 {
-        let (a, b) = (self.covered(a), self.covered(b));
-        let (weights, last_weights) = self.weights.as_chunks::<LANES>();
-        let whole = weights.len() * LANES / 2;
-        let rest = izip!(last_weights.iter().step_by(2), &a[whole..], &b[whole..]);
-        let rest: Complex64 = rest.map(|(weight, a, b)| a.conj() * b * weight).sum();
-        let (a, b) = (
-            bytemuck::cast_slice::<_, f64>(a),
-            bytemuck::cast_slice::<_, f64>(b),
-        );
-        let (direct, crossed) = vectorized(
-            #[inline(always)]
-            move || {
-                let (mut direct, mut crossed) = ([0.0; LANES], [0.0; LANES]);
-                let a = &a.as_chunks::<LANES>().0[..weights.len()];
-                let b = &b.as_chunks::<LANES>().0[..weights.len()];
-                for chunk in 0..weights.len() {
-                    let (w, a, b) = (&weights[chunk], &a[chunk], &b[chunk]);
-                    for k in 0..LANES {
-                        direct[k] += w[k] * a[k] * b[k];
-                        crossed[k] += w[k] * a[k] * b[k ^ 1];
-                    }
-                }
-                (direct, crossed)
-            },
-        );
-        let imaginary = crossed
-            .as_chunks::<2>()
-            .0
-            .iter()
-            .map(|[plus, minus]| plus - minus);
-        rest + Complex64::new(direct.iter().sum(), imaginary.sum())
+impl<const N: usize> Kernel for Pass<'_, N> {
+    type Output = Survey<N>;
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) -> Survey<N> {
+        let row: &[f64] = bytemuck::cast_slice(self.row);
+        let last: &mut [f64] = &mut bytemuck::cast_slice_mut(self.last)[..row.len()];
+        let (zero, weights) = (Lanes::splat(isa, 0.0), &self.plain.weights[..]);
+        let others = self.others.map(|other| &other.weights[..weights.len()]);
+        let (mut direct, mut crossed, mut largest, mut norms) = (zero, zero, zero, [zero; N]);
+        for (line, weight) in weights.iter().enumerate() {
+            let a = read(isa, row, line * LANES);
+            let weighted = read(isa, last, line * LANES) * Lanes::load(isa, &weight.0);
+            write(last, line * LANES, a);
+            (direct, crossed) = (
+                weighted.mul_add(a, direct),
+                weighted.mul_add(a.swap_pairs(), crossed),
+            );
+            let squares = a * a;
+            for (norm, weights) in norms.iter_mut().zip(others) {
+                *norm = squares.mul_add(Lanes::load(isa, &weights[line].0), *norm);
+            }
+            if N > 0 {
+                largest = (squares + squares.swap_pairs()).max(largest);
+            }
+        }
+        let signs = Lanes::load(isa, &[1.0, -1.0, 1.0, -1.0, 1.0, -1.0, 1.0, -1.0]);
+        let mut sums = [0.0; N];
+        for (sum, norm) in sums.iter_mut().zip(norms) {
+            *sum = norm.sum();
+        }
+        Survey {
+            overlap: Complex64::new(direct.sum(), (crossed * signs).sum()),
+            norms: sums,
+            largest_square: largest.greatest(),
+        }
     }
 }

@@ -12,6 +12,15 @@ pub(crate) fn flush(value: f64) -> f64 {
     if value.abs() < FLOOR { 0.0 } else { value }
 }
 
+/// The real and imaginary parts of a field's values in turn.
+pub(crate) fn parts(field: &ComplexField) -> &[f64] {
+    bytemuck::cast_slice(field.as_slice())
+}
+
+pub(crate) fn parts_mut(field: &mut ComplexField) -> &mut [f64] {
+    bytemuck::cast_slice_mut(field.as_mut_slice())
+}
+
 /// The envelope on one slice: its harmonics m = −M … M at each node, or nothing where it is dark.
 ///
 /// A dark slice holds no memory, and costs a solver nothing unless light slips into it. On a split

@@ -12,7 +12,7 @@ use crate::damping::Damping;
 use crate::derivative::Derivative;
 use crate::error::{Error, positive, require};
 use crate::overlap::Overlap;
-use crate::slice::{FLOOR, flush, impose_boundaries};
+use crate::slice::{FLOOR, flush, impose_boundaries, parts, parts_mut};
 use crate::{Carrier, EnvelopeSlice, Iteration, Scheme};
 
 /// A slice goes dark below this share of the largest value in front of it.
@@ -217,11 +217,14 @@ impl EnvelopeSolver {
         self.solve_mean(envelope, chi)?;
         let half_change = &mut self.mean;
         half_change.add_scaled(-1.0, envelope)?;
-        if let Some(damping) = &mut self.damping {
-            damping.tune(self.derivative.diagonal().im)?;
-            damping.apply(half_change, envelope)?;
-        }
-        let mut size = [add_twice(envelope, half_change)];
+        let mut size = [match &mut self.damping {
+            Some(damping) => {
+                damping.tune(self.derivative.diagonal().im)?;
+                let correction = damping.correction(half_change)?;
+                add_twice(envelope, half_change, correction)
+            }
+            None => add_twice(envelope, half_change, []),
+        }];
         self.derivative.leave(&self.mean);
         self.absorber
             .iter_mut()
@@ -254,12 +257,13 @@ impl EnvelopeSolver {
         match (chi, self.iteration) {
             (None, _) => {
                 self.factor_without_chi(shift)?;
-                std::mem::swap(&mut self.mean, &mut self.source);
-                self.helmholtz.solve(&mut self.mean)?;
+                self.helmholtz.solve_into(&self.source, &mut self.mean)?;
             }
             (Some(chi), Iteration::Converged) => {
                 self.factored = None;
-                self.mean.assign(old)?;
+                if old.max_mode() > 0 {
+                    self.mean.assign(old)?;
+                }
                 self.helmholtz.solve_coupled(
                     shift,
                     chi,
@@ -274,8 +278,7 @@ impl EnvelopeSolver {
                     self.scratch.assign(&self.source)?;
                     let guess = if pass == 0 { old } else { &self.mean };
                     self.scratch.add_real_product(-1.0, chi, guess)?;
-                    self.helmholtz.solve(&mut self.scratch)?;
-                    std::mem::swap(&mut self.mean, &mut self.scratch);
+                    self.helmholtz.solve_into(&self.scratch, &mut self.mean)?;
                 }
             }
         }
@@ -291,17 +294,26 @@ impl EnvelopeSolver {
     }
 }
 
-/// Adds twice `half_change` to a and flushes both. Gives a bound on the parts of the old and new a, or NaN.
-fn add_twice(envelope: &mut ComplexField, half_change: &mut ComplexField) -> f64 {
-    let envelope: &mut [f64] = bytemuck::cast_slice_mut(envelope.as_mut_slice());
-    let half_change: &mut [f64] = bytemuck::cast_slice_mut(half_change.as_mut_slice());
+/// Adds twice `half_change` and some more terms to a, and flushes both. Gives a bound on the parts of
+/// the old and new a, or NaN.
+fn add_twice<const N: usize>(
+    envelope: &mut ComplexField,
+    half_change: &mut ComplexField,
+    more: [(f64, &ComplexField); N],
+) -> f64 {
+    let (envelope, half_change) = (parts_mut(envelope), parts_mut(half_change));
     let largest = vectorized(
         #[inline(always)]
         move || {
             let (half_change, mut largest) = (&mut half_change[..envelope.len()], 0);
+            let more = more.map(|(factor, field)| (factor, &parts(field)[..envelope.len()]));
             for k in 0..envelope.len() {
                 let change = flush(half_change[k]);
-                let new = flush(envelope[k] + 2.0 * change);
+                let mut new = envelope[k] + 2.0 * change;
+                for (factor, field) in more {
+                    new += factor * field[k];
+                }
+                let new = flush(new);
                 (envelope[k], half_change[k]) = (new, change);
                 // Magnitudes order as their bits, NaN on top, and an integer maximum vectorizes.
                 let bound = new.abs() + 2.0 * change.abs();

@@ -195,6 +195,11 @@ impl Simulation {
                     .iter()
                     .flat_map(|slice| slice.beams[index].particles().iter())
                     .collect();
+                let own = if self.setup.folds(&named.beam) {
+                    own.with_images()
+                } else {
+                    own
+                };
                 drivers.beams.push(NamedBeam::new(
                     &named.name,
                     named.beam.clone().with_source(own)?,

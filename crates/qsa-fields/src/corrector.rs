@@ -20,6 +20,21 @@ pub struct WakeOptions {
     pub relative_tolerance: Option<f64>,
     /// The change below which it stops.
     pub absolute_tolerance: Option<f64>,
+    /// The error, as a share of the wake, that a shortcut may make. 0 allows none.
+    pub shortcuts: Option<f64>,
+}
+
+impl WakeOptions {
+    /// The default of [`shortcuts`](Self::shortcuts).
+    pub const DEFAULT_SHORTCUTS: f64 = 5e-3;
+
+    /// [`shortcuts`](Self::shortcuts), or its default, or five times a tighter tolerance that was given.
+    pub fn shortcut_error(&self) -> f64 {
+        let asked = self
+            .relative_tolerance
+            .map_or(f64::INFINITY, |tolerance| 5.0 * tolerance);
+        self.shortcuts.unwrap_or(Self::DEFAULT_SHORTCUTS.min(asked))
+    }
 }
 
 /// The passes that a [`Corrector`] has judged since the front of the window.
@@ -58,13 +73,21 @@ pub struct Corrector {
     grid: RadialGrid,
     max_passes: usize,
     relative: f64,
+    /// What a shortcut may err by, and whether this slice was reached by one.
+    shortcuts: f64,
+    has_strode: bool,
     absolute: f64,
-    /// E_z on the last slice and its slope from the one before, and what the next pass should give.
+    /// E_z on the last slice and the one before, and what the next pass should give.
     last: RealField,
-    slope: RealField,
-    length: f64,
+    before: RealField,
+    /// The last step along ξ, and the one before.
+    lengths: [f64; 2],
     expected: RealField,
     peak: f64,
+    /// How many times its peak so far E_z is going to reach.
+    headroom: f64,
+    /// The largest |∂ξ² E_z| on the last slice.
+    curvature: f64,
     /// On this slice.
     pass: usize,
     passes: Passes,
@@ -78,12 +101,16 @@ impl Corrector {
             grid: grid.clone(),
             max_passes: options.max_passes.unwrap_or(DEFAULT_MAX_PASSES),
             relative: options.relative_tolerance.unwrap_or(DEFAULT_RELATIVE),
+            shortcuts: options.shortcut_error(),
+            has_strode: false,
             absolute: options.absolute_tolerance.unwrap_or(DEFAULT_ABSOLUTE),
             last: zeros.clone(),
-            slope: zeros.clone(),
-            length: 1.0,
+            before: zeros.clone(),
+            lengths: [1.0; 2],
             expected: zeros,
             peak: 0.0,
+            headroom: 1.0,
+            curvature: 0.0,
             pass: 0,
             passes: Passes::default(),
         }
@@ -92,8 +119,9 @@ impl Corrector {
     /// Returns to the front of the window.
     pub fn reset(&mut self) {
         self.last.clear();
-        self.slope.clear();
-        self.length = 1.0;
+        self.before.clear();
+        (self.lengths, self.curvature) = ([1.0; 2], 0.0);
+        self.expect(false, 1.0);
         self.expected.clear();
         (self.peak, self.pass, self.passes) = (0.0, 0, Passes::default());
     }
@@ -103,8 +131,23 @@ impl Corrector {
     /// # Errors
     /// Never, on the grid that it was made for.
     pub fn advance(&mut self, length: f64) -> Result<(), Error> {
-        self.length = length;
-        Ok(self.expected.add_scaled(length, &self.slope)?)
+        self.lengths = [length, self.lengths[0]];
+        Ok(self
+            .expected
+            .assign_between(&self.last, &self.before, -length / self.lengths[1])?)
+    }
+
+    /// Says whether the next slice is reached by a stride, and so is held to the error of a shortcut.
+    /// If the drivers are still rising, E_z will reach `growth` times its peak so far, and errors are
+    /// measured against that.
+    pub fn expect(&mut self, is_stride: bool, growth: f64) {
+        (self.has_strode, self.headroom) = (is_stride, growth.max(1.0));
+    }
+
+    /// The longest step along ξ from the last slice over which E_z should stay within `share` of its
+    /// peak of a straight line.
+    pub fn longest_step(&self, share: f64) -> f64 {
+        (8.0 * (share * self.peak * self.headroom).max(f64::MIN_POSITIVE) / self.curvature).sqrt()
     }
 
     /// Whether the pass that gave these fields is the slice's last.
@@ -121,20 +164,26 @@ impl Corrector {
             return Err(Error::NotFinite);
         }
         let residual = if self.pass == 1 {
+            let [last, before] = self.lengths;
+            self.curvature = sizes[0] / (last * last.midpoint(before.min(2.0 * last)));
             0.5 * sizes[0]
         } else {
             sizes[0]
         };
         self.peak = self.peak.max(sizes[1]);
-        let converged = residual <= self.absolute.max(self.relative * self.peak);
+        // A straight line across the step misses E_z by a quarter of the residual.
+        let relative = self.relative.max(if self.has_strode {
+            4.0 * self.shortcuts
+        } else {
+            0.0
+        });
+        let converged = residual <= self.absolute.max(relative * self.peak * self.headroom);
         self.expected.assign(&fields.e_z)?;
         if !converged && self.pass < self.max_passes {
             return Ok(false);
         }
 
-        self.slope.assign(&self.last)?;
-        self.slope.add_scaled(-1.0, &fields.e_z)?;
-        self.slope.scale(-self.length.recip());
+        std::mem::swap(&mut self.before, &mut self.last);
         self.last.assign(&fields.e_z)?;
         self.passes.unconverged_slices += usize::from(!converged);
         self.passes.most = self.passes.most.max(self.pass);

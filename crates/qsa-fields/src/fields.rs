@@ -58,6 +58,21 @@ impl SliceFields {
         Ok(electric)
     }
 
+    /// The fields `share` of the way from these to `other`.
+    ///
+    /// # Errors
+    /// If the shapes differ.
+    pub fn towards(&self, other: &Self, share: f64) -> Result<Self, Error> {
+        Ok(Self {
+            psi: self.psi.towards(&other.psi, share)?,
+            wake: self.wake.towards(&other.wake, share)?,
+            e_z: self.e_z.towards(&other.e_z, share)?,
+            b_z: self.b_z.towards(&other.b_z, share)?,
+            b_perp: self.b_perp.towards(&other.b_perp, share)?,
+            plasma_b_perp: self.plasma_b_perp.towards(&other.plasma_b_perp, share)?,
+        })
+    }
+
     /// The fields on the whole radius, from those on a piece of it. Every member must call it.
     ///
     /// # Errors

@@ -1,5 +1,5 @@
-use azimodal::{Complex64, ComplexField, RealField};
-use qsa_grid::{Coupled, Error, Helmholtz, RadialGrid};
+use azimodal::{Complex64, ComplexField, Field, RealField};
+use qsa_grid::{Coupled, Error, Harmonic, Helmholtz, RadialGrid};
 
 use crate::SliceFields;
 
@@ -7,18 +7,24 @@ use crate::SliceFields;
 ///
 /// On each slice call [`solve_beams`](Self::solve_beams), then [`solve_wake`](Self::solve_wake),
 /// and then, once W, E_z and B_z have given G, [`solve_magnetic`](Self::solve_magnetic).
+///
+/// A [round](WakeSolver::round) one takes its vectors as real fields.
 #[derive(Clone, Debug)]
-pub struct WakeSolver {
+pub struct WakeSolver<T = Complex64> {
     grid: RadialGrid,
     scalar: Helmholtz,
     vector: Helmholtz,
     tolerance: f64,
     fields: SliceFields,
-    beam_b_perp: ComplexField,
+    wake: Field<T>,
+    /// −ẑ×B⊥, which is along r in a round wake: the plasma's, the beams' and their sum.
+    of_plasma: Field<T>,
+    of_beams: Field<T>,
+    magnetic: Field<T>,
     has_beams: bool,
-    real: RealField,
-    complex: ComplexField,
-    source: ComplexField,
+    potential: RealField,
+    source: Field<T>,
+    room: ComplexField,
 }
 
 impl WakeSolver {
@@ -27,17 +33,48 @@ impl WakeSolver {
 
     /// A solver for harmonics up to `max_mode`, with all fields zero.
     pub fn new(grid: &RadialGrid, max_mode: usize) -> Self {
-        let fields = SliceFields::zeros(max_mode, grid.nodes());
+        Self::for_harmonics(grid, max_mode)
+    }
+}
+
+impl WakeSolver<f64> {
+    /// A solver for M = 0 and a plasma that has no J_φ, with all fields zero.
+    pub fn round(grid: &RadialGrid) -> Self {
+        Self::for_harmonics(grid, 0)
+    }
+
+    /// W_r and B_φ as last solved.
+    pub fn round_parts(&self) -> [&RealField; 2] {
+        [
+            &self.wake,
+            if self.has_beams {
+                &self.magnetic
+            } else {
+                &self.of_plasma
+            },
+        ]
+    }
+}
+
+impl<T: Harmonic> WakeSolver<T> {
+    fn for_harmonics(grid: &RadialGrid, max_mode: usize) -> Self {
+        let (fields, zeros) = (
+            SliceFields::zeros(max_mode, grid.nodes()),
+            Field::zeros(max_mode, grid.nodes()),
+        );
         Self {
             grid: grid.clone(),
             scalar: Helmholtz::poisson(grid, max_mode, 0),
             vector: Helmholtz::poisson(grid, max_mode, 1),
-            tolerance: Self::DEFAULT_TOLERANCE,
-            beam_b_perp: fields.wake.clone(),
+            tolerance: WakeSolver::DEFAULT_TOLERANCE,
+            wake: zeros.clone(),
+            of_plasma: zeros.clone(),
+            of_beams: zeros.clone(),
+            magnetic: zeros.clone(),
             has_beams: false,
-            real: fields.psi.clone(),
-            complex: fields.wake.clone(),
-            source: fields.wake.clone(),
+            potential: fields.psi.clone(),
+            source: zeros,
+            room: fields.wake.clone(),
             fields,
         }
     }
@@ -54,10 +91,17 @@ impl WakeSolver {
         &self.fields
     }
 
+    /// W as last solved, in this solver's kind of number.
+    pub fn wake(&self) -> &Field<T> {
+        &self.wake
+    }
+
     /// Zeroes the fields. The last B⊥ starts the next iteration, so a sweep that must not depend on
     /// the one before begins with this.
     pub fn reset(&mut self) {
-        self.fields = SliceFields::zeros(self.real.max_mode(), self.real.nodes());
+        self.fields = SliceFields::zeros(self.wake.max_mode(), self.wake.nodes());
+        self.wake.clear();
+        self.of_plasma.clear();
         self.has_beams = false;
     }
 
@@ -71,13 +115,12 @@ impl WakeSolver {
         let Some(density) = density else {
             return Ok(());
         };
-        self.real.assign(density)?;
-        self.scalar.solve_real(&mut self.real)?; // −φ_b
-        self.complex.assign_real(&self.real)?;
-        self.complex.scale(Complex64::I);
-        self.beam_b_perp.clear();
+        self.potential.assign(density)?;
+        self.scalar.solve_real(&mut self.potential)?; // −φ_b
+        self.of_beams.clear();
+        let potential = T::of_scalar(&self.potential, &mut self.room)?;
         self.grid
-            .add_gradient(1.0, &self.complex, 0, &mut self.beam_b_perp)?;
+            .add_gradient(1.0, potential, 0, &mut self.of_beams)?;
         self.has_beams = true;
         Ok(())
     }
@@ -89,7 +132,7 @@ impl WakeSolver {
     pub fn solve_wake(
         &mut self,
         flux: &RealField,
-        current: &ComplexField,
+        current: &Field<T>,
     ) -> Result<&SliceFields, Error> {
         let SliceFields {
             psi,
@@ -101,17 +144,17 @@ impl WakeSolver {
         psi.assign(flux)?;
         psi.scale(-1.0);
         self.scalar.solve_real(psi)?;
-        self.complex.assign_real(psi)?;
-        wake.clear();
-        self.grid.add_gradient(-1.0, &self.complex, 0, wake)?;
+        self.wake.clear();
+        self.grid
+            .add_gradient(-1.0, T::of_scalar(psi, &mut self.room)?, 0, &mut self.wake)?;
+        T::widen(&self.wake, false, wake)?;
 
         // One complex equation serves both: ∇⊥² (E_z − iB_z) = ∇⊥·J⊥ + i ẑ·∇⊥×J⊥.
-        self.complex.clear();
+        self.source.clear();
         self.grid
-            .add_divergence(1.0, current, 1, &mut self.complex)?;
-        self.scalar.solve(&mut self.complex)?;
-        self.complex.split_into(e_z, b_z)?;
-        b_z.scale(-1.0);
+            .add_divergence(1.0, current, 1, &mut self.source)?;
+        T::solve(&self.scalar, &mut self.source)?;
+        T::split_conjugate(&self.source, [e_z, b_z])?;
         Ok(&self.fields)
     }
 
@@ -121,7 +164,7 @@ impl WakeSolver {
     /// If a source has other harmonics or nodes, or the coupled system has no finite solution.
     pub fn solve_magnetic(
         &mut self,
-        current_rate: &ComplexField,
+        current_rate: &Field<T>,
         current_z: &RealField,
         chi: &RealField,
     ) -> Result<Coupled, Error> {
@@ -131,20 +174,33 @@ impl WakeSolver {
             ..
         } = &mut self.fields;
         self.source.assign(current_rate)?;
-        self.complex.assign_real(current_z)?;
+        let current_z = T::of_scalar(current_z, &mut self.room)?;
         self.grid
-            .add_gradient(1.0, &self.complex, 0, &mut self.source)?;
-        self.source.scale(Complex64::I);
+            .add_gradient(1.0, current_z, 0, &mut self.source)?;
         if self.has_beams {
-            self.source.add_real_product(-1.0, chi, &self.beam_b_perp)?;
+            T::add_real_product(&mut self.source, -1.0, chi, &self.of_beams)?;
         }
-        let solved =
-            self.vector
-                .solve_coupled(0.0, chi, &self.source, self.tolerance, plasma_b_perp)?;
-        b_perp.assign(plasma_b_perp)?;
+        let solved = T::solve_coupled(
+            &mut self.vector,
+            chi,
+            &self.source,
+            self.tolerance,
+            &mut self.of_plasma,
+        )?;
+        T::widen(&self.of_plasma, true, plasma_b_perp)?;
         if self.has_beams {
-            b_perp.add_scaled(1.0, &self.beam_b_perp)?;
+            self.magnetic
+                .assign_sum([(1.0, &self.of_plasma), (1.0, &self.of_beams)])?;
         }
+        T::widen(
+            if self.has_beams {
+                &self.magnetic
+            } else {
+                &self.of_plasma
+            },
+            true,
+            b_perp,
+        )?;
         Ok(solved)
     }
 }

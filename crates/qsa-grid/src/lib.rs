@@ -2,6 +2,7 @@
 
 mod error;
 mod geometry;
+mod harmonics;
 mod locate;
 mod operators;
 mod partition;
@@ -13,6 +14,7 @@ mod xi;
 
 pub use azimodal;
 pub use error::Error;
+pub use harmonics::Harmonic;
 pub use radial::RadialGrid;
 pub use solve::{Coupled, Helmholtz, Wall};
 pub use team::{Team, ThreadTeam};

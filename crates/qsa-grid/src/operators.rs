@@ -4,7 +4,7 @@ use azimodal::{Complex64, ComplexField, Field, Scalar};
 use itertools::izip;
 
 use crate::geometry::Stencil;
-use crate::{Error, RadialGrid};
+use crate::{Error, Harmonic, RadialGrid};
 
 /// One harmonic's operator: a stencil, plus `weight` times a coefficient on the diagonal.
 struct RowOperator<'a> {
@@ -21,12 +21,12 @@ impl RadialGrid {
     ///
     /// # Errors
     /// If a field does not fit the grid or the other.
-    pub fn add_gradient(
+    pub fn add_gradient<T: Harmonic>(
         &self,
         factor: f64,
-        f: &ComplexField,
+        f: &Field<T>,
         spin: i32,
-        sum: &mut ComplexField,
+        sum: &mut Field<T>,
     ) -> Result<(), Error> {
         self.add_rows(factor, f, sum, |m| self.ladder(m + spin as isize, 1))
     }
@@ -37,12 +37,12 @@ impl RadialGrid {
     ///
     /// # Errors
     /// If a field does not fit the grid or the other.
-    pub fn add_divergence(
+    pub fn add_divergence<T: Harmonic>(
         &self,
         factor: f64,
-        f: &ComplexField,
+        f: &Field<T>,
         spin: i32,
-        sum: &mut ComplexField,
+        sum: &mut Field<T>,
     ) -> Result<(), Error> {
         self.add_rows(factor, f, sum, |m| self.ladder(m + spin as isize, -1))
     }
@@ -142,28 +142,25 @@ impl RadialGrid {
         }
     }
 
-    fn add_rows<'a>(
+    fn add_rows<'a, T: Harmonic>(
         &self,
         factor: f64,
-        f: &ComplexField,
-        sum: &mut ComplexField,
+        f: &Field<T>,
+        sum: &mut Field<T>,
         operator_of: impl Fn(isize) -> RowOperator<'a>,
     ) -> Result<(), Error> {
         self.expect_fit(f)?;
         sum.expect_shape(f.max_mode(), f.nodes())?;
-        for (m, row, sums) in izip!(f.modes(), f.rows(), sum.rows_mut()) {
+        if size_of::<T>() == size_of::<f64>() {
+            f.expect_shape(0, f.nodes())?;
+        }
+        for (m, row, sums) in izip!(-(f.max_mode() as isize).., f.rows(), sum.rows_mut()) {
             self.add_row(factor, &operator_of(m), row, sums);
         }
         self.share_guards(sum)
     }
 
-    fn add_row(
-        &self,
-        factor: f64,
-        operator: &RowOperator,
-        f: &[Complex64],
-        sums: &mut [Complex64],
-    ) {
+    fn add_row<T: Scalar>(&self, factor: f64, operator: &RowOperator, f: &[T], sums: &mut [T]) {
         let RowOperator {
             stencil,
             diagonal,

@@ -4,7 +4,6 @@ pub mod beam;
 pub mod ionization;
 mod mesh;
 pub mod plasma;
-mod simd;
 
 pub use mesh::{Forces, Ponderomotive};
 pub use {azimodal, qsa_grid};

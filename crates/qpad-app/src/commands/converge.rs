@@ -23,7 +23,7 @@ pub struct Args {
     set: Vec<String>,
 }
 
-const REFINEMENTS: [(Refinement, &str); 8] = [
+const REFINEMENTS: [(Refinement, &str); 9] = [
     (Refinement::Radial, "dr/2"),
     (Refinement::Xi, "dxi/2"),
     (Refinement::Step, "ds/2"),
@@ -32,6 +32,7 @@ const REFINEMENTS: [(Refinement, &str); 8] = [
     (Refinement::Radius, "radius*2"),
     (Refinement::Window, "window*1.6"),
     (Refinement::Modes, "M+1"),
+    (Refinement::Shortcuts, "no shortcuts"),
 ];
 
 /// Results that are often near zero, each with another of the same beam or laser, and the share of that

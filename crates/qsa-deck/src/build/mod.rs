@@ -194,6 +194,7 @@ fn wake_options(solver: &Reader<'_>) -> WakeOptions {
     options.max_passes = solver.given("passes");
     options.relative_tolerance = solver.given("relative_tolerance");
     options.absolute_tolerance = solver.given("absolute_tolerance");
+    options.shortcuts = solver.given("shortcuts");
     options
 }
 

@@ -52,6 +52,7 @@ const SOLVER: &[Key] = &[
     key("passes", Whole(1, 1000), Optional, "The most passes of the corrector in a slice."),
     key("relative_tolerance", NOT_NEGATIVE, Optional, "The corrector stops when a pass changes its result by less than this fraction."),
     key("absolute_tolerance", NOT_NEGATIVE, Optional, "It also stops when the change is less than this."),
+    key("shortcuts", NOT_NEGATIVE, Optional, "The error, as a share of the wake, that each [shortcut](physics.md#shortcuts) may make: 0.005, or five times `relative_tolerance` if that is less. 0 turns them off."),
     key("chi", Choice(&["centred", "lagged"]), Is("\"centred\""), "Whether lasers see χ extrapolated to the middle of a step (second order in Δs), or from its start as in QPAD (first order)."),
 ];
 

@@ -20,7 +20,7 @@ use crate::syntax::Node;
 
 const SIMULATION: &str = "algorithm nodes grid box field_boundary max_mode interpolation n0 time dt nbeams nspecies \
 nneutrals nlasers dump_restart ndump_restart read_restart restart_timestep iter_max iter_reltol iter_abstol verbose \
-relax_fac if_timing random_seed";
+relax_fac if_timing random_seed shortcuts";
 
 const MOST_PASSES: f64 = 1000.0;
 
@@ -169,6 +169,7 @@ fn solver(simulation: &Section<'_>, notes: &mut Vec<Note>) -> Node {
         ("iter_max", "passes"),
         ("iter_reltol", "relative_tolerance"),
         ("iter_abstol", "absolute_tolerance"),
+        ("shortcuts", "shortcuts"),
     ] {
         if let Some(node) = simulation.optional(name) {
             solver.insert(native, node.clone());

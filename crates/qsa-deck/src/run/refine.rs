@@ -3,7 +3,7 @@
 use super::Run;
 use crate::build;
 use crate::error::Result;
-use crate::syntax::Node;
+use crate::syntax::{Node, Value};
 
 /// A QPAD particle file counts charge in cells, so this must follow their size.
 const RAW_CHARGE: [&str; 3] = ["beam", "raw", "charge_factor"];
@@ -14,7 +14,7 @@ const RAW_CHARGE: [&str; 3] = ["beam", "raw", "charge_factor"];
 pub enum Refinement {
     /// Halve Δr.
     Radial,
-    /// Halve Δξ.
+    /// Halve Δξ, and the plasma's strides with it.
     Xi,
     /// Halve every Δs.
     Step,
@@ -30,6 +30,8 @@ pub enum Refinement {
     PlasmaParticles,
     /// As `Particles`, for beams alone.
     BeamParticles,
+    /// Take no shortcut that has an error.
+    Shortcuts,
 }
 
 impl Refinement {
@@ -69,6 +71,7 @@ impl Run {
             }
             Refinement::Xi => {
                 set_cells(&mut deck, 1, 2.0 * self.xi.slices() as f64);
+                self.scale_shortcuts(&mut deck, 0.25);
                 scale(&mut deck, &RAW_CHARGE, Some(1.0), 2.0);
             }
             Refinement::Step if self.steps() > 0 => {
@@ -77,6 +80,7 @@ impl Run {
             Refinement::Particles => self.double_particles(&mut deck, &["plasma", "gas", "beam"]),
             Refinement::PlasmaParticles => self.double_particles(&mut deck, &["plasma", "gas"]),
             Refinement::BeamParticles => self.double_particles(&mut deck, &["beam"]),
+            Refinement::Shortcuts => self.scale_shortcuts(&mut deck, 0.0),
             Refinement::Radius => self.widen(&mut deck),
             Refinement::Window => self.lengthen(&mut deck),
             Refinement::Modes if !self.is_exactly_round() => {
@@ -105,6 +109,21 @@ impl Run {
         (run.dialect, run.nodes) = (self.dialect, self.nodes);
         (run.output, run.checkpoint) = (self.output.clone(), self.checkpoint.clone());
         Ok(run)
+    }
+
+    fn scale_shortcuts(&self, deck: &mut Node, factor: f64) {
+        if self.species.is_empty() && self.gases.is_empty() {
+            return;
+        }
+        if deck.get("solver").is_none() {
+            deck.put("solver", Value::Table(Vec::new()));
+        }
+        scale(
+            deck,
+            &["solver", "shortcuts"],
+            Some(self.wake.shortcut_error()),
+            factor,
+        );
     }
 
     fn is_exactly_round(&self) -> bool {

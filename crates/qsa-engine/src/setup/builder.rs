@@ -126,9 +126,13 @@ impl SetupBuilder {
                 .and_then(|_| pulse.sample(grid, *max_mode, xi.front()))
                 .map_err(|cause| refused(name, cause))?;
         }
-        let mut tolerances = [setup.wake.relative_tolerance, setup.wake.absolute_tolerance]
-            .into_iter()
-            .flatten();
+        let mut tolerances = [
+            setup.wake.relative_tolerance,
+            setup.wake.absolute_tolerance,
+            setup.wake.shortcuts,
+        ]
+        .into_iter()
+        .flatten();
         if let Some(bad) = tolerances.find(|tolerance| !(0.0..).contains(tolerance)) {
             return Err(refused(
                 "the corrector",

@@ -3,7 +3,7 @@
 use pgc_envelope::ChiTiming;
 use qsa_fields::WakeOptions;
 use qsa_grid::{RadialGrid, XiGrid};
-use qsa_particles::beam::Pusher;
+use qsa_particles::beam::{Beam, Pusher};
 
 use super::parts::{GasSpecies, Laser, NamedBeam, Species};
 
@@ -66,10 +66,40 @@ impl Setup {
             .chain(self.gases.iter().map(|gas| &gas.electrons))
     }
 
+    /// Whether beams alone drive a round plasma, all the same at ±y, and one is off the axis along x.
+    /// Its hosing then dwarfs any that the particles' noise would start along y.
+    pub(crate) fn hoses_in_x_alone(&self) -> bool {
+        let beams = || self.beams.iter().map(|named| &named.beam);
+        self.wake.shortcut_error() > 0.0
+            && self.lasers.is_empty()
+            && self.gases.is_empty()
+            && self
+                .species
+                .iter()
+                .all(|species| species.density.is_round())
+            && beams().all(|beam| beam.is_even_in(1))
+            && beams().any(|beam| !beam.is_even_in(0))
+    }
+
+    /// Whether each particle of a beam stands for its image through the axis too, which is exact.
+    pub(crate) fn folds(&self, beam: &Beam) -> bool {
+        self.max_mode == 0 && beam.is_paired()
+    }
+
     pub(crate) fn has_frozen_beam(&self) -> bool {
         self.beams
             .iter()
             .any(|named| named.beam.pusher() == Pusher::Frozen)
+    }
+
+    /// The radians of the wake in the window, at the highest density in the inner half of the box.
+    pub(crate) fn window_phase(&self, s: f64) -> f64 {
+        let radii = [0.0, 0.125, 0.25, 0.5].map(|share| share * self.grid.radius());
+        let squared = radii
+            .map(|r| self.plasma_frequency_squared(r, s))
+            .into_iter()
+            .fold(0.0, f64::max);
+        squared.sqrt() * (self.xi.back() - self.xi.front())
     }
 
     /// ωp², or −χ, of the plasma at rest on the x axis, counting one electron an atom of gas.

@@ -5,7 +5,8 @@ use qsa_grid::RadialGrid;
 use qsa_particles::Ponderomotive;
 use qsa_particles::beam::{Bin, BinFields, Deposition, Moments, Pusher, Tracker};
 
-use super::wake::{Wake, forces};
+use super::solver::forces;
+use super::wake::Wake;
 use crate::error::Fault;
 use crate::observer::{Observer, Wants};
 use crate::setup::Setup;
@@ -25,30 +26,39 @@ pub(super) struct Beams {
     /// The sum of the beams on this piece of the grid, unless there is none on the slice.
     total: RealField,
     is_present: bool,
+    has_lasers: bool,
+    /// Whether the part of their density that is odd in y, which is noise, is dropped.
+    is_mirrored: bool,
     fields: BinFields,
+    /// The last slice that is in `fields`, and whether the bins of this stride need them.
+    kept: Option<usize>,
+    needs_fields: bool,
     whole_laser: Ponderomotive,
 }
 
 #[derive(Debug)]
 struct Beam {
     deposit: Deposition,
-    /// Of the whole team's particles, on the whole radius.
-    density: RealField,
     axis_excess: f64,
     /// ∫ |ρ| dV and ∫ |ρ| |a|² dV over this piece of the grid, in the same arbitrary unit.
     overlap: [f64; 2],
     tracker: Tracker,
     has_open_wall: bool,
+    is_folded: bool,
     summary: BeamSummary,
 }
 
 impl Beams {
-    pub fn new(setup: &Setup, grid: &RadialGrid) -> Self {
+    pub fn new(setup: &Setup, grid: &RadialGrid, is_mirrored: bool) -> Self {
         Self {
+            is_mirrored,
             grid: grid.clone(),
             beams: Vec::new(),
             total: RealField::zeros(setup.max_mode, grid.nodes()),
             is_present: false,
+            has_lasers: !setup.lasers.is_empty(),
+            kept: None,
+            needs_fields: false,
             fields: BinFields::new(&setup.grid, setup.max_mode),
             whole_laser: Ponderomotive::new(&setup.grid, setup.max_mode),
         }
@@ -57,33 +67,71 @@ impl Beams {
     pub fn begin(&mut self, setup: &Setup, step: &Step) {
         let beams = setup.beams.iter().map(|named| Beam {
             deposit: Deposition::new(&setup.grid, setup.xi, setup.max_mode),
-            density: RealField::zeros(setup.max_mode, setup.grid.nodes()),
             axis_excess: named.beam.axis_excess(&setup.grid, step.s),
             overlap: [0.0; 2],
             tracker: Tracker::new(&named.beam, setup.xi),
+            is_folded: setup.folds(&named.beam),
             has_open_wall: named.beam.has_open_wall(),
             summary: BeamSummary::default(),
         });
-        self.beams = beams.collect();
+        (self.beams, self.kept, self.needs_fields) = (beams.collect(), None, false);
     }
 
-    /// Completes ρ_b on the slice in front of these bins.
-    pub fn deposit(&mut self, bins: &[Bin], laser: Option<&Ponderomotive>) -> Result<(), Fault> {
-        self.total.clear();
-        self.is_present = false;
-        for (beam, bin) in self.beams.iter_mut().zip(bins) {
-            beam.density.assign(beam.deposit.deposit(bin)?)?;
-            if anywhere(&self.grid, !beam.deposit.is_zero()) {
-                self.grid.sum(beam.density.as_mut_slice());
-                let piece = self.grid.restrict(&beam.density)?;
-                self.total.add_scaled(1.0, &piece)?;
-                for node in self.grid.owned() {
-                    let charge = piece.round()[node].abs() * self.grid.volumes()[node];
+    /// Completes each beam's ρ on the slice in front of these bins, and notes its current.
+    pub fn deposit(
+        &mut self,
+        bins: &mut [Bin],
+        currents: &mut Vec<f64>,
+    ) -> Result<Vec<Option<RealField>>, Fault> {
+        let deposit = |(beam, bin): (&mut Beam, &mut Bin)| {
+            // As it is loaded, or saved by the first release, a bin has both of each pair.
+            if beam.is_folded && anywhere(&self.grid, bin.has_images()) {
+                bin.fold_pairs();
+            }
+            beam.deposit.deposit(bin)?;
+            let mut current = [beam.deposit.line_charge().abs()];
+            self.grid.sum(&mut current);
+            currents.push(current[0]);
+            Ok(anywhere(&self.grid, !beam.deposit.is_zero()).then(|| {
+                let mut density = beam.deposit.field().clone();
+                if self.is_mirrored {
+                    density
+                        .rows_mut()
+                        .skip(2)
+                        .step_by(2)
+                        .for_each(|sine| sine.fill(0.0));
+                }
+                self.grid.sum(density.as_mut_slice());
+                density
+            }))
+        };
+        self.beams.iter_mut().zip(bins).map(deposit).collect()
+    }
+
+    /// Takes the densities of the slice that the plasma is on.
+    pub fn take(
+        &mut self,
+        densities: &[Option<RealField>],
+        laser: Option<&Ponderomotive>,
+    ) -> Result<(), Fault> {
+        if std::mem::take(&mut self.is_present) {
+            self.total.clear();
+        }
+        for (beam, density) in self.beams.iter_mut().zip(densities) {
+            let Some(density) = density else { continue };
+            let piece = self.grid.restrict(density)?;
+            self.total.add_scaled(1.0, &piece)?;
+            self.is_present = true;
+            if self.has_lasers {
+                let charges = self
+                    .grid
+                    .owned()
+                    .map(|node| (node, piece.round()[node].abs() * self.grid.volumes()[node]));
+                for (node, charge) in charges.filter(|(_, charge)| *charge > 0.0) {
                     beam.overlap[0] += charge;
                     beam.overlap[1] +=
                         laser.map_or(0.0, |laser| charge * laser.intensity().round()[node]);
                 }
-                self.is_present = true;
             }
         }
         Ok(())
@@ -94,47 +142,67 @@ impl Beams {
         self.is_present.then_some(&self.total)
     }
 
-    /// Each beam's ρ on the whole radius.
-    pub fn shown_densities(&self) -> Vec<RealField> {
-        let shown = |beam: &Beam| {
-            let mut density = beam.density.clone();
+    /// The beams' `densities` as people should see them.
+    pub fn shown(&self, densities: &[Option<RealField>]) -> Vec<RealField> {
+        let shown = |(beam, density): (&Beam, &Option<RealField>)| {
+            let none = || RealField::zeros(self.total.max_mode(), self.grid.cells() + 1);
+            let mut density = density.clone().unwrap_or_else(none);
             density.round_mut()[0] /= beam.axis_excess;
             density
         };
-        self.beams.iter().map(shown).collect()
+        self.beams.iter().zip(densities).map(shown).collect()
     }
 
-    /// Keeps this slice's fields, if the bins on either side of it will need them.
-    pub fn keep_fields(
+    /// Looks over the slices of the next stride, and keeps the fields at its start if their bins need them.
+    pub fn look_over<'a>(
         &mut self,
-        behind: &DriverSlice,
-        in_front: Option<&DriverSlice>,
+        slices: impl Iterator<Item = &'a DriverSlice>,
         wake: &Wake,
         laser: Option<&Ponderomotive>,
     ) -> Result<(), Fault> {
-        let mut bins = in_front
-            .into_iter()
-            .chain([behind])
-            .flat_map(|slice| self.beams.iter().zip(&slice.beams));
-        if self.beams.is_empty()
-            || !anywhere(
+        let mut bins = slices.flat_map(|slice| self.beams.iter().zip(&slice.beams));
+        self.needs_fields = !self.beams.is_empty()
+            && anywhere(
                 &self.grid,
                 bins.any(|(beam, bin)| beam.tracker.needs_fields(bin)),
-            )
-        {
-            return Ok(());
-        }
-        let mut laser = laser;
-        if let (Some(part), Some(_)) = (laser, self.grid.team()) {
-            self.whole_laser
-                .set(&self.grid.assemble(part.intensity())?)?;
-            laser = Some(&self.whole_laser);
-        }
-        Ok(self.fields.shift(&forces(&*wake.whole_fields()?, laser))?)
+            );
+        self.keep_fields(wake, laser)
     }
 
-    pub fn keep_fields_past_end(&mut self) {
+    /// Keeps the fields of the plasma's slice, if the bins of this stride need them.
+    pub fn keep_fields(&mut self, wake: &Wake, laser: Option<&Ponderomotive>) -> Result<(), Fault> {
+        if !self.needs_fields || self.kept.replace(wake.slice()) == Some(wake.slice()) {
+            return Ok(());
+        }
+        if self.grid.team().is_none() {
+            self.fields.shift(&wake.forces(laser))?;
+        } else {
+            if let Some(part) = laser {
+                self.whole_laser
+                    .set(&self.grid.assemble(part.intensity())?)?;
+            }
+            self.fields.shift(&forces(
+                &*wake.whole_fields()?,
+                laser.map(|_| &self.whole_laser),
+            ))?;
+        }
+        self.fields.spread_over(
+            wake.slice().saturating_sub(wake.last_stride()),
+            wake.slice(),
+        );
+        Ok(())
+    }
+
+    /// Keeps the fields for the bins of the `last` slice, which have none behind them.
+    pub fn keep_fields_past_end(
+        &mut self,
+        last: &DriverSlice,
+        wake: &Wake,
+        laser: Option<&Ponderomotive>,
+    ) -> Result<(), Fault> {
+        self.look_over([last].into_iter(), wake, laser)?;
         self.fields.shift_past_end();
+        Ok(())
     }
 
     /// Measures and shows the bins at this step, and takes them to the next.
@@ -154,8 +222,9 @@ impl Beams {
                 }
                 if wants.contains(Wants::BEAM_PARTICLES) {
                     let whole = team::joined(&self.grid, bin)?;
+                    let unfolded = beam.is_folded.then(|| whole.particles().with_images());
                     observer
-                        .beam_particles(index, whole.particles())
+                        .beam_particles(index, unfolded.as_ref().unwrap_or(whole.particles()))
                         .map_err(Fault::Observer)?;
                 }
                 Ok::<_, Fault>(())
@@ -177,6 +246,9 @@ impl Beams {
                 whole.moments.merge(&part.moments);
                 whole.losses += part.losses;
                 whole.beyond_wall += part.beyond_wall;
+            }
+            if beam.is_folded {
+                whole.moments = whole.moments.with_images();
             }
             Ok(whole)
         };

@@ -4,6 +4,7 @@ use azimodal::RealField;
 use pgc_envelope::{Centring, EnvelopeSlice, EnvelopeSolver, Measures, Meter, Outflow};
 use qsa_grid::RadialGrid;
 
+use super::wake::Wake;
 use crate::error::Fault;
 use crate::setup::Setup;
 use crate::step::Step;
@@ -15,7 +16,7 @@ pub(super) struct Envelopes {
     solvers: Vec<EnvelopeSolver>,
     meters: Vec<Meter>,
     centring: Centring,
-    /// This slice's χ. It is a copy, so that the plasma can move on meanwhile.
+    /// This slice's χ, unless there is no plasma. It is a copy, so that the plasma can move on meanwhile.
     chi: Option<RealField>,
     /// Whether a step follows this one.
     advances: bool,
@@ -44,7 +45,8 @@ impl Envelopes {
             solvers: solvers.collect::<Result<_, _>>()?,
             meters: Vec::new(),
             centring: Centring::new(setup.chi, grid, setup.max_mode),
-            chi: None,
+            chi: (!setup.lasers.is_empty() && setup.populations().next().is_some())
+                .then(|| RealField::zeros(setup.max_mode, grid.nodes())),
             advances: false,
         })
     }
@@ -68,22 +70,32 @@ impl Envelopes {
         Ok(())
     }
 
-    /// Takes this slice's χ, or `None` in vacuum.
-    pub fn enter(&mut self, chi: Option<&RealField>) {
-        match (&mut self.chi, chi.filter(|_| !self.solvers.is_empty())) {
-            (Some(kept), Some(chi)) => kept.clone_from(chi),
-            (kept, chi) => *kept = chi.cloned(),
+    /// Measures the next slice, and notes each laser's power there.
+    pub fn measure(
+        &mut self,
+        slices: &[EnvelopeSlice],
+        powers: &mut Vec<f64>,
+    ) -> Result<(), Fault> {
+        for (meter, slice) in self.meters.iter_mut().zip(slices) {
+            meter.push(slice)?;
+            powers.push(meter.last_power());
         }
+        Ok(())
     }
 
-    /// Measures the slice's envelopes, and takes them to the next step through the χ that they drove.
+    /// Takes a slice's χ.
+    pub fn enter(&mut self, wake: &Wake, slice: usize) -> Result<(), Fault> {
+        if let (true, Some(chi)) = (self.advances, &mut self.chi) {
+            wake.chi_on(slice, chi)?;
+        }
+        Ok(())
+    }
+
+    /// Takes the slice's envelopes to the next step through the χ that they drove.
     pub fn advance(&mut self, drivers: Option<&mut DriverSlice>) -> Result<(), Fault> {
         let Some(drivers) = drivers else {
             return Ok(());
         };
-        for (meter, slice) in self.meters.iter_mut().zip(&drivers.lasers) {
-            meter.push(slice)?;
-        }
         let mut lasers = self.solvers.iter().zip(&drivers.lasers);
         if !self.advances || lasers.all(|(solver, slice)| solver.skips(slice)) {
             drivers.last_chi = None;

@@ -6,7 +6,7 @@ use qsa_grid::RadialGrid;
 use qsa_particles::ionization::{Atoms, Light, Oscillation};
 
 use super::lasers::Lasers;
-use super::wake::{Wake, forces};
+use super::wake::Wake;
 use crate::error::Fault;
 use crate::setup::{GasSpecies, Setup};
 use crate::step::Step;
@@ -18,7 +18,12 @@ pub(super) struct Gases {
     /// The plasma species that takes the first gas's electrons.
     first_species: usize,
     s: f64,
+    spacing: f64,
+    tolerance: f64,
+    /// The light on the last slice: its squared peak and how it oscillates, or else its Stokes parameters.
     peak_squared: RealField,
+    oscillation: Option<Oscillation>,
+    stokes: Option<Vec<[RealField; 3]>>,
 }
 
 impl Gases {
@@ -28,6 +33,10 @@ impl Gases {
             gases: Vec::new(),
             first_species: setup.species.len(),
             s: 0.0,
+            tolerance: setup.wake.shortcut_error(),
+            spacing: setup.xi.spacing(),
+            oscillation: None,
+            stokes: None,
             peak_squared: RealField::zeros(setup.max_mode, grid.nodes()),
         }
     }
@@ -36,7 +45,7 @@ impl Gases {
     pub fn begin(&mut self, setup: &Setup, step: &Step) -> Result<(), Fault> {
         self.s = step.s;
         self.gases.clear();
-        for gas in &setup.gases {
+        for gas in setup.gases.iter().filter(|_| step.has_wake) {
             let lattice = gas.electrons.kind.lattice();
             let atoms = Atoms::new(
                 &gas.gas,
@@ -50,45 +59,49 @@ impl Gases {
         Ok(())
     }
 
-    /// Adds the electrons that this slice's fields free to the plasma, with their ions.
-    pub fn ionize(
-        &mut self,
-        envelopes: &[EnvelopeSlice],
-        lasers: &mut Lasers,
-        wake: &mut Wake,
-    ) -> Result<(), Fault> {
+    /// Works out the light's field on the next slice. Its derivative needs every one.
+    pub fn light(&mut self, envelopes: &[EnvelopeSlice], lasers: &mut Lasers) -> Result<(), Fault> {
         if self.gases.is_empty() {
             return Ok(());
         }
         let superposition = &mut lasers.superposition;
-        let (polarization, stokes) = if superposition.has_named_polarizations() {
-            (
-                superposition.peak_field_squared(envelopes, &mut self.peak_squared)?,
-                None,
-            )
-        } else {
-            (None, Some(superposition.stokes(envelopes)?))
-        };
-        let light = polarization.map(|polarization| Light {
-            peak_squared: &self.peak_squared,
-            oscillation: match polarization {
+        if superposition.has_named_polarizations() {
+            let polarization =
+                superposition.peak_field_squared(envelopes, &mut self.peak_squared)?;
+            self.oscillation = polarization.map(|polarization| match polarization {
                 Polarization::Linear => Oscillation::Linear,
                 Polarization::Circular => Oscillation::Circular,
-            },
+            });
+        } else {
+            self.stokes = Some(superposition.stokes(envelopes)?.to_vec());
+        }
+        Ok(())
+    }
+
+    /// Adds the electrons that the plasma's slice frees to it, with their ions, before its next `stride`.
+    pub fn ionize(&mut self, wake: &mut Wake, stride: usize) -> Result<(), Fault> {
+        let light = self.oscillation.map(|oscillation| Light {
+            peak_squared: &self.peak_squared,
+            oscillation,
         });
+        let exposure = 0.5 * (wake.last_stride() + stride) as f64 * self.spacing;
         for (species, (gas, atoms)) in (self.first_species..).zip(&mut self.gases) {
             let density = |x, y| gas.electrons.loaded_density(x, y, self.s);
-            let forces = forces(wake.fields(), None);
-            let births = match stokes {
+            let forces = wake.forces(None);
+            atoms.set_spacing(exposure)?;
+            let births = match &self.stokes {
                 Some(colours) => atoms.ionize_polarized(&forces, colours, density)?,
                 None => atoms.ionize(&forces, light, density)?,
             };
             for birth in births {
-                let ([x, y], flux) = (
+                let flux = gas.electrons.kind.charge() * birth.electrons;
+                wake.plasma_mut().inject_at_site(
+                    species,
+                    birth.site,
                     birth.position,
-                    gas.electrons.kind.charge() * birth.electrons,
-                );
-                wake.plasma_mut().inject(species, x, y, flux)?;
+                    flux,
+                    self.tolerance,
+                )?;
             }
         }
         Ok(())

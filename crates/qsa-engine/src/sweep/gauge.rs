@@ -23,7 +23,8 @@ pub(super) struct Gauge {
 
 #[derive(Debug, Default)]
 struct Readings {
-    slice: usize,
+    /// The next slice on which noise may be measured.
+    next_noise: usize,
     /// The largest |E_z⁰|, |ψ⁰| and |ψᴹ| on this piece of the grid.
     peaks: [f64; 3],
     /// The largest ripple and the largest |E_z⁰| in the last tenth of the window.
@@ -50,6 +51,7 @@ impl Gauge {
     /// Reads a slice that has been solved.
     pub fn read(
         &mut self,
+        slice: usize,
         fields: &SliceFields,
         plasma: &Plasma,
         is_driven: bool,
@@ -58,12 +60,17 @@ impl Gauge {
         let peaks = [
             e_z.max_abs_of(0),
             psi.max_abs_of(0),
-            psi.max_abs_of(psi.max_mode()),
+            if psi.max_mode() > 0 {
+                psi.max_abs_of(psi.max_mode())
+            } else {
+                0.0
+            },
         ];
         so_far.peaks = std::array::from_fn(|index| so_far.peaks[index].max(peaks[index]));
 
-        let to_go = self.slices - 1 - so_far.slice;
-        if to_go <= self.slices / 10 && to_go.is_multiple_of(NOISE_STRIDE) {
+        let to_go = self.slices - 1 - slice;
+        if to_go <= self.slices / 10 && slice >= so_far.next_noise {
+            so_far.next_noise = slice + NOISE_STRIDE;
             let whole = self
                 .grid
                 .team()
@@ -75,7 +82,7 @@ impl Gauge {
                 so_far.noise[1].max(whole.e_z.max_abs_of(0)),
             ];
         }
-        if so_far.slice == 0 {
+        if slice == 0 {
             so_far.energy_flux = [plasma.energy_flux(); 2];
         }
         if (so_far.was_driven && !is_driven) || (is_driven && to_go == 0) {
@@ -87,10 +94,6 @@ impl Gauge {
 
     pub fn note_passes(&mut self, passes: Passes, has_beam: bool) {
         self.readings.is_unconverged_ahead_of_a_beam |= has_beam && passes.unconverged_slices > 0;
-    }
-
-    pub fn leave_slice(&mut self) {
-        self.readings.slice += 1;
     }
 
     /// Whether there has been no field at all so far.

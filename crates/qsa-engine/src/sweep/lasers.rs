@@ -64,6 +64,11 @@ impl Lasers {
         Ok(())
     }
 
+    /// The largest |a|² so far in this sweep.
+    pub fn brightest(&self) -> f64 {
+        self.brightest
+    }
+
     /// Whether this slice is in a pulse, and not in its faint tail.
     pub fn is_bright(&self) -> bool {
         self.is_bright

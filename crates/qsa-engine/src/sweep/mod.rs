@@ -1,5 +1,6 @@
 //! One step in s: a sweep over the slices of the window, from front to back.
 
+mod arrival;
 mod beams;
 mod checks;
 mod envelopes;
@@ -7,6 +8,8 @@ mod gases;
 mod gauge;
 mod lasers;
 mod showing;
+mod solver;
+mod strides;
 mod sweeper;
 mod threads;
 mod wake;

@@ -5,13 +5,14 @@ use std::borrow::Cow;
 use qsa_grid::RadialGrid;
 use qsa_particles::plasma::Densities;
 
+use super::arrival::Arrival;
 use super::beams::Beams;
 use super::wake::Wake;
 use crate::error::Fault;
 use crate::observer::{Observer, Slice, Wants};
 use crate::setup::Setup;
 use crate::step::Step;
-use crate::stream::{DriverSlice, convert};
+use crate::stream::convert;
 
 /// What any member of the team wants, since all must help to assemble it.
 pub(super) fn wants(grid: &RadialGrid, slice: usize, observer: &dyn Observer) -> Wants {
@@ -39,7 +40,11 @@ impl Scene<'_> {
     pub fn show(
         &self,
         step: &Step,
-        drivers: &DriverSlice,
+        Arrival {
+            drivers,
+            densities: of_beams,
+            ..
+        }: &Arrival,
         observer: &mut dyn Observer,
     ) -> Result<Wants, Fault> {
         let wants = wants(self.grid, self.slice, observer);
@@ -57,26 +62,30 @@ impl Scene<'_> {
         };
 
         let fields = of_wake(Wants::FIELDS)
-            .then(|| self.wake.whole_fields())
+            .then(|| self.wake.whole_fields_on(self.slice))
             .transpose()?;
-        let chi = of_wake(Wants::FIELDS)
-            .then(|| grid.assemble(plasma.deposits().chi))
-            .transpose()?;
+        let whole_chi = || {
+            let mut chi = plasma.deposits().chi.clone();
+            self.wake.chi_on(self.slice, &mut chi)?;
+            Ok::<_, Fault>(grid.assemble(&chi)?)
+        };
+        let chi = of_wake(Wants::FIELDS).then(whole_chi).transpose()?;
         let envelopes = match wants.contains(Wants::ENVELOPES) {
             false => Cow::default(),
             true if is_whole => Cow::Borrowed(&drivers.lasers[..]),
             true => convert(&drivers.lasers, |field| grid.assemble(field))?.into(),
         };
-        let densities =
-            populations(Wants::DENSITIES).map(|index| assemble(grid, plasma.densities(index)?));
+        let densities = populations(Wants::DENSITIES)
+            .map(|index| assemble(grid, self.wake.densities_on(self.slice, index)?));
         let densities = densities.collect::<Result<Vec<_>, _>>()?;
         let (species, gases) = densities.split_at(densities.len().min(self.setup.species.len()));
         let beams = if wants.contains(Wants::DENSITIES) {
-            self.beams.shown_densities()
+            self.beams.shown(of_beams)
         } else {
             Vec::new()
         };
-        let particles = populations(Wants::PLASMA_PARTICLES).map(|index| plasma.particles(index));
+        let particles = populations(Wants::PLASMA_PARTICLES)
+            .map(|index| plasma.particles_earlier(index, self.wake.share_back(self.slice)));
 
         let slice = Slice {
             step: *step,

@@ -1,13 +1,18 @@
 //! The slice loop.
 
+use std::collections::VecDeque;
+use std::ops::BitOr;
+
 use qsa_grid::RadialGrid;
 
+use super::arrival::Arrival;
 use super::beams::Beams;
 use super::checks;
 use super::envelopes::Envelopes;
 use super::gases::Gases;
 use super::lasers::Lasers;
 use super::showing::{self, Scene};
+use super::strides::Strides;
 use super::threads::Threads;
 use super::wake::Wake;
 use crate::balance::Ledger;
@@ -29,6 +34,9 @@ pub(crate) struct Sweeper<'a> {
     beams: Beams,
     gases: Gases,
     wake: Wake,
+    strides: Strides,
+    /// The slices that have been read, from the one being worked on.
+    ahead: VecDeque<Arrival>,
     /// The slice being worked on, for error messages.
     slice: usize,
 }
@@ -38,10 +46,13 @@ impl<'a> Sweeper<'a> {
     /// it is called in a `rayon` pool of its own, and keeps all of its threads busy.
     pub fn new(setup: &'a Setup, grid: RadialGrid, owns_pool: bool) -> Result<Self, SweepError> {
         let assemble = || {
-            let (lasers, beams) = (Lasers::new(setup, &grid), Beams::new(setup, &grid));
             let (gases, wake) = (
                 Gases::new(setup, &grid),
                 Wake::new(setup, &grid, owns_pool)?,
+            );
+            let (lasers, beams) = (
+                Lasers::new(setup, &grid),
+                Beams::new(setup, &grid, wake.plasma().has_mirror()),
             );
             Ok(Self {
                 setup,
@@ -52,6 +63,8 @@ impl<'a> Sweeper<'a> {
                 beams,
                 gases,
                 wake,
+                strides: Strides::new(setup, &grid)?,
+                ahead: VecDeque::new(),
                 slice: 0,
             })
         };
@@ -85,37 +98,41 @@ impl<'a> Sweeper<'a> {
         let mut in_front: Option<DriverSlice> = None;
         for j in 0..self.setup.xi.slices() {
             self.slice = j;
-            let drivers = self.receive(stream)?; // at s_n, on ξ_j
-            self.lasers.take(&drivers.lasers)?; // |a|²
-            self.beams
-                .deposit(&drivers.beams, self.lasers.ponderomotive())?; // ρ_b
-            let (laser, beams) = (self.lasers.ponderomotive(), self.beams.density());
-            self.wake.deposit(laser, beams)?; // ρ − J_z, J, χ
-            self.threads.side_by_side(
-                || self.wake.solve(laser, beams), // ψ, E, B, and the corrector
-                || self.envelopes.advance(in_front.as_mut()), // slice j − 1 to s_{n+1}
-            )?;
-            self.wake
-                .measure(self.lasers.is_bright(), beams.is_some())?;
-            let wants = self.show(step, &drivers, observer)?;
-
-            if step.has_wake {
-                self.envelopes.enter(self.wake.chi());
+            if self.wake.is_ahead_of(j) {
+                self.stride(in_front.as_ref(), stream, observer)?; // to ξ_j, or a little further
+                let arrival = &self.ahead[self.wake.slice() - j];
+                self.lasers.take(&arrival.drivers.lasers)?; // |a|²
                 self.beams
-                    .keep_fields(&drivers, in_front.as_ref(), &self.wake, laser)?;
-                self.gases
-                    .ionize(&drivers.lasers, &mut self.lasers, &mut self.wake)?;
+                    .take(&arrival.densities, self.lasers.ponderomotive())?; // ρ_b
+                let (laser, beams) = (self.lasers.ponderomotive(), self.beams.density());
+                self.wake.deposit(laser, self.lasers.brightest(), beams)?; // ρ − J_z, J, χ
+                self.threads.side_by_side(
+                    || self.wake.solve(laser, beams), // ψ, E, B, and the corrector
+                    || self.envelopes.advance(in_front.as_mut()), // slice j − 1 to s_{n+1}
+                )?;
                 self.wake
-                    .push(self.lasers.ponderomotive(), self.beams.density())?; // to ξ_{j+1}
+                    .measure(self.lasers.is_bright(), beams.is_some())?;
+                self.beams.keep_fields(&self.wake, laser)?;
+            } else {
+                self.envelopes.advance(in_front.as_mut())?;
             }
-            if let Some(mut front) = in_front.replace(drivers) {
+            let arrival = self
+                .ahead
+                .pop_front()
+                .expect("the plasma stands on a slice that was read");
+            let wants = self.scene().show(step, &arrival, observer)?;
+            self.envelopes.enter(&self.wake, j)?;
+            self.gases
+                .light(&arrival.drivers.lasers, &mut self.lasers)?;
+            if let Some(mut front) = in_front.replace(arrival.drivers) {
                 self.beams.push(&mut front.beams, step, wants, observer)?; // bin j − 1 to s_{n+1}
                 stream.send(front).map_err(Fault::Stream)?;
             }
         }
         let mut last = in_front.unwrap_or_default();
         self.envelopes.advance(Some(&mut last))?;
-        self.beams.keep_fields_past_end();
+        self.beams
+            .keep_fields_past_end(&last, &self.wake, self.lasers.ponderomotive())?;
         let wants = showing::wants(&self.grid, self.slice, observer);
         self.beams.push(&mut last.beams, step, wants, observer)?;
         let summary = self.sum_up(step, &mut last)?;
@@ -124,8 +141,53 @@ impl<'a> Sweeper<'a> {
         Ok(summary)
     }
 
-    fn receive(&self, stream: &mut dyn DriverStream) -> Result<DriverSlice, Fault> {
-        let drivers = stream.receive().map_err(Fault::Stream)?;
+    /// Reads on as far as the plasma may go, and pushes it from the slice `in_front` to a later one.
+    fn stride(
+        &mut self,
+        in_front: Option<&DriverSlice>,
+        stream: &mut dyn DriverStream,
+        observer: &dyn Observer,
+    ) -> Result<(), Fault> {
+        let most = self
+            .wake
+            .longest_stride(&self.strides)
+            .min(self.setup.xi.slices() - self.slice);
+        while self.ahead.len() < most {
+            self.receive(stream)?;
+        }
+        let stride = self
+            .strides
+            .take(most, |slice| &self.ahead[slice].strengths);
+        let Some(in_front) = in_front else {
+            self.wake.arrive();
+            return Ok(());
+        };
+        let between = self
+            .ahead
+            .iter()
+            .take(stride - 1)
+            .map(|arrival| &arrival.drivers);
+        self.beams.look_over(
+            [in_front].into_iter().chain(between),
+            &self.wake,
+            self.lasers.ponderomotive(),
+        )?;
+        let wants = (self.slice..self.slice + stride - 1)
+            .map(|slice| showing::wants(&self.grid, slice, observer));
+        self.wake
+            .keep_for(stride, wants.fold(Wants::NOTHING, BitOr::bitor))?;
+        self.gases.ionize(&mut self.wake, stride)?;
+        self.wake.push(
+            stride,
+            self.strides.growth(),
+            self.lasers.ponderomotive(),
+            self.beams.density(),
+        )
+    }
+
+    /// Reads one more slice of the drivers at s_n, and measures it.
+    fn receive(&mut self, stream: &mut dyn DriverStream) -> Result<(), Fault> {
+        let mut drivers = stream.receive().map_err(Fault::Stream)?;
         if (drivers.lasers.len(), drivers.beams.len())
             != (self.setup.lasers.len(), self.setup.beams.len())
         {
@@ -133,36 +195,37 @@ impl<'a> Sweeper<'a> {
                 "the saved state has other lasers or beams than the run".into(),
             ));
         }
-        Ok(drivers)
+        let mut strengths = Vec::with_capacity(drivers.lasers.len() + drivers.beams.len());
+        self.envelopes.measure(&drivers.lasers, &mut strengths)?;
+        let densities = self.beams.deposit(&mut drivers.beams, &mut strengths)?;
+        self.ahead.push_back(Arrival {
+            drivers,
+            densities,
+            strengths,
+        });
+        Ok(())
     }
 
-    /// Shows the observer this slice, and says what was wanted.
-    fn show(
-        &self,
-        step: &Step,
-        drivers: &DriverSlice,
-        observer: &mut dyn Observer,
-    ) -> Result<Wants, Fault> {
-        let scene = Scene {
+    fn scene(&self) -> Scene<'_> {
+        Scene {
             setup: self.setup,
             grid: &self.grid,
             wake: &self.wake,
             beams: &self.beams,
             slice: self.slice,
-        };
-        scene.show(step, drivers, observer)
+        }
     }
 
     fn begin(&mut self, step: &Step, observer: &mut dyn Observer) -> Result<(), Fault> {
+        self.ahead.clear();
         self.lasers.begin();
         self.beams.begin(self.setup, step);
         self.setup.with_densities_at(step.s, || {
+            self.strides.begin(self.setup, step.s);
             self.envelopes.begin(self.setup, step)?;
             self.wake.begin(self.setup, step)
         })?;
-        if step.has_wake {
-            self.gases.begin(self.setup, step)?;
-        }
+        self.gases.begin(self.setup, step)?;
         observer.begin(step).map_err(Fault::Observer)
     }
 

@@ -2,30 +2,53 @@
 
 use std::borrow::Cow;
 
-use azimodal::{ComplexField, RealField};
-use qsa_fields::{Corrector, SliceFields, WakeSolver};
+use azimodal::RealField;
+use qsa_fields::{Corrector, SliceFields};
 use qsa_grid::RadialGrid;
-use qsa_particles::plasma::{Plasma, Subslices};
+use qsa_particles::plasma::{Densities, Plasma, Subslices};
 use qsa_particles::{Forces, Ponderomotive};
 
 use super::gauge::Gauge;
+use super::solver::Solver;
+use super::strides::Strides;
 use crate::error::Fault;
+use crate::observer::Wants;
 use crate::setup::Setup;
 use crate::step::Step;
 use crate::summary::WakeSummary;
 use crate::warning::Warning;
 
+/// A field that is ignored acts along the whole window, which is taken to be at least so many radians.
+const LEAST_PHASE: f64 = 10.0;
+/// Weaker fields may be round-off, which must wake no plasma.
+const ROUND_OFF: f64 = 1e-13;
+
 #[derive(Debug)]
 pub(super) struct Wake {
     grid: RadialGrid,
     plasma: Plasma,
-    has_plasma: bool,
-    solver: WakeSolver,
-    current_rate: ComplexField,
+    solver: Solver,
     corrector: Corrector,
     subslices: Subslices,
     motion: Motion,
     gauge: Gauge,
+    species: usize,
+    spacing: f64,
+    /// Plasma rests where the fields and the light are under this share of their peaks so far.
+    faint: f64,
+    peak_field: f64,
+    /// The slice that the plasma is on, once it has entered the window, and how far it strode there.
+    slice: Option<usize>,
+    stride: usize,
+    start: Start,
+}
+
+/// What the slices within a stride need of the one where it started.
+#[derive(Debug)]
+struct Start {
+    chi: RealField,
+    fields: Option<SliceFields>,
+    densities: Vec<Densities>,
 }
 
 /// A cold, neutral plasma that no driver has reached stays exactly as it is, at no cost.
@@ -47,17 +70,30 @@ impl Motion {
 impl Wake {
     pub fn new(setup: &Setup, grid: &RadialGrid, owns_pool: bool) -> Result<Self, Fault> {
         let species: Vec<_> = setup.populations().map(|species| species.kind).collect();
-        let plasma = Plasma::new(grid, setup.max_mode, setup.xi.spacing(), &species)?.using_rings();
+        let mut plasma =
+            Plasma::new(grid, setup.max_mode, setup.xi.spacing(), &species)?.using_rings();
+        if setup.hoses_in_x_alone() {
+            plasma = plasma.using_mirror();
+        }
         Ok(Self {
             grid: grid.clone(),
+            solver: Solver::new(setup, grid, &plasma),
             plasma: if owns_pool {
                 plasma
             } else {
                 plasma.on_one_thread()
             },
-            has_plasma: !species.is_empty(),
-            solver: WakeSolver::new(grid, setup.max_mode),
-            current_rate: ComplexField::zeros(setup.max_mode, grid.nodes()),
+            species: species.len(),
+            spacing: setup.xi.spacing(),
+            faint: 0.0,
+            peak_field: 0.0,
+            slice: None,
+            stride: 1,
+            start: Start {
+                chi: RealField::zeros(setup.max_mode, grid.nodes()),
+                fields: None,
+                densities: Vec::new(),
+            },
             corrector: Corrector::new(grid, setup.max_mode, setup.wake),
             subslices: Subslices::new(grid, setup.max_mode, setup.xi.spacing()),
             motion: Motion::Moving,
@@ -72,6 +108,7 @@ impl Wake {
         self.corrector.reset();
         self.subslices.reset();
         self.gauge.reset();
+        (self.slice, self.stride, self.peak_field) = (None, 1, 0.0);
         if !step.has_wake {
             self.motion = Motion::Absent;
             return Ok(());
@@ -87,6 +124,11 @@ impl Wake {
                 self.plasma.load(index, seed, density)?;
             }
         }
+        self.faint =
+            2.0 * setup.wake.shortcut_error() / setup.window_phase(step.s).max(LEAST_PHASE);
+        if self.faint > 0.0 {
+            self.plasma.sleep();
+        }
         let is_cold = setup.species.iter().all(|species| species.kind.is_cold());
         self.motion = if is_cold {
             Motion::JustLoaded
@@ -97,9 +139,11 @@ impl Wake {
     }
 
     /// Brings the plasma the rest of the way to this slice, and deposits it with its predicted momenta.
+    /// `brightest` is the largest |a|² so far.
     pub fn deposit(
         &mut self,
         laser: Option<&Ponderomotive>,
+        brightest: f64,
         beams: Option<&RealField>,
     ) -> Result<(), Fault> {
         if (laser.is_some() || beams.is_some()) && self.motion != Motion::Absent {
@@ -112,6 +156,9 @@ impl Wake {
             self.push_on(laser.as_ref())?;
         }
         if self.motion.needs_solving() {
+            if let Some(laser) = laser.filter(|_| self.plasma.has_sleepers()) {
+                self.plasma.wake_in_light(laser, self.faint * brightest)?;
+            }
             self.plasma.deposit(laser)?;
         }
         Ok(())
@@ -132,11 +179,11 @@ impl Wake {
     /// Reads the slice that has been solved.
     pub fn measure(&mut self, has_light: bool, has_beam: bool) -> Result<(), Fault> {
         if self.motion.needs_solving() {
+            let (slice, is_driven) = (self.slice(), has_light || has_beam);
             self.gauge
-                .read(self.solver.fields(), &self.plasma, has_light || has_beam)?;
+                .read(slice, self.solver.fields(), &self.plasma, is_driven)?;
             self.gauge.note_passes(self.corrector.passes(), has_beam);
         }
-        self.gauge.leave_slice();
         if self.motion == Motion::JustLoaded {
             self.motion = if self.gauge.is_quiet() {
                 Motion::AtRest
@@ -154,30 +201,79 @@ impl Wake {
     ) -> Result<(), Fault> {
         self.solver.solve_beams(beams)?;
         loop {
-            let deposits = self.plasma.deposits();
-            let SliceFields { wake, e_z, b_z, .. } =
-                self.solver.solve_wake(deposits.flux, deposits.current)?;
-            self.plasma
-                .current_rate(wake, e_z, b_z, laser, &mut self.current_rate)?;
-            let deposits = self.plasma.deposits();
-            self.solver
-                .solve_magnetic(&self.current_rate, deposits.current_z, deposits.chi)?;
+            self.solver.solve(&mut self.plasma, laser)?;
             if self.corrector.accepts(self.solver.fields())? {
                 return Ok(());
             }
-            self.plasma.correct(&forces(self.solver.fields(), laser))?;
+            self.plasma.correct(&self.solver.forces(laser))?;
             self.plasma.deposit(laser)?;
         }
     }
 
-    /// Takes the plasma to the next slice. Where its motion is too quick for that, it goes part of
-    /// the way, and the next [`deposit`](Self::deposit) takes it on.
+    /// Puts the plasma on the first slice.
+    pub fn arrive(&mut self) {
+        self.slice = Some(0);
+    }
+
+    /// The slice that the plasma is on.
+    pub fn slice(&self) -> usize {
+        self.slice.unwrap_or(0)
+    }
+
+    /// Whether the plasma has yet to reach `slice`.
+    pub fn is_ahead_of(&self, slice: usize) -> bool {
+        self.slice < Some(slice)
+    }
+
+    pub fn last_stride(&self) -> usize {
+        self.stride
+    }
+
+    /// The most slices that the plasma may now cross in one push.
+    pub fn longest_stride(&self, strides: &Strides) -> usize {
+        if self.slice.is_some() && self.is_pushed() {
+            strides.allowed(self.plasma.rate(), &self.corrector)
+        } else {
+            1
+        }
+    }
+
+    fn is_pushed(&self) -> bool {
+        self.motion == Motion::Moving && self.species > 0
+    }
+
+    /// Keeps what is wanted of this slice for those within the next `stride`.
+    pub fn keep_for(&mut self, stride: usize, wants: Wants) -> Result<(), Fault> {
+        if stride > 1 {
+            self.start.chi.assign(self.plasma.deposits().chi)?;
+            self.start.fields = wants.contains(Wants::FIELDS).then(|| self.fields().clone());
+            let species = 0..if wants.contains(Wants::DENSITIES) {
+                self.species
+            } else {
+                0
+            };
+            self.start.densities = species
+                .map(|index| self.plasma.densities(index))
+                .collect::<Result<_, _>>()?;
+        }
+        Ok(())
+    }
+
+    /// Takes the plasma `stride` slices on, where the drivers will yet grow by the factor `growth`.
+    /// If its motion is too quick for one slice, it goes part of the way, and the next
+    /// [`deposit`](Self::deposit) takes it on.
     pub fn push(
         &mut self,
+        stride: usize,
+        growth: f64,
         laser: Option<&Ponderomotive>,
         beams: Option<&RealField>,
     ) -> Result<(), Fault> {
-        if self.motion == Motion::Moving && self.has_plasma {
+        (self.slice, self.stride) = (Some(self.slice() + stride), stride);
+        self.corrector.expect(stride > 1, growth);
+        if stride > 1 {
+            self.push_by(stride as f64 * self.spacing, laser)?;
+        } else if self.is_pushed() {
             self.subslices.depart();
             self.push_on(laser)?;
             self.subslices.remember(laser, beams)?;
@@ -187,15 +283,57 @@ impl Wake {
 
     fn push_on(&mut self, laser: Option<&Ponderomotive>) -> Result<(), Fault> {
         let length = self.subslices.next_length(self.plasma.rate());
-        self.corrector.advance(length)?;
-        Ok(self
-            .plasma
-            .push_by(&forces(self.solver.fields(), laser), length)?)
+        self.push_by(length, laser)
     }
 
-    /// This slice's χ, or `None` in vacuum.
-    pub fn chi(&self) -> Option<&RealField> {
-        self.has_plasma.then(|| self.plasma.deposits().chi)
+    fn push_by(&mut self, length: f64, laser: Option<&Ponderomotive>) -> Result<(), Fault> {
+        if self.plasma.has_sleepers() {
+            let fields = self.solver.fields();
+            let mut peak = [fields.e_z.max_abs().max(fields.plasma_b_perp.max_abs())];
+            self.grid.max(&mut peak);
+            self.peak_field = self.peak_field.max(peak[0]);
+            let least = (self.faint * self.peak_field).max(ROUND_OFF);
+            self.plasma
+                .wake_in_fields(&self.solver.forces(laser), least)?;
+        }
+        self.corrector.advance(length)?;
+        Ok(self.plasma.push_by(&self.solver.forces(laser), length)?)
+    }
+
+    /// How far `slice` lies back along the last stride, as a share of it.
+    pub fn share_back(&self, slice: usize) -> f64 {
+        (self.slice() - slice) as f64 / self.stride as f64
+    }
+
+    /// Writes χ on a slice of the last stride.
+    pub fn chi_on(&self, slice: usize, chi: &mut RealField) -> Result<(), Fault> {
+        let now = self.plasma.deposits().chi;
+        match self.share_back(slice) {
+            0.0 => chi.assign(now)?,
+            share => chi.assign_between(now, &self.start.chi, share)?,
+        }
+        Ok(())
+    }
+
+    /// The fields on a slice of the last stride, on the whole radius. Every member of a team must call it.
+    pub fn whole_fields_on(&self, slice: usize) -> Result<Cow<'_, SliceFields>, Fault> {
+        match (self.share_back(slice), &self.start.fields) {
+            (0.0, _) | (_, None) => self.whole_fields(),
+            (share, Some(start)) => Ok(Cow::Owned(
+                self.fields().towards(start, share)?.assemble(&self.grid)?,
+            )),
+        }
+    }
+
+    /// One species' densities on a slice of the last stride. Every member of a team must call it.
+    pub fn densities_on(&self, slice: usize, species: usize) -> Result<Densities, Fault> {
+        let densities = self.plasma.densities(species)?;
+        Ok(
+            match (self.share_back(slice), self.start.densities.get(species)) {
+                (0.0, _) | (_, None) => densities,
+                (share, Some(start)) => densities.towards(start, share)?,
+            },
+        )
     }
 
     pub fn fields(&self) -> &SliceFields {
@@ -210,6 +348,10 @@ impl Wake {
         })
     }
 
+    pub fn forces<'a>(&'a self, laser: Option<&'a Ponderomotive>) -> Forces<'a> {
+        self.solver.forces(laser)
+    }
+
     pub fn plasma(&self) -> &Plasma {
         &self.plasma
     }
@@ -222,15 +364,11 @@ impl Wake {
         self.gauge.summary(
             &self.plasma,
             self.corrector.passes(),
-            self.current_rate.max_mode(),
+            self.fields().psi.max_mode(),
         )
     }
 
     pub fn warning(&self) -> Option<Warning> {
         self.gauge.warning(self.corrector.passes())
     }
-}
-
-pub(super) fn forces<'a>(fields: &'a SliceFields, laser: Option<&'a Ponderomotive>) -> Forces<'a> {
-    Forces::new(&fields.wake, &fields.b_perp, &fields.e_z, &fields.b_z).with_laser(laser)
 }

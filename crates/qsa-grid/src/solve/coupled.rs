@@ -22,6 +22,14 @@ pub struct Coupled {
     pub direct: bool,
 }
 
+impl Coupled {
+    /// With no harmonics to couple.
+    pub(crate) const AT_ONCE: Self = Self {
+        iterations: 1,
+        direct: false,
+    };
+}
+
 impl<T: Scalar> Helmholtz<T>
 where
     Complex64: Mul<T, Output = Complex64>,
@@ -48,12 +56,8 @@ where
         chi.expect_shape(self.max_mode, self.grid.nodes())?;
         self.factor(shift, Some(chi.round()))?;
         if self.max_mode == 0 {
-            f.assign(source)?;
-            self.solve(f)?;
-            return Ok(Coupled {
-                iterations: 1,
-                direct: false,
-            });
+            self.solve_into(source, f)?;
+            return Ok(Coupled::AT_ONCE);
         }
         let mut next = std::mem::replace(&mut self.iterate, ComplexField::zeros(0, 0));
         let (mut iterations, mut last_change) = (0, f64::INFINITY);

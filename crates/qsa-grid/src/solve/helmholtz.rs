@@ -104,25 +104,42 @@ impl<T: Scalar> Helmholtz<T> {
     where
         Complex64: Mul<T, Output = Complex64>,
     {
-        self.solve_rows(field, |row| self.order_of(row))
+        self.solve_rows(None, field, |row| self.order_of(row))
+    }
+
+    /// [`solve`](Self::solve) that leaves g as it is.
+    ///
+    /// # Errors
+    /// If a field does not fit the solver.
+    pub fn solve_into(&self, source: &ComplexField, f: &mut ComplexField) -> Result<(), Error>
+    where
+        Complex64: Mul<T, Output = Complex64>,
+    {
+        self.solve_rows(Some(source), f, |row| self.order_of(row))
     }
 
     /// |n| of a row of a complex field.
-    pub(super) fn order_of(&self, row: usize) -> usize {
+    pub(crate) fn order_of(&self, row: usize) -> usize {
         (row as isize - self.max_mode as isize + self.spin as isize).unsigned_abs()
     }
 
-    fn solve_rows<V: Scalar + Mul<T, Output = V>>(
+    /// The right side is `source`, or else `field` itself.
+    pub(crate) fn solve_rows<V: Scalar + Mul<T, Output = V>>(
         &self,
+        source: Option<&Field<V>>,
         field: &mut Field<V>,
         order_of: impl Fn(usize) -> usize,
     ) -> Result<(), Error> {
         field.expect_shape(self.max_mode, self.grid.nodes())?;
         let count = field.shape().0;
         let systems = || (0..count).map(|row| &self.systems[order_of(row) - self.lowest_order]);
-        systems()
-            .zip(field.rows_mut())
-            .for_each(|(system, row)| system.solve_alone(row));
+        source
+            .map(|source| source.expect_shape(self.max_mode, self.grid.nodes()))
+            .transpose()?;
+        let mut sources = source.map(Field::rows);
+        for (system, row) in systems().zip(field.rows_mut()) {
+            system.solve_alone(sources.as_mut().and_then(Iterator::next), row);
+        }
 
         let Some(team) = self.grid.team() else {
             return Ok(());
@@ -160,6 +177,6 @@ impl Helmholtz<f64> {
             "0",
             self.spin.into(),
         )?;
-        self.solve_rows(field, |row| row.div_ceil(2))
+        self.solve_rows(None, field, |row| row.div_ceil(2))
     }
 }

@@ -6,6 +6,7 @@ mod helmholtz;
 mod interface;
 mod radial_system;
 mod tridiagonal;
+mod wide;
 
 pub use coupled::Coupled;
 pub use helmholtz::{Helmholtz, Wall};

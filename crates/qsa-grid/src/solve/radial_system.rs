@@ -15,7 +15,6 @@ pub(crate) struct RadialSystem<T> {
     pub unknowns: Range<usize>,
     /// The diagonal of Δₙ on the unknowns.
     pub laplacian: Vec<f64>,
-    diagonal: Vec<T>,
     factors: Tridiagonal<T>,
     /// On a split grid, the response to a unit value on the inner guard and on the outer.
     spikes: [Vec<T>; 2],
@@ -36,41 +35,32 @@ impl<T: Scalar> RadialSystem<T> {
             };
             geometry.laplacian.centre[node] - order * order * geometry.centrifugal[node] - leak
         };
+        let (start, stencil) = (grid.offset() + unknowns.start, &geometry.laplacian);
+        let laplacian: Vec<_> = (start..start + unknowns.len()).map(diagonal_at).collect();
         Self {
-            laplacian: unknowns
-                .clone()
-                .map(|node| diagonal_at(node + grid.offset()))
-                .collect(),
-            diagonal: vec![T::default(); unknowns.len()],
-            factors: Tridiagonal::default(),
+            factors: Tridiagonal::new(&stencil.below[start..], &laplacian, &stencil.above[start..]),
+            laplacian,
             spikes: Default::default(),
             unknowns,
         }
     }
 
     pub fn factor(&mut self, grid: &RadialGrid, shift: T, chi: Option<&[f64]>) {
-        let rows = self.diagonal.iter_mut().zip(&self.laplacian);
-        match chi {
-            Some(chi) => rows
-                .zip(&chi[self.unknowns.clone()])
-                .for_each(|((entry, laplacian), chi)| *entry = shift + T::from(laplacian + chi)),
-            None => rows.for_each(|(entry, &laplacian)| *entry = shift + T::from(laplacian)),
-        }
-        let (start, last) = (grid.offset() + self.unknowns.start, self.unknowns.len() - 1);
-        let stencil = &grid.geometry.laplacian;
-        let (below, above) = (&stencil.below[start..], &stencil.above[start..]);
-        self.factors.factor(below, &self.diagonal, above);
+        self.factors
+            .factor(shift, chi.map_or(&[], |chi| &chi[self.unknowns.clone()]));
         if grid.team().is_some() {
+            let (start, last) = (grid.offset() + self.unknowns.start, self.unknowns.len() - 1);
+            let stencil = &grid.geometry.laplacian;
             let ends = [
-                (0, below[0], grid.has_axis()),
-                (last, above[last], grid.has_wall()),
+                (0, stencil.below[start], grid.has_axis()),
+                (last, stencil.above[start + last], grid.has_wall()),
             ];
             for (spike, (row, link, is_boundary)) in self.spikes.iter_mut().zip(ends) {
                 spike.clear();
                 spike.resize(last + 1, T::default());
                 if !is_boundary {
                     spike[row] = T::from(-link);
-                    self.factors.solve(spike);
+                    self.factors.solve(None, spike);
                     flush_tail(spike);
                 }
             }
@@ -78,10 +68,11 @@ impl<T: Scalar> RadialSystem<T> {
     }
 
     /// Solves as if both guards were zero.
-    pub fn solve_alone<V: Scalar + Mul<T, Output = V>>(&self, row: &mut [V]) {
+    pub fn solve_alone<V: Scalar + Mul<T, Output = V>>(&self, source: Option<&[V]>, row: &mut [V]) {
         row[..self.unknowns.start].fill(V::default());
         row[self.unknowns.end..].fill(V::default());
-        self.factors.solve(&mut row[self.unknowns.clone()]);
+        let source = source.map(|source| &source[self.unknowns.clone()]);
+        self.factors.solve(source, &mut row[self.unknowns.clone()]);
     }
 
     /// The first and last unknowns of a row solved alone, as functions of the guards.

@@ -1,5 +1,8 @@
 //! The part of a beam between two slices.
 
+use azimodal::lanes::LANES;
+
+use super::columns::Runs;
 use super::error::{BeamError, same_length};
 use super::losses::Losses;
 use super::particles::{Particle, Particles};
@@ -57,6 +60,77 @@ impl Bin {
         self.losses += other.losses;
     }
 
+    /// Whether it holds an image, in a [paired](super::Beam::is_paired) beam.
+    pub fn has_images(&self) -> bool {
+        self.particles.id.iter().fold(0, |bits, id| bits | id) % 2 == 1
+    }
+
+    /// Drops the images of a [paired](super::Beam::is_paired) beam, and gives their charge to the others.
+    pub fn fold_pairs(&mut self) {
+        let mut folded = Self {
+            losses: self.losses,
+            ..Self::default()
+        };
+        folded.reserve(self.owed.len() / 2);
+        for (particle, &owed) in self
+            .particles
+            .iter()
+            .zip(&self.owed)
+            .filter(|(particle, _)| particle.id % 2 == 0)
+        {
+            folded.push(
+                Particle {
+                    charge: 2.0 * particle.charge,
+                    ..particle
+                },
+                owed,
+            );
+        }
+        *self = folded;
+    }
+
+    /// Runs `work` on the particles in runs of eight. The last run is filled up with particles at
+    /// rest on the axis.
+    pub(super) fn in_runs<R>(&mut self, work: impl FnOnce(&mut Runs) -> R) -> R {
+        let count = self.owed.len();
+        self.resize_runs(count.next_multiple_of(LANES));
+        let Particles {
+            position,
+            momentum,
+            spin,
+            ..
+        } = &mut self.particles;
+        let [position, momentum, spin] = [position, momentum, spin]
+            .map(|columns| columns.each_mut().map(|column| column.as_chunks_mut().0));
+        let result = work(&mut Runs {
+            position,
+            momentum,
+            spin,
+            owed: self.owed.as_chunks_mut().0,
+        });
+        self.resize_runs(count);
+        result
+    }
+
+    fn resize_runs(&mut self, count: usize) {
+        let Particles {
+            position,
+            momentum,
+            spin,
+            ..
+        } = &mut self.particles;
+        let spin = spin.iter_mut().filter(|column| !column.is_empty());
+        for column in position
+            .iter_mut()
+            .chain(momentum)
+            .chain([&mut self.owed])
+            .chain(spin)
+        {
+            column.reserve_exact(count.saturating_sub(column.len()));
+            column.resize(count, 0.0);
+        }
+    }
+
     /// Makes room for about `count` particles, and for some to slip in.
     pub(super) fn reserve(&mut self, count: usize) {
         let (
@@ -68,7 +142,10 @@ impl Bin {
                 ..
             },
             room,
-        ) = (&mut self.particles, count + count / 8);
+        ) = (
+            &mut self.particles,
+            count + count / 8 + if count > 0 { LANES } else { 0 },
+        );
         id.reserve_exact(room);
         position
             .iter_mut()

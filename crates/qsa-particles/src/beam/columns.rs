@@ -1,30 +1,8 @@
-//! Eight particles at a time from arrays of any length.
+//! Eight particles at a time from arrays of any length. Past the end they are at rest on the axis, with
+//! no charge.
 
-use crate::simd::{Isa, LANES, Lanes};
-
-/// The entries from `start`, with zeros past the end: a particle at rest on the axis, with no charge.
-#[inline(always)]
-pub(super) fn read<S: Isa>(isa: S, column: &[f64], start: usize) -> Lanes<S> {
-    match column
-        .get(start..start + LANES)
-        .and_then(<[f64]>::first_chunk)
-    {
-        Some(run) => Lanes::load(isa, run),
-        None => Lanes::load(isa, &padded(&column[start..])),
-    }
-}
-
-/// Stores the lanes that the column has room for.
-#[inline(always)]
-pub(super) fn write<S: Isa>(column: &mut [f64], start: usize, values: Lanes<S>) {
-    match column
-        .get_mut(start..start + LANES)
-        .and_then(<[f64]>::first_chunk_mut)
-    {
-        Some(run) => *run = values.to_array(),
-        None => store_rest(&mut column[start..], values.to_array()),
-    }
-}
+pub(super) use azimodal::lanes::read;
+use azimodal::lanes::{Isa, LANES, Lanes};
 
 #[inline(always)]
 pub(super) fn read3<S: Isa>(isa: S, [a, b, c]: &[Vec<f64>; 3], start: usize) -> [Lanes<S>; 3] {
@@ -35,23 +13,53 @@ pub(super) fn read3<S: Isa>(isa: S, [a, b, c]: &[Vec<f64>; 3], start: usize) -> 
     ]
 }
 
+/// One coordinate of a bin's particles, eight at a time.
+pub(super) type Column<'a> = &'a mut [[f64; LANES]];
+
+/// What a push changes of a bin.
+pub(super) struct Runs<'a> {
+    pub position: [Column<'a>; 3],
+    pub momentum: [Column<'a>; 3],
+    /// Empty when spin is not tracked.
+    pub spin: [Column<'a>; 3],
+    pub owed: Column<'a>,
+}
+
+impl Runs<'_> {
+    /// The same, cut to one length, so that the compiler checks an index once for all.
+    #[inline(always)]
+    pub fn of_one_length(&mut self) -> Runs<'_> {
+        let (count, [x, y, xi], [u_x, u_y, u_z], [s_x, s_y, s_z]) = (
+            self.owed.len(),
+            &mut self.position,
+            &mut self.momentum,
+            &mut self.spin,
+        );
+        Runs {
+            position: [&mut x[..count], &mut y[..count], &mut xi[..count]],
+            momentum: [&mut u_x[..count], &mut u_y[..count], &mut u_z[..count]],
+            spin: [s_x, s_y, s_z],
+            owed: self.owed,
+        }
+    }
+}
+
 #[inline(always)]
-pub(super) fn write3<S: Isa>([a, b, c]: &mut [Vec<f64>; 3], start: usize, values: [Lanes<S>; 3]) {
-    write(a, start, values[0]);
-    write(b, start, values[1]);
-    write(c, start, values[2]);
+pub(super) fn get3<S: Isa>(isa: S, [a, b, c]: &[Column; 3], run: usize) -> [Lanes<S>; 3] {
+    [
+        Lanes::load(isa, &a[run]),
+        Lanes::load(isa, &b[run]),
+        Lanes::load(isa, &c[run]),
+    ]
 }
 
-#[cold]
-fn padded(rest: &[f64]) -> [f64; LANES] {
-    std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(0.0))
-}
-
-#[cold]
-fn store_rest(rest: &mut [f64], values: [f64; LANES]) {
-    rest.iter_mut()
-        .zip(values)
-        .for_each(|(entry, value)| *entry = value);
+#[inline(always)]
+pub(super) fn set3<S: Isa>([a, b, c]: &mut [Column; 3], run: usize, values: [Lanes<S>; 3]) {
+    (a[run], b[run], c[run]) = (
+        values[0].to_array(),
+        values[1].to_array(),
+        values[2].to_array(),
+    );
 }
 
 /// How far each ξ is from the front of its bin to the back, from 0 to 1.

@@ -9,11 +9,12 @@ use qsa_grid::{RadialGrid, XiGrid};
 use super::bin::Bin;
 use super::columns::{depth, read, read3};
 use super::error::BeamError;
-use crate::mesh::{Locator, NodeTable, Phases, Place};
-use crate::simd::{Isa, Kernel, LANES, Lanes, Line, dispatch};
+use crate::mesh::{Cells, Locator, NodeTable, Phases, TILE};
+use azimodal::lanes::{Isa, Kernel, LANES, Lanes, Line, dispatch};
 
-/// A line holds four parts of the density on each of two slices.
-const PARTS_A_LINE: usize = LANES / 2;
+/// A cell's line holds two parts of the density, each at its four corners.
+const CORNERS: usize = 4;
+const PARTS_A_LINE: usize = LANES / CORNERS;
 
 /// Deposits a beam's bins, linearly in r and ξ, as the harmonics of its charge density ρ in e n₀.
 ///
@@ -46,9 +47,10 @@ pub struct Deposition {
     /// The last slice's density, and what its bin gave to the slice behind.
     field: RealField,
     handed_on: RealField,
-    scratch: RealField,
     /// Whether the last two bins held particles, the later first.
     occupied: [bool; 2],
+    /// The charge for each unit of ξ on the last slice, and what its bin gave to the slice behind.
+    line_charges: [f64; 2],
 }
 
 impl Deposition {
@@ -68,9 +70,9 @@ impl Deposition {
                 .map(|volume| (TAU * volume * window.spacing()).recip())
                 .collect(),
             handed_on: field.clone(),
-            scratch: field.clone(),
             field,
             occupied: [false; 2],
+            line_charges: [0.0; 2],
             grid,
         }
     }
@@ -87,6 +89,7 @@ impl Deposition {
                 self.field.clear();
             }
         }
+        self.line_charges = [if slice > 0 { self.line_charges[1] } else { 0.0 }, 0.0];
         self.occupied = [!bin.particles.is_empty(), self.occupied[0] && slice > 0];
         if self.occupied[0] {
             dispatch(
@@ -106,6 +109,11 @@ impl Deposition {
         &self.field
     }
 
+    /// ∫ ρ d²r on that slice.
+    pub fn line_charge(&self) -> f64 {
+        self.line_charges[0]
+    }
+
     /// Whether no particle touches that slice.
     pub fn is_zero(&self) -> bool {
         self.occupied == [false; 2]
@@ -123,6 +131,17 @@ impl Kernel for Scatter<'_> {
 
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
+        match self.density.field.max_mode() {
+            0 => self.scatter::<S, true>(isa),
+            _ => self.scatter::<S, false>(isa),
+        }
+    }
+}
+
+impl Scatter<'_> {
+    /// `ROUND` only tells the compiler that there are no phases.
+    #[inline(always)]
+    fn scatter<S: Isa, const ROUND: bool>(self, isa: S) {
         let (particles, inverse_spacing) =
             (&self.bin.particles, self.density.window.spacing().recip());
         let Deposition {
@@ -132,45 +151,65 @@ impl Kernel for Scatter<'_> {
             weights,
             field,
             handed_on,
-            scratch,
+            line_charges,
             ..
         } = self.density;
-        let parts = field.shape().0;
-        table.lines_mut(0..grid.nodes()).fill(Line::default());
-        let locator = Locator::new(grid);
-        for start in (0..particles.len()).step_by(LANES) {
-            let [x, y, xi] = read3(isa, &particles.position, start);
-            let place = Place::new::<false>(&locator, x, y);
-            let charge = place
-                .radius
-                .lt(grid.radius())
-                .select(read(isa, &particles.charge, start), 0.0);
-            let behind = charge * depth(xi, self.front, inverse_spacing);
-            let ahead = charge - behind;
-            let phases = phases.at(&place);
-            for column in 0..parts.div_ceil(PARTS_A_LINE) {
-                let mut quantities = [ahead, ahead, ahead, ahead, behind, behind, behind, behind];
-                for k in 0..PARTS_A_LINE {
-                    if let Some(phase) = phases.get((column * PARTS_A_LINE + k).wrapping_sub(1)) {
-                        let phase = Lanes::load(isa, &phase.0);
-                        (quantities[k], quantities[k + PARTS_A_LINE]) =
-                            (ahead * phase, behind * phase);
+        let parts = if ROUND { 1 } else { field.shape().0 };
+        let (locator, zero) = (Locator::new(grid), Lanes::splat(isa, 0.0));
+        let (mut sums, mut widest) = ([zero; 2], zero);
+        let mut all_cells = [Cells::new(&locator, [zero; 2], zero, zero); TILE];
+        for first in (0..particles.len()).step_by(TILE * LANES) {
+            let starts = (first..particles.len()).step_by(LANES);
+            for (cells, start) in all_cells.iter_mut().zip(starts.clone()) {
+                let [x, y, xi] = read3(isa, &particles.position, start);
+                let charge = read(isa, &particles.charge, start);
+                *cells = Cells::new(
+                    &locator,
+                    [x, y],
+                    depth(xi, self.front, inverse_spacing),
+                    charge,
+                );
+                let [ahead, behind] = cells.slices();
+                (sums, widest) = (
+                    [sums[0] + ahead, sums[1] + behind],
+                    cells.place.radius.max(widest),
+                );
+            }
+            for cells in &all_cells[..starts.len().min(TILE)] {
+                let phases = if ROUND { &[] } else { phases.at(&cells.place) };
+                for column in 0..parts.div_ceil(PARTS_A_LINE) {
+                    let mut quantities = [zero; LANES];
+                    for (k, quantity) in quantities.iter_mut().enumerate() {
+                        *quantity = Lanes::load(isa, &cells.corners[k % CORNERS].0);
+                        if let Some(phase) =
+                            phases.get((column * PARTS_A_LINE + k / CORNERS).wrapping_sub(1))
+                        {
+                            *quantity = *quantity * Lanes::load(isa, &phase.0);
+                        }
                     }
+                    table.add_to(&cells.nodes, column, quantities);
                 }
-                table.scatter(&place, column, &[], quantities);
             }
         }
-        let mut rows = [scratch.rows_mut(), handed_on.rows_mut()];
-        for column in 0..parts.div_ceil(PARTS_A_LINE) {
-            let rows =
-                std::array::from_fn(|lane| rows[lane / PARTS_A_LINE].next().unwrap_or_default());
-            table.deinterleave(isa, column, weights, rows);
+        line_charges[0] += sums[0].sum() * inverse_spacing;
+        line_charges[1] = sums[1].sum() * inverse_spacing;
+
+        // A beam is narrow, and most cells have none of it.
+        let touched = (grid.locate_clamped([widest.greatest()]).0[0] + 2).min(grid.cells());
+        let (lines, width) = (table.lines_mut(0..touched), parts.div_ceil(PARTS_A_LINE));
+        for (part, (ahead, behind)) in field.rows_mut().zip(handed_on.rows_mut()).enumerate() {
+            for cell in 0..touched {
+                let corners = lines[cell * width + part / PARTS_A_LINE]
+                    .0
+                    .as_chunks::<CORNERS>()
+                    .0[part % PARTS_A_LINE];
+                for side in 0..2 {
+                    ahead[cell + side] += corners[side] * weights[cell + side];
+                    behind[cell + side] += corners[2 + side] * weights[cell + side];
+                }
+            }
         }
-        field
-            .as_mut_slice()
-            .iter_mut()
-            .zip(scratch.as_slice())
-            .for_each(|(sum, own)| *sum += own);
+        lines.fill(Line::default());
         // The axis has no angle.
         field
             .rows_mut()

@@ -118,6 +118,33 @@ impl Beam {
         Ok(Self { source, ..self })
     }
 
+    /// Whether the beam is described as the same on both sides of x = 0 (`axis` 0) or of y = 0 (1), so
+    /// that only the noise of its particles is not. A formula or a list of particles is never known to be.
+    pub fn is_even_in(&self, axis: usize) -> bool {
+        match &self.source {
+            _ if axis > 1 => false,
+            Source::Bunch(bunch) => {
+                [bunch.center[axis], bunch.tilt[axis], bunch.angle[axis]] == [0.0; 3]
+            }
+            Source::Distribution(beam) => {
+                beam.profile.is_even_in(axis)
+                    && beam.offset[axis].coefficients.iter().all(|&c| c == 0.0)
+            }
+            Source::Particles(_) => false,
+        }
+    }
+
+    /// Whether each particle of an even id is followed by its image through the axis. Round fields
+    /// keep them so, and [one can stand for both](super::Bin::fold_pairs).
+    pub fn is_paired(&self) -> bool {
+        let has_images = match &self.source {
+            Source::Bunch(_) => true,
+            Source::Distribution(beam) => beam.quiet_start,
+            Source::Particles(_) => false,
+        };
+        has_images && self.spin.is_none() && self.is_even_in(0) && self.is_even_in(1)
+    }
+
     /// Sets the equation of motion.
     #[must_use]
     pub fn with_pusher(self, pusher: Pusher) -> Self {

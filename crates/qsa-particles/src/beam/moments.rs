@@ -4,7 +4,7 @@ use pulp::Arch;
 
 use super::columns::{read, read3};
 use super::particles::Particles;
-use crate::simd::{Isa, Kernel, LANES, Lanes, dispatch};
+use azimodal::lanes::{Isa, Kernel, LANES, Lanes, dispatch};
 
 /// The quantities averaged: x, y, ξ, u_x, u_y, γ.
 const QUANTITIES: usize = 6;
@@ -78,6 +78,18 @@ impl Moments {
             .iter_mut()
             .zip(other.spin)
             .for_each(|(mine, its)| *mine += share * (its - *mine));
+    }
+
+    /// The moments of the same particles [with their images](Particles::with_images).
+    #[must_use]
+    pub fn with_images(mut self) -> Self {
+        self.charge *= 0.5;
+        let mut images = self;
+        for transverse in [0, 1, 3, 4] {
+            images.mean[transverse] *= -1.0;
+        }
+        self.merge(&images);
+        self
     }
 
     /// The number of macro-particles.

@@ -134,6 +134,28 @@ impl Particles {
         beyond.fold(0.0, |sum, (_, charge)| sum + charge)
     }
 
+    /// Undoes [`Bin::fold_pairs`](super::Bin::fold_pairs).
+    #[must_use]
+    pub fn with_images(&self) -> Self {
+        let turned = |[x, y, z]: [f64; 3]| [-x, -y, z];
+        let pair = |one: Particle| {
+            let own = Particle {
+                charge: 0.5 * one.charge,
+                ..one
+            };
+            [
+                own,
+                Particle::new(
+                    own.id + 1,
+                    turned(own.position),
+                    turned(own.momentum),
+                    own.charge,
+                ),
+            ]
+        };
+        self.iter().flat_map(pair).collect()
+    }
+
     /// The particles one by one.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Particle> + '_ {
         (0..self.len()).map(|index| self.get(index))
@@ -198,6 +220,15 @@ impl Particles {
     }
 
     pub(super) fn check_lengths(&self) -> Result<(), BeamError> {
+        let fit = |columns: &[Vec<f64>]| columns.iter().all(|column| column.len() == self.len());
+        let spin_fits = !self.has_spin() || fit(&self.spin);
+        if fit(&self.position)
+            && fit(&self.momentum)
+            && self.charge.len() == self.len()
+            && spin_fits
+        {
+            return Ok(());
+        }
         self.columns()
             .try_for_each(|(what, column)| same_length(what, self.len(), column.len()))
     }

@@ -118,6 +118,25 @@ impl Profile {
         }
     }
 
+    /// Whether it is known to be the same when x (`axis` 0) or y (1) changes its sign.
+    pub(super) fn is_even_in(&self, axis: usize) -> bool {
+        let Some(shapes) = self.shapes() else {
+            return false;
+        };
+        match self.geometry {
+            Geometry::Cylindrical => {
+                shapes[1] == Shape::Uniform && self.ranges[1][1] - self.ranges[1][0] > TAU - 1e-6
+            }
+            Geometry::Cartesian => {
+                let is_centred = match &shapes[axis] {
+                    Shape::Rational { .. } | Shape::PiecewiseLinear { .. } => false,
+                    shape => shape.center().is_none_or(|center| center == 0.0),
+                };
+                is_centred && self.ranges[axis][0] == -self.ranges[axis][1]
+            }
+        }
+    }
+
     /// The largest radius that the support reaches.
     pub(super) fn reach(&self) -> f64 {
         let [first, second, _] = self.support().map(|[from, to]| from.abs().max(to.abs()));

@@ -65,7 +65,7 @@ fn outcome(arch: Arch) -> Vec<f64> {
 #[test]
 fn every_instruction_set_gives_the_scalar_result() {
     let scalar = outcome(Arch::Scalar);
-    for arch in crate::simd::available() {
+    for arch in azimodal::lanes::available() {
         for (found, expected) in outcome(arch).into_iter().zip(&scalar) {
             approx::assert_abs_diff_eq!(found, expected, epsilon = 1e-11);
         }

@@ -3,13 +3,18 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use azimodal::lanes::{Arch, Isa, Kernel, LANES, Lanes, dispatch};
+
 use super::element::Element;
 use super::error::GasError;
 
 /// Points in half a laser cycle. The midpoint rule converges exponentially on a periodic function.
-const PHASES: usize = 12;
-static COSINES: LazyLock<[f64; PHASES]> =
-    LazyLock::new(|| std::array::from_fn(|k| (PI * (k as f64 + 0.5) / PHASES as f64).cos()));
+pub(super) const PHASES: usize = 16;
+/// Their cosines and sines.
+static DIRECTIONS: LazyLock<[[f64; PHASES]; 2]> = LazyLock::new(|| {
+    [f64::cos, f64::sin]
+        .map(|part| std::array::from_fn(|k| part(PI * (k as f64 + 0.5) / PHASES as f64)))
+});
 
 /// How a laser's electric field moves during a cycle.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,48 +71,39 @@ impl Adk {
 
     /// W in a constant field of size `field`.
     pub fn rate(&self, field: f64) -> f64 {
-        let field = field.abs();
-        if field <= self.threshold {
+        if field.abs() <= self.threshold {
             return 0.0;
         }
-        let field = field.min(self.barrier / self.power);
-        (self.scale - self.power * field.ln() - self.barrier / field).exp()
+        self.mean(&[field * field; LANES])
+    }
+
+    /// The mean of W over fields of these `squares`, which come in eights.
+    pub(super) fn mean(&self, squares: &[f64]) -> f64 {
+        dispatch(
+            Arch::new(),
+            Mean {
+                level: self,
+                squares,
+            },
+        )
     }
 
     /// W averaged over the cycle of a laser whose field peaks at `peak`, on top of the constant
     /// field `steady` = (E_x, E_y, E_z).
     pub fn cycle_average(&self, peak: f64, oscillation: Oscillation, steady: [f64; 3]) -> f64 {
-        let steady_squared: f64 = steady.iter().map(|e| e * e).sum();
-        let across = steady[0].hypot(steady[1]);
-        let size = |cos: f64| match oscillation {
-            Oscillation::Linear => steady_squared + peak * cos * (peak * cos + 2.0 * steady[0]),
-            Oscillation::Circular => steady_squared + peak * (peak + 2.0 * across * cos),
-        };
-        COSINES
-            .iter()
-            .map(|&cos| self.rate(size(cos).max(0.0).sqrt()))
-            .sum::<f64>()
-            / PHASES as f64
+        self.ellipse_average(
+            peak,
+            f64::from(oscillation == Oscillation::Circular),
+            steady,
+        )
     }
 
     /// W averaged over the cycle of a laser whose field is `peak` (cos θ, `ellipticity` sin θ, 0),
     /// on top of the constant field `steady`.
     pub fn ellipse_average(&self, peak: f64, ellipticity: f64, steady: [f64; 3]) -> f64 {
-        if ellipticity == 0.0 {
-            return self.cycle_average(peak, Oscillation::Linear, steady);
-        } else if ellipticity.abs() == 1.0 {
-            return self.cycle_average(peak, Oscillation::Circular, steady);
-        }
-        let [x, y, z] = steady;
-        let both_sides = |&cos: &f64| {
-            let (along, across) = (
-                x + peak * cos,
-                peak * ellipticity * (1.0 - cos * cos).sqrt(),
-            );
-            let rate = |across: f64| self.rate((along * along + across * across + z * z).sqrt());
-            rate(y + across) + rate(y - across)
-        };
-        COSINES.iter().map(both_sides).sum::<f64>() / (2 * PHASES) as f64
+        let mut squares = Vec::with_capacity(2);
+        add_cycle(&mut squares, peak, ellipticity, steady);
+        self.mean(squares.as_flattened())
     }
 
     /// The same rate, but 0 wherever it is below `least`, which saves the exponential.
@@ -125,5 +121,66 @@ impl Adk {
             threshold: low,
             ..self
         }
+    }
+}
+
+struct Mean<'a> {
+    level: &'a Adk,
+    squares: &'a [f64],
+}
+
+impl Kernel for Mean<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) -> f64 {
+        let Adk {
+            scale,
+            power,
+            barrier,
+            threshold,
+        } = *self.level;
+        let mut sum = Lanes::splat(isa, 0.0);
+        for squares in self.squares.as_chunks::<LANES>().0 {
+            let square = Lanes::load(isa, squares);
+            let held = square.min((barrier / power).powi(2)).max(1e-100);
+            let exponent = held
+                .ln()
+                .mul_add(-0.5 * power, held.rsqrt().mul_add(-barrier, scale));
+            sum = sum
+                + (square.gt(threshold * threshold) & exponent.gt(-700.0))
+                    .select(exponent.exp(), 0.0);
+        }
+        sum.sum() / self.squares.len() as f64
+    }
+}
+
+/// Adds the E² that an atom meets in a cycle, as [`Adk::ellipse_average`] describes it. Each entry
+/// is half a cycle.
+pub(super) fn add_cycle(
+    squares: &mut Vec<[f64; PHASES]>,
+    peak: f64,
+    ellipticity: f64,
+    [x, y, z]: [f64; 3],
+) {
+    // A circle may be turned so that the steady field is along x, and its halves are then alike.
+    let (x, y) = if ellipticity.abs() == 1.0 {
+        ((x * x + y * y).sqrt(), 0.0)
+    } else {
+        (x, y)
+    };
+    let sides: &[f64] = if ellipticity * y == 0.0 {
+        &[1.0]
+    } else {
+        &[1.0, -1.0]
+    };
+    let [cosines, sines] = &*DIRECTIONS;
+    for side in sides {
+        let square = |k: usize| {
+            (x + peak * cosines[k]).powi(2)
+                + (y + side * peak * ellipticity * sines[k]).powi(2)
+                + z * z
+        };
+        squares.push(std::array::from_fn(square));
     }
 }

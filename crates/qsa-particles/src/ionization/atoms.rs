@@ -26,6 +26,8 @@ pub struct Birth {
     /// Their number for each unit of length, in n₀ (c/ωp)². Minus this is the flux that
     /// [`Plasma::inject`](crate::plasma::Plasma::inject) takes.
     pub electrons: f64,
+    /// A number for the place, which every birth there shares.
+    pub site: usize,
 }
 
 /// The atoms of a gas, as the window passes over them.
@@ -35,7 +37,7 @@ pub struct Birth {
 /// electrons on the lattice's own sites, in equal quanta whose thresholds are staggered from ring
 /// to ring: the charge is right on average, and a round field gives a round plasma.
 ///
-/// Rates below 10⁻¹² ωp are taken as zero.
+/// Rates below 10⁻⁹ ωp are taken as zero.
 ///
 /// ```
 /// use qsa_particles::Forces;
@@ -60,6 +62,10 @@ pub struct Atoms {
     levels: Levels,
     exposure: Exposure,
     rings: Vec<Circle>,
+    /// The least threshold in each cell from `first_node` on, and the cells that the last field reached.
+    thresholds: Vec<f64>,
+    first_node: usize,
+    exposed: Vec<usize>,
     /// e^{iφ} of each atom of a ring, and of each site.
     directions: Vec<Complex64>,
     sites: Vec<Complex64>,
@@ -71,6 +77,8 @@ pub struct Atoms {
     /// The electrons freed for each physical atom.
     freed: Vec<f64>,
     births: Vec<Birth>,
+    /// The site where electrons were last born in this exposure, and its density.
+    last_density: Option<(usize, f64)>,
 }
 
 /// One ring of atoms.
@@ -125,9 +133,19 @@ impl Atoms {
             populations: fresh.repeat(rings.len() * around),
             freed: vec![0.0; rings.len() * around],
             births: Vec::new(),
+            last_density: None,
+            thresholds: vec![levels.threshold(&fresh); rings.len() / lattice.rings_a_cell()],
+            first_node: grid.owned().start,
+            exposed: Vec::new(),
             levels,
             rings,
         })
+    }
+
+    /// Sets the Δξ of the exposures that follow.
+    pub fn set_spacing(&mut self, spacing: f64) -> Result<(), GasError> {
+        self.levels.spacing = positive("spacing of slices", spacing)?;
+        Ok(())
     }
 
     /// Exposes the atoms to one slice's fields for Δξ, and returns the electrons that this frees.
@@ -166,12 +184,32 @@ impl Atoms {
     ) -> Result<&[Birth], GasError> {
         self.exposure.set(forces, light)?;
         self.births.clear();
+        self.last_density = None;
         let (around, levels, whole_ring) = (
             self.directions.len(),
             self.levels.count(),
             forces.e_z.max_mode() == 0,
         );
-        for index in 0..self.rings.len() {
+        let mut exposed = std::mem::take(&mut self.exposed);
+        exposed.clear();
+        // Most cells are stripped already, or out of the field's reach.
+        let cells = self
+            .exposure
+            .ceiling
+            .windows(2)
+            .skip(self.first_node)
+            .zip(&self.thresholds);
+        exposed.extend(
+            cells
+                .enumerate()
+                .filter(|(_, (ends, least))| ends[0] > **least || ends[1] > **least)
+                .map(|(cell, _)| cell),
+        );
+        let rings_a_cell = self.rings.len() / self.thresholds.len();
+        for index in exposed
+            .iter()
+            .flat_map(|cell| cell * rings_a_cell..(cell + 1) * rings_a_cell)
+        {
             let Circle {
                 ring,
                 node,
@@ -200,6 +238,13 @@ impl Atoms {
             }
             self.rings[index].threshold = weakest;
         }
+        for &cell in &exposed {
+            let rings = self.rings[cell * rings_a_cell..][..rings_a_cell].iter();
+            self.thresholds[cell] = rings
+                .map(|circle| circle.threshold)
+                .fold(f64::INFINITY, f64::min);
+        }
+        self.exposed = exposed;
         Ok(&self.births)
     }
 
@@ -240,10 +285,19 @@ impl Atoms {
             } else {
                 &self.sites[site..=site]
             };
-            let sum: f64 = sites
-                .iter()
-                .map(|site| density(ring.radius * site.re, ring.radius * site.im))
-                .sum();
+            let number = if whole_ring {
+                ring.index
+            } else {
+                ring.index * self.sites.len() + site
+            };
+            let sum = match self.last_density {
+                Some((last, sum)) if last == number => sum,
+                _ => sites
+                    .iter()
+                    .map(|site| density(ring.radius * site.re, ring.radius * site.im))
+                    .sum(),
+            };
+            self.last_density = Some((number, sum));
             let electrons =
                 sum * ring.area * count as f64 / (self.sites.len() * self.quanta_a_site) as f64;
             let position = [ring.radius * sites[0].re, ring.radius * sites[0].im];
@@ -252,6 +306,7 @@ impl Atoms {
                 self.births.push(Birth {
                     position,
                     electrons,
+                    site: number,
                 });
             }
         }

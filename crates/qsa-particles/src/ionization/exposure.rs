@@ -32,6 +32,7 @@ pub(super) struct Exposure {
     fields: [RealField; 4],
     /// At each node, the most that |E| reaches at any angle and phase.
     pub ceiling: Vec<f64>,
+    sizes: Vec<f64>,
     /// The four fields' parts on the chosen ring.
     ring: Vec<[f64; 4]>,
     /// The node inside that ring, and how far the ring is towards the next.
@@ -44,6 +45,7 @@ impl Exposure {
             transverse: ComplexField::zeros(max_mode, nodes),
             fields: [(); 4].map(|()| RealField::zeros(max_mode, nodes)),
             ceiling: vec![0.0; nodes],
+            sizes: vec![0.0; nodes],
             ring: vec![[0.0; 4]; 2 * max_mode + 1],
             place: (0, 0.0),
         }
@@ -51,14 +53,30 @@ impl Exposure {
 
     pub fn set(&mut self, forces: &Forces, light: Illumination) -> Result<(), GasError> {
         self.copy(forces, light).map_err(|_| GasError::Mismatch)?;
-        let (parts, nodes) = self.transverse.shape();
-        for (node, ceiling) in self.ceiling.iter_mut().enumerate() {
-            let [r, phi, z, light] = self.fields.each_ref().map(|field| {
-                let size = |part: usize| field.as_slice()[part * nodes + node].abs();
-                size(0) + 2.0 * (1..parts).map(size).sum::<f64>()
-            });
-            *ceiling = (r * r + phi * phi + z * z).sqrt() + light.sqrt();
-        }
+        let (sizes, ceiling, fields) = (&mut self.sizes[..], &mut self.ceiling[..], &self.fields);
+        azimodal::vectorized(
+            #[inline(always)]
+            move || {
+                ceiling.fill(0.0);
+                for (index, field) in fields.iter().enumerate() {
+                    sizes.fill(0.0);
+                    for (part, row) in field.rows().enumerate() {
+                        let weight = if part == 0 { 1.0 } else { 2.0 };
+                        for (size, value) in sizes.iter_mut().zip(row) {
+                            *size += weight * value.abs();
+                        }
+                    }
+                    let is_light = index == 3;
+                    for (ceiling, size) in ceiling.iter_mut().zip(&*sizes) {
+                        *ceiling = if is_light {
+                            ceiling.sqrt() + size.sqrt()
+                        } else {
+                            *ceiling + size * size
+                        };
+                    }
+                }
+            },
+        );
         Ok(())
     }
 
@@ -88,10 +106,10 @@ impl Exposure {
     pub fn choose_ring(&mut self, node: usize, fraction: f64) {
         self.place = (node, fraction);
         for (part, values) in self.ring.iter_mut().enumerate() {
-            *values = self.fields.each_ref().map(|field| {
+            for (value, field) in values.iter_mut().zip(&self.fields) {
                 let row = &field.as_slice()[part * field.nodes()..];
-                row[node] + fraction * (row[node + 1] - row[node])
-            });
+                *value = row[node] + fraction * (row[node + 1] - row[node]);
+            }
         }
     }
 

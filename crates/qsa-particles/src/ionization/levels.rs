@@ -1,17 +1,21 @@
 //! How the populations of an atom's charge states change over one slice.
 
 use std::f64::consts::FRAC_PI_2;
+use std::sync::LazyLock;
 
 use qsa_grid::si::{ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED, VACUUM_PERMITTIVITY};
 
-use super::adk::Adk;
+use super::adk::{Adk, PHASES, add_cycle};
 use super::error::GasError;
 use super::gas::Gas;
 
 /// A share of the atoms too small to follow, and the rate in ωp below which none is ionized.
-const NEGLIGIBLE: f64 = 1e-12;
+const NEGLIGIBLE: f64 = 1e-9;
 /// Points in a quadrant, for averaging a linear polarization around a ring.
 const RING_ANGLES: usize = 4;
+static QUADRANT: LazyLock<[(f64, f64); RING_ANGLES]> = LazyLock::new(|| {
+    std::array::from_fn(|k| (FRAC_PI_2 * (k as f64 + 0.5) / RING_ANGLES as f64).sin_cos())
+});
 
 /// The levels of a gas, and its units.
 #[derive(Debug, Clone)]
@@ -19,8 +23,11 @@ pub(super) struct Levels {
     rates: Vec<Adk>,
     /// mcωp/e in GV/m.
     field_unit: f64,
-    /// Δξ in seconds.
-    duration: f64,
+    /// ωp in 1/s.
+    frequency: f64,
+    pub spacing: f64,
+    /// E² through the cycle, at the atom that is being advanced.
+    squares: Vec<[f64; PHASES]>,
 }
 
 /// The field at one atom, in plasma units.
@@ -44,7 +51,9 @@ impl Levels {
         Ok(Self {
             rates: rates.collect::<Result<_, GasError>>()?,
             field_unit: 1e-9 * ELECTRON_MASS * LIGHT_SPEED * frequency / ELEMENTARY_CHARGE,
-            duration: spacing / frequency,
+            frequency,
+            spacing,
+            squares: Vec::new(),
         })
     }
 
@@ -61,7 +70,7 @@ impl Levels {
     }
 
     /// Advances the shares of atoms in each level by Δξ, and returns the electrons freed for each atom.
-    pub fn advance(&self, populations: &mut [f64], local: Local) -> f64 {
+    pub fn advance(&mut self, populations: &mut [f64], local: Local) -> f64 {
         let (steady, peak) = (
             local.steady.map(|e| e * self.field_unit),
             local.peak * self.field_unit,
@@ -73,6 +82,7 @@ impl Levels {
         };
         let size = steady.iter().map(|e| e * e).sum::<f64>().sqrt();
         let (mut arriving, mut freed) = (0.0, 0.0);
+        self.squares.clear();
         for (share, level) in populations.iter_mut().zip(&self.rates) {
             if size + peak <= level.threshold {
                 *share += arriving;
@@ -82,13 +92,21 @@ impl Levels {
             if total == 0.0 {
                 continue;
             }
-            let exponent = self.duration
+            let exponent = self.spacing / self.frequency
                 * if peak > 0.0 {
-                    in_light(level, local)
+                    if self.squares.is_empty() {
+                        add_cycles(&mut self.squares, local);
+                    }
+                    level.mean(self.squares.as_flattened())
                 } else {
                     level.rate(size)
                 };
-            let lost = -(-exponent).exp_m1();
+            // Most atoms are barely touched.
+            let lost = if exponent < 1e-5 {
+                exponent * (1.0 - 0.5 * exponent)
+            } else {
+                -(-exponent).exp_m1()
+            };
             // Those that arrive do so evenly over the slice, and may go on at once.
             let passing = if exponent > 0.0 {
                 1.0 - lost / exponent
@@ -106,23 +124,26 @@ impl Levels {
     }
 }
 
-fn in_light(
-    level: &Adk,
+fn add_cycles(
+    squares: &mut Vec<[f64; PHASES]>,
     Local {
         steady,
         peak,
         ellipticity,
         whole_ring,
     }: Local,
-) -> f64 {
-    let across = steady[0].hypot(steady[1]);
+) {
+    let across = (steady[0] * steady[0] + steady[1] * steady[1]).sqrt();
     // The steady field's direction enters as (across/peak)² times a few hundred.
     if !whole_ring || ellipticity == 1.0 || across < 1e-3 * peak {
-        return level.ellipse_average(peak, ellipticity, steady);
+        return add_cycle(squares, peak, ellipticity, steady);
     }
-    let turned = (0..RING_ANGLES).map(|k| {
-        let (sin, cos) = (FRAC_PI_2 * (k as f64 + 0.5) / RING_ANGLES as f64).sin_cos();
-        level.ellipse_average(peak, ellipticity, [across * cos, across * sin, steady[2]])
-    });
-    turned.sum::<f64>() / RING_ANGLES as f64
+    for (sin, cos) in *QUADRANT {
+        add_cycle(
+            squares,
+            peak,
+            ellipticity,
+            [across * cos, across * sin, steady[2]],
+        );
+    }
 }

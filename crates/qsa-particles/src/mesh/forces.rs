@@ -1,11 +1,11 @@
 //! The fields that act on particles, on the grid and at the particles.
 
-use azimodal::{ComplexField, RealField};
+use azimodal::{ComplexField, Field, RealField};
 use pulp::Arch;
-use qsa_grid::{Error, RadialGrid};
+use qsa_grid::{Error, Harmonic, RadialGrid};
 
-use super::{NodeTable, Place};
-use crate::simd::{Isa, Kernel, LANES, Lanes, Line, dispatch};
+use super::{Cells, NodeTable, Place};
+use azimodal::lanes::{Isa, Kernel, LANES, Lanes, Line, dispatch};
 
 /// A laser as particles feel it: |a|² for linear polarization, and its transverse gradient.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub struct Ponderomotive {
     grid: RadialGrid,
     intensity: RealField,
     gradient: ComplexField,
+    /// The gradient again, if M = 0.
+    radial: RealField,
     scratch: ComplexField,
 }
 
@@ -23,6 +25,7 @@ impl Ponderomotive {
         let intensity = RealField::zeros(max_mode, grid.nodes());
         Self {
             grid: grid.clone(),
+            radial: intensity.clone(),
             intensity,
             scratch: gradient.clone(),
             gradient,
@@ -35,6 +38,12 @@ impl Ponderomotive {
     /// If the field has other harmonics or nodes.
     pub fn set(&mut self, intensity: &RealField) -> Result<(), Error> {
         self.intensity.assign(intensity)?;
+        if intensity.max_mode() == 0 {
+            self.radial.clear();
+            self.grid
+                .add_gradient(1.0, intensity, 0, &mut self.radial)?;
+            return f64::widen(&self.radial, false, &mut self.gradient);
+        }
         self.scratch.assign_real(intensity)?;
         self.gradient.clear();
         self.grid
@@ -49,6 +58,10 @@ impl Ponderomotive {
     /// ∇⊥|a|², as V_r + iV_φ.
     pub fn gradient(&self) -> &ComplexField {
         &self.gradient
+    }
+
+    pub(crate) fn gradient_as<T: Harmonic>(&self) -> &Field<T> {
+        T::pick(&self.radial, &self.gradient)
     }
 }
 
@@ -66,6 +79,7 @@ pub struct Forces<'a> {
     pub b_z: &'a RealField,
     /// The laser, where there is one.
     pub laser: Option<&'a Ponderomotive>,
+    pub(crate) round_parts: Option<[&'a RealField; 2]>,
 }
 
 impl<'a> Forces<'a> {
@@ -82,6 +96,17 @@ impl<'a> Forces<'a> {
             e_z,
             b_z,
             laser: None,
+            round_parts: None,
+        }
+    }
+
+    /// The same fields, known to be round with no W_φ, B_r or B_z. `parts` are their W_r and B_φ,
+    /// which are quicker to read.
+    #[must_use]
+    pub fn with_round_parts(self, parts: [&'a RealField; 2]) -> Self {
+        Self {
+            round_parts: Some(parts),
+            ..self
         }
     }
 
@@ -104,6 +129,19 @@ pub(crate) struct LocalForces<S: Isa> {
 }
 
 impl<S: Isa> LocalForces<S> {
+    /// From the quantities of a [`ForceTable`].
+    #[inline(always)]
+    fn of<const PLANAR: bool>(place: &Place<S>, gathered: [Lanes<S>; LANES]) -> Self {
+        let [wake_r, wake_phi, b_r, b_phi, e_z, b_z, laser_r, laser_phi] = gathered;
+        Self {
+            wake: place.cartesian::<PLANAR>(wake_r, wake_phi),
+            b_perp: place.cartesian::<PLANAR>(b_r, b_phi),
+            e_z,
+            b_z,
+            laser_gradient: place.cartesian::<PLANAR>(laser_r, laser_phi),
+        }
+    }
+
     /// Copies what moves a particle: with `PLANAR`, only what acts along x and z.
     #[inline(always)]
     pub fn store<const PLANAR: bool>(self, to: &mut Self) {
@@ -122,6 +160,7 @@ pub(crate) struct ForceTable {
     table: NodeTable,
     /// The r and φ parts of the three vectors.
     vectors: [[RealField; 2]; 3],
+    has_laser: bool,
 }
 
 impl ForceTable {
@@ -130,13 +169,42 @@ impl ForceTable {
         Self {
             table: NodeTable::new(nodes, 2 * max_mode + 1),
             vectors,
+            has_laser: false,
         }
     }
 
     pub fn fill(&mut self, arch: Arch, forces: &Forces) -> Result<(), azimodal::Error> {
+        self.has_laser = forces.laser.is_some();
         let [[wake_r, wake_phi], [b_r, b_phi], [laser_r, laser_phi]] = &mut self.vectors;
         forces.e_z.expect_shape(wake_r.max_mode(), wake_r.nodes())?;
         forces.b_z.expect_shape(wake_r.max_mode(), wake_r.nodes())?;
+        if let Some([wake, b_phi]) = forces.round_parts {
+            let laser = forces.laser.map(|laser| &laser.radial);
+            for field in [wake, b_phi, forces.e_z].into_iter().chain(laser) {
+                field.expect_shape(0, wake_r.nodes())?;
+            }
+            let laser = laser.map_or(&[][..], RealField::round);
+            let rows = [
+                wake.round(),
+                &[],
+                &[],
+                b_phi.round(),
+                forces.e_z.round(),
+                &[],
+                laser,
+                &[],
+            ];
+            dispatch(
+                arch,
+                Interleave {
+                    table: &mut self.table,
+                    column: 0,
+                    rows,
+                    scales: [1.0; LANES],
+                },
+            );
+            return Ok(());
+        }
         forces.wake.split_into(wake_r, wake_phi)?;
         forces.b_perp.split_into(b_r, b_phi)?;
         match forces.laser {
@@ -167,9 +235,10 @@ impl ForceTable {
     /// Whether the `forces` just filled in have a W_φ, B_r or B_z.
     pub fn turns_rings(&self, forces: &Forces) -> bool {
         let [[_, wake_phi], [b_r, _], _] = &self.vectors;
-        [wake_phi, b_r, forces.b_z]
-            .iter()
-            .any(|field| field.max_abs() > 0.0)
+        forces.round_parts.is_none()
+            && [wake_phi, b_r, forces.b_z]
+                .iter()
+                .any(|field| field.max_abs() > 0.0)
     }
 
     #[inline(always)]
@@ -178,15 +247,24 @@ impl ForceTable {
         place: &Place<S>,
         phases: &[Line],
     ) -> LocalForces<S> {
-        let [wake_r, wake_phi, b_r, b_phi, e_z, b_z, laser_r, laser_phi] =
-            self.table.gather(place, 0, phases);
-        LocalForces {
-            wake: place.cartesian::<PLANAR>(wake_r, wake_phi),
-            b_perp: place.cartesian::<PLANAR>(b_r, b_phi),
-            e_z,
-            b_z,
-            laser_gradient: place.cartesian::<PLANAR>(laser_r, laser_phi),
-        }
+        let gathered = match self.has_laser {
+            true => self.table.gather::<S, LANES>(place, 0, phases),
+            false => self.table.gather::<S, 6>(place, 0, phases),
+        };
+        LocalForces::of::<PLANAR>(place, gathered)
+    }
+
+    /// The fields between two slices.
+    #[inline(always)]
+    pub fn gather_between<S: Isa>(
+        [front, rear]: [&Self; 2],
+        cells: &Cells<S>,
+        phases: &[Line],
+    ) -> LocalForces<S> {
+        LocalForces::of::<false>(
+            &cells.place,
+            NodeTable::gather_between([&front.table, &rear.table], cells, phases),
+        )
     }
 }
 
@@ -229,14 +307,19 @@ impl ScalarTable {
     #[inline(always)]
     pub fn gather<S: Isa>(&self, place: &Place<S>, phases: &[Line]) -> Lanes<S> {
         let isa = place.radius.isa();
-        let first = self.table.gather(place, 0, &[]);
+        let first = self.table.gather::<S, LANES>(place, 0, &[]);
         let (early, late) = phases.split_at(phases.len().min(LANES - 1));
         let mut sum = first[0];
         for (part, phase) in first[1..].iter().zip(early) {
             sum = part.mul_add(Lanes::load(isa, &phase.0), sum);
         }
         for (index, phases) in late.chunks(LANES).enumerate() {
-            for (part, phase) in self.table.gather(place, index + 1, &[]).iter().zip(phases) {
+            for (part, phase) in self
+                .table
+                .gather::<S, LANES>(place, index + 1, &[])
+                .iter()
+                .zip(phases)
+            {
                 sum = part.mul_add(Lanes::load(isa, &phase.0), sum);
             }
         }

@@ -8,5 +8,5 @@ mod tests;
 
 pub(crate) use forces::{ForceTable, LocalForces, ScalarTable};
 pub use forces::{Forces, Ponderomotive};
-pub(crate) use place::{Locator, Phases, Place};
+pub(crate) use place::{Cells, Locator, Phases, Place, TILE};
 pub(crate) use table::NodeTable;

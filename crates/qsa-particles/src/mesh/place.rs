@@ -2,10 +2,11 @@
 
 use qsa_grid::RadialGrid;
 
-use crate::simd::{Isa, LANES, Lanes, Line};
+use azimodal::lanes::{Isa, LANES, Lanes, Line, ROUNDER};
 
-/// Adding this rounds to a whole number and leaves it in the low bits, without a slow cast.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+/// Kernels find the places of this many runs of eight before they go on. One long loop would be a
+/// chain of dependent instructions too long for the processor to overlap with the next.
+pub(crate) const TILE: usize = 16;
 /// Particles within this many cells of a stretched grid are quicker to place together.
 const FEW_CELLS: usize = 20;
 
@@ -89,20 +90,42 @@ pub(crate) struct Place<S: Isa> {
 impl<S: Isa> Place<S> {
     /// With `PLANAR`, y is taken as zero. A particle exactly on the axis is at φ = 0.
     #[inline(always)]
-    pub fn new<const PLANAR: bool>(locator: &Locator, x: Lanes<S>, y: Lanes<S>) -> Self {
+    pub(super) fn anywhere<const PLANAR: bool>(
+        locator: &Locator,
+        x: Lanes<S>,
+        y: Lanes<S>,
+    ) -> Self {
         let (radius, cos, sin);
         if PLANAR {
             radius = x.abs();
             (cos, sin) = (x.lt(0.0).select(-1.0, 1.0), Lanes::splat(x.isa(), 0.0));
         } else {
-            radius = x.mul_add(x, y * y).sqrt();
-            let (off_axis, inverse) = (radius.gt(0.0), radius.recip());
+            let squared = x.mul_add(x, y * y);
+            let (off_axis, inverse) = (
+                squared.gt(0.0),
+                squared.max(f64::MIN_POSITIVE).min(f64::MAX).rsqrt(),
+            );
+            radius = squared * inverse;
             (cos, sin) = (
                 off_axis.select(x * inverse, 1.0),
                 off_axis.select(y * inverse, 0.0),
             );
         }
-        let position = locator.position(radius);
+        Self {
+            radius,
+            cos,
+            sin,
+            first: 0,
+            span: locator.grid.nodes(),
+            beyond: locator.position(radius),
+        }
+    }
+
+    /// Particles that are likely to be close together.
+    #[inline(always)]
+    pub fn new<const PLANAR: bool>(locator: &Locator, x: Lanes<S>, y: Lanes<S>) -> Self {
+        let anywhere = Self::anywhere::<PLANAR>(locator, x, y);
+        let position = anywhere.beyond;
         let least = floor(position, locator.cells).least();
         let beyond = position - least;
         let span = if beyond.gt(2.0).any() {
@@ -112,12 +135,10 @@ impl<S: Isa> Place<S> {
             2 + usize::from(PLANAR || beyond.gt(1.0).any())
         };
         Self {
-            radius,
-            cos,
-            sin,
             first: index(least),
             span,
             beyond,
+            ..anywhere
         }
     }
 
@@ -151,6 +172,61 @@ impl<S: Isa> Place<S> {
                 r.mul_add(self.sin, phi * self.cos),
             ]
         }
+    }
+}
+
+/// Where eight particles are between two slices. They may be anywhere, as a beam's are.
+#[derive(Clone, Copy)]
+pub(crate) struct Cells<S: Isa> {
+    pub place: Place<S>,
+    /// The inner node of each one's cell.
+    pub nodes: [usize; LANES],
+    /// The weights of the inner and the outer node on the front slice, and then on the rear one.
+    pub corners: [Line; 4],
+}
+
+impl<S: Isa> Cells<S> {
+    /// For particles `depth` of the way to the rear slice, whose corners add up to `weight`, or to
+    /// zero past the wall.
+    #[inline(always)]
+    pub fn new(
+        locator: &Locator,
+        [x, y]: [Lanes<S>; 2],
+        depth: Lanes<S>,
+        weight: Lanes<S>,
+    ) -> Self {
+        let place = Place::anywhere::<false>(locator, x, y);
+        let (nodes, fractions) = place.cells();
+        let (fractions, weight) = (
+            Lanes::load(x.isa(), &fractions),
+            place.radius.lt(locator.grid.radius()).select(weight, 0.0),
+        );
+        let rear = weight * depth;
+        let (front, outer) = (
+            weight - rear,
+            [(weight - rear) * fractions, rear * fractions],
+        );
+        let corners = [
+            (front - outer[0]).to_line(),
+            outer[0].to_line(),
+            (rear - outer[1]).to_line(),
+            outer[1].to_line(),
+        ];
+        Self {
+            place,
+            nodes,
+            corners,
+        }
+    }
+
+    /// The weights of the front slice and the rear one.
+    #[inline(always)]
+    pub fn slices(&self) -> [Lanes<S>; 2] {
+        let (isa, [a, b, c, d]) = (self.place.radius.isa(), &self.corners);
+        [
+            Lanes::load(isa, &a.0) + Lanes::load(isa, &b.0),
+            Lanes::load(isa, &c.0) + Lanes::load(isa, &d.0),
+        ]
     }
 }
 

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::Place;
-use crate::simd::{Isa, LANES, Lanes, Line};
+use super::{Cells, Place};
+use azimodal::lanes::{Isa, LANES, Lanes, Line};
 
 /// `width` lines of eight quantities at each node.
 ///
@@ -34,9 +34,10 @@ impl NodeTable {
     }
 
     /// The series that starts at line `column`, summed at each particle's angle and interpolated
-    /// to its radius. Entry k of the result is quantity k of the eight particles.
+    /// to its radius. Entry k of the result is quantity k of the eight particles. Those from
+    /// `USED` on are known to be zero.
     #[inline(always)]
-    pub fn gather<S: Isa>(
+    pub fn gather<S: Isa, const USED: usize>(
         &self,
         place: &Place<S>,
         column: usize,
@@ -51,12 +52,12 @@ impl NodeTable {
                     self.series(place.first + step, column, parts),
                     place.shares(step),
                 );
-                for quantity in 0..LANES {
+                for quantity in 0..USED {
                     values[quantity] = shares.mul_add(series[0].0[quantity], values[quantity]);
                 }
                 for part in 1..parts {
                     let weights = shares * Lanes::load(isa, &phases[part - 1].0);
-                    for quantity in 0..LANES {
+                    for quantity in 0..USED {
                         values[quantity] =
                             weights.mul_add(series[part].0[quantity], values[quantity]);
                     }
@@ -87,67 +88,122 @@ impl NodeTable {
         Lanes::transpose(rows)
     }
 
-    /// The adjoint of [`gather`](Self::gather): adds eight quantities of eight particles to a
-    /// series.
+    /// [`gather`](Self::gather) between two tables of one series each.
     #[inline(always)]
-    pub fn scatter<S: Isa>(
+    pub fn gather_between<S: Isa>(
+        tables: [&Self; 2],
+        cells: &Cells<S>,
+        phases: &[Line],
+    ) -> [Lanes<S>; LANES] {
+        let (
+            Cells {
+                place,
+                nodes,
+                corners,
+            },
+            parts,
+        ) = (cells, phases.len() + 1);
+        let (isa, mut rows) = (place.radius.isa(), [place.radius; LANES]);
+        let count = tables[0].lines.len();
+        let (front, rear) = (&tables[0].lines[..], &tables[1].lines[..count]);
+        for part in 0..parts {
+            for lane in 0..LANES {
+                let (inner, outer) = (nodes[lane] * parts + part, (nodes[lane] + 1) * parts + part);
+                let mut value = Lanes::load(isa, &front[outer].0) * corners[1].0[lane];
+                value = Lanes::load(isa, &rear[outer].0).mul_add(corners[3].0[lane], value);
+                value = Lanes::load(isa, &front[inner].0).mul_add(corners[0].0[lane], value);
+                value = Lanes::load(isa, &rear[inner].0).mul_add(corners[2].0[lane], value);
+                rows[lane] = match part.checked_sub(1) {
+                    None => value,
+                    Some(phase) => value.mul_add(phases[phase].0[lane], rows[lane]),
+                };
+            }
+        }
+        Lanes::transpose(rows)
+    }
+
+    /// The adjoint of [`gather`](Self::gather): adds one or two groups of eight quantities of eight particles.
+    /// Each node has a line for each group within each part. `room` is scratch.
+    #[inline(always)]
+    pub fn scatter<S: Isa, const N: usize>(
         &mut self,
         place: &Place<S>,
-        column: usize,
         phases: &[Line],
-        quantities: [Lanes<S>; LANES],
+        room: &mut [Line],
+        groups: [[Lanes<S>; LANES]; N],
     ) {
-        let (parts, values) = (phases.len() + 1, Lanes::transpose(quantities));
+        let (isa, parts) = (place.radius.isa(), phases.len() + 1);
+        let (lines, _) = self.lines.as_chunks_mut::<N>();
+        // Named one by one, they stay in registers.
+        let (first, last) = (Lanes::transpose(groups[0]), Lanes::transpose(groups[N - 1]));
         if is_compact(place, phases) {
-            for step in 0..place.span {
-                let series = self.series_mut(place.first + step, column, parts);
-                // Read back from memory, a lane is broadcast by the load and needs no shuffle.
-                let mut shares = place.shares(step).to_line();
-                std::hint::black_box(&mut shares);
-                if phases.is_empty() {
-                    accumulate(&mut series[0], weighted_sum(&values, &shares));
-                    continue;
+            // Read back from memory, a lane is broadcast by the load and needs no shuffle.
+            let weights = &mut room[..place.span * parts];
+            for (step, weights) in weights.chunks_exact_mut(parts).enumerate() {
+                let shares = place.shares(step);
+                weights[0] = shares.to_line();
+                for (weight, phase) in weights[1..].iter_mut().zip(phases) {
+                    *weight = (shares * Lanes::load(isa, &phase.0)).to_line();
                 }
-                let mut weighted = values;
-                for lane in 0..LANES {
-                    weighted[lane] = values[lane] * shares.0[lane];
-                }
-                let [a, b, c, d, e, f, g, h] = weighted;
-                accumulate(&mut series[0], ((a + b) + (c + d)) + ((e + f) + (g + h)));
-                for part in 1..parts {
-                    accumulate(
-                        &mut series[part],
-                        weighted_sum(&weighted, &phases[part - 1]),
-                    );
+            }
+            for (sums, weights) in lines[place.first * parts..].iter_mut().zip(&*weights) {
+                let terms = (weighted_sum(&first, weights), weighted_sum(&last, weights));
+                accumulate(&mut sums[0], terms.0);
+                if N > 1 {
+                    accumulate(&mut sums[N - 1], terms.1);
                 }
             }
             return;
         }
 
-        let ((nodes, fractions), by_particle) = (place.cells(), values);
+        let (nodes, fractions) = place.cells();
+        let mut by_particle = [[Line::default(); N]; LANES];
         for lane in 0..LANES {
-            let high = by_particle[lane] * fractions[lane];
-            for (node, value) in [
-                (nodes[lane], by_particle[lane] - high),
-                (nodes[lane] + 1, high),
-            ] {
-                let series = self.series_mut(node, column, parts);
-                accumulate(&mut series[0], value);
-                for part in 1..parts {
-                    accumulate(&mut series[part], value * phases[part - 1].0[lane]);
+            (by_particle[lane][0], by_particle[lane][N - 1]) =
+                (first[lane].to_line(), last[lane].to_line());
+        }
+        for lane in 0..LANES {
+            let (inner, outer) = lines[nodes[lane] * parts..][..2 * parts].split_at_mut(parts);
+            for part in 0..parts {
+                for group in 0..N {
+                    let mut value = Lanes::load(isa, &by_particle[lane][group].0);
+                    if part > 0 {
+                        value = value * phases[part - 1].0[lane];
+                    }
+                    let high = value * fractions[lane];
+                    accumulate(&mut inner[part][group], value - high);
+                    accumulate(&mut outer[part][group], high);
                 }
             }
+        }
+    }
+
+    /// Scratch for [`scatter`](Self::scatter).
+    pub fn room(&self) -> Vec<Line> {
+        vec![Line::default(); LANES * self.width]
+    }
+
+    /// Adds eight quantities of each particle to line `column` of one node.
+    #[inline(always)]
+    pub fn add_to<S: Isa>(
+        &mut self,
+        nodes: &[usize; LANES],
+        column: usize,
+        quantities: [Lanes<S>; LANES],
+    ) {
+        let (values, width, lines) = (
+            Lanes::transpose(quantities),
+            self.width,
+            &mut self.lines[..],
+        );
+        for lane in 0..LANES {
+            accumulate(&mut lines[nodes[lane] * width + column], values[lane]);
         }
     }
 
     #[inline(always)]
     fn series(&self, node: usize, column: usize, parts: usize) -> &[Line] {
         &self.lines[node * self.width + column..][..parts]
-    }
-
-    #[inline(always)]
-    fn series_mut(&mut self, node: usize, column: usize, parts: usize) -> &mut [Line] {
-        &mut self.lines[node * self.width + column..][..parts]
     }
 
     /// Sets line `column` of every node to `scales` times eight rows. An empty row gives zeros.
@@ -224,7 +280,7 @@ impl NodeTable {
 /// nodes, all eight at once, than over the particles, whose additions to one node would queue up.
 #[inline(always)]
 fn is_compact<S: Isa>(place: &Place<S>, phases: &[Line]) -> bool {
-    place.span <= if phases.is_empty() { 7 } else { 4 }
+    place.span <= if phases.is_empty() { 8 } else { 4 }
 }
 
 #[inline(always)]

@@ -4,7 +4,7 @@ use proptest::test_runner::RngSeed;
 use qsa_grid::RadialGrid;
 
 use super::{Locator, NodeTable, Phases, Place, ScalarTable};
-use crate::simd::{Isa, Kernel, LANES, Lanes, available, dispatch};
+use azimodal::lanes::{Isa, Kernel, LANES, Lanes, available, dispatch};
 
 struct RoundTrip<'a> {
     grid: &'a RadialGrid,
@@ -28,7 +28,12 @@ impl Kernel for RoundTrip<'_> {
         let (mut phases, (parts, nodes)) =
             (Phases::new(self.deposit.max_mode()), self.deposit.shape());
         let (phases, mut sums) = (phases.at(&place), NodeTable::new(nodes, parts));
-        sums.scatter(&place, 0, phases, [Lanes::load(isa, charge); LANES]);
+        sums.scatter(
+            &place,
+            phases,
+            &mut sums.room(),
+            [[Lanes::load(isa, charge); LANES]],
+        );
         for (part, row) in self.deposit.rows_mut().enumerate() {
             let mut rows: [&mut [f64]; LANES] = Default::default();
             rows[part % LANES] = row;

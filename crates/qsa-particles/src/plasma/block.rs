@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::mesh::{Locator, Place};
-use crate::simd::{Isa, LANES, Lanes, Line};
+use azimodal::lanes::{Isa, LANES, Lanes, Line};
 
 /// Declares what one particle, or one block of them, carries.
 macro_rules! coordinates {
@@ -22,6 +22,8 @@ macro_rules! coordinates {
             /// u_x, h and u_y as predicted on the slice.
             pub predicted: [$number; 3],
             pub y: $number,
+            /// The rates of u_x, h and u_y on the slice in front.
+            pub rates: [$number; 3],
         }
     };
 }
@@ -30,10 +32,6 @@ coordinates!(Particle of f64);
 coordinates!(Block of Line);
 
 pub(super) const COORDINATES: usize = size_of::<Particle>() / size_of::<f64>();
-
-/// Kernels find the places of this many blocks before they go on. One long loop would be a chain of
-/// dependent instructions too long for the processor to overlap with the next.
-pub(super) const TILE: usize = 16;
 
 impl Block {
     #[inline(always)]
@@ -55,6 +53,7 @@ impl Particle {
             intensity: 0.0,
             behind: momentum,
             predicted: momentum,
+            rates: [0.0; 3],
         }
     }
 
@@ -64,6 +63,54 @@ impl Particle {
 
     pub fn radius(&self) -> f64 {
         self.x.mul_add(self.x, self.y * self.y).sqrt()
+    }
+
+    /// Half of it, and the other half at −y.
+    pub fn with_image(mut self) -> [Self; 2] {
+        self.flux *= 0.5;
+        let mut image = self;
+        (image.y, image.behind[2], image.predicted[2]) =
+            (-self.y, -self.behind[2], -self.predicted[2]);
+        [self, image]
+    }
+
+    /// Whether it is still within `distance` of `newborn`, and within `momentum` of being at rest.
+    pub fn is_beside(&self, newborn: &Self, distance: f64, momentum: f64) -> bool {
+        let mut differences = self
+            .behind
+            .iter()
+            .zip(newborn.behind)
+            .map(|(own, other)| own - other);
+        self.flux * newborn.flux > 0.0
+            && (self.x - newborn.x).abs().max((self.y - newborn.y).abs()) < distance
+            && differences.all(|difference| difference.abs() < momentum)
+    }
+
+    /// Both as one, with their flux, centre and momentum.
+    pub fn merged(self, other: Self) -> Self {
+        let (flux, [own, theirs]) = (
+            self.flux + other.flux,
+            bytemuck::cast::<_, [[f64; COORDINATES]; 2]>([self, other]),
+        );
+        let mean: [f64; COORDINATES] =
+            std::array::from_fn(|k| own[k] + (theirs[k] - own[k]) * (other.flux / flux));
+        Self {
+            flux,
+            ..bytemuck::cast(mean)
+        }
+    }
+
+    /// As it was `share` of the way back along its last push, which had this `length`.
+    pub fn earlier(mut self, share: f64, length: f64) -> Self {
+        let [u_x, h, u_y] = self.behind;
+        (self.x, self.y) = (
+            self.x - share * length * u_x / h,
+            self.y - share * length * u_y / h,
+        );
+        for (now, behind) in self.predicted.iter_mut().zip(self.behind) {
+            *now += 2.0 * share * (behind - *now);
+        }
+        self
     }
 
     pub fn report(&self, kappa: f64) -> PlasmaParticle {
@@ -124,7 +171,8 @@ impl Store {
         }
     }
 
-    pub fn insert(&mut self, particle: Particle) {
+    /// Gives the slot that it takes.
+    pub fn insert(&mut self, particle: Particle) -> usize {
         let slot = self.vacant.pop().unwrap_or_else(|| {
             let first = self.blocks.len() * LANES;
             let empty: [f64; COORDINATES] =
@@ -135,6 +183,7 @@ impl Store {
             first
         });
         self.set(slot, particle);
+        slot
     }
 
     /// Empties a slot, leaving its stand-in at `radius`; `None` if it was empty already.

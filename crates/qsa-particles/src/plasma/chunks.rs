@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::block::Block;
 use crate::mesh::{NodeTable, Phases};
-use crate::simd::Line;
+use azimodal::lanes::Line;
 
 /// Fewer blocks than this are not worth handing to another thread.
 const MIN_BLOCKS: usize = 256;
@@ -20,6 +20,7 @@ const MAX_CHUNKS: usize = 16;
 pub(super) struct Workspace {
     pub phases: Phases,
     pub sums: NodeTable,
+    pub room: Vec<Line>,
     /// The nodes where `sums` is not zero.
     pub touched: Range<usize>,
     /// The slots in the chunk whose particles must go, and whether for being too fast.
@@ -56,9 +57,11 @@ impl Chunks {
 
     fn provide(&mut self, count: usize) {
         while self.workspaces.len() < count {
+            let sums = NodeTable::new(self.nodes, self.width);
             self.workspaces.push(Workspace {
                 phases: Phases::new(self.max_mode),
-                sums: NodeTable::new(self.nodes, self.width),
+                room: sums.room(),
+                sums,
                 touched: 0..0,
                 leavers: Vec::new(),
                 extremes: [0.0; 2],
@@ -132,7 +135,7 @@ impl Chunks {
 
     /// The slots that the last push wants emptied, and whether for being too fast.
     pub fn leavers(&mut self) -> impl Iterator<Item = (usize, bool)> {
-        let slots = self.length * crate::simd::LANES;
+        let slots = self.length * azimodal::lanes::LANES;
         self.workspaces
             .iter_mut()
             .enumerate()

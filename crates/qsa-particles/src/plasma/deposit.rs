@@ -2,11 +2,11 @@
 
 use qsa_grid::RadialGrid;
 
-use super::block::{Block, TILE};
+use super::block::Block;
 use super::chunks::Workspace;
 use super::motion::{Momentum, quiver_mass, weighting};
-use crate::mesh::{Locator, Place, ScalarTable};
-use crate::simd::{Isa, Kernel, Lanes};
+use crate::mesh::{Locator, Place, ScalarTable, TILE};
+use azimodal::lanes::{Isa, Kernel, Lanes};
 
 pub(super) struct Deposit<'a, const PLANAR: bool> {
     pub grid: &'a RadialGrid,
@@ -30,6 +30,7 @@ impl<const PLANAR: bool> Kernel for Deposit<'_, PLANAR> {
         } = self;
         let Workspace {
             sums,
+            room,
             phases,
             touched,
             ..
@@ -93,8 +94,9 @@ impl<const PLANAR: bool> Kernel for Deposit<'_, PLANAR> {
                             weighting - squared * 0.5
                         },
                 ];
-                sums.scatter(place, 0, phases, radial);
-                if !PLANAR {
+                if PLANAR {
+                    sums.scatter(place, phases, room, [radial]);
+                } else {
                     let crossed = v_r * v_phi * 2.0;
                     let azimuthal = [
                         flux * v_phi,
@@ -106,7 +108,7 @@ impl<const PLANAR: bool> Kernel for Deposit<'_, PLANAR> {
                         zero,
                         zero,
                     ];
-                    sums.scatter(place, phases.len() + 1, phases, azimuthal);
+                    sums.scatter(place, phases, room, [radial, azimuthal]);
                 }
             }
         }

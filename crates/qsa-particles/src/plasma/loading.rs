@@ -1,6 +1,6 @@
 //! Putting particles into a plasma: on the lattice at the front of the window, or one by one.
 
-use azimodal::phases;
+use azimodal::lanes::LANES;
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 use super::block::Particle;
 use super::error::require;
 use super::moments::Moment;
-use super::population::Setting;
+use super::population::{Population, Setting};
 use super::{Plasma, PlasmaError, Ring, Species};
 
 impl Plasma {
@@ -86,6 +86,23 @@ impl Plasma {
     /// If there is no such species, the flux is not finite, or the place is outside this piece of
     /// the grid.
     pub fn inject(&mut self, species: usize, x: f64, y: f64, flux: f64) -> Result<(), PlasmaError> {
+        self.inject_at_site(species, 0, [x, y], flux, 0.0)
+    }
+
+    /// As [`inject`](Self::inject), for particles that are born again and again at one numbered `site`.
+    /// If the last of them is still there, with u⊥ and h − 1 under `tolerance`, the new one joins it.
+    /// That keeps their charge, centre and momentum, and so changes nothing while they move linearly.
+    ///
+    /// # Errors
+    /// As for [`inject`](Self::inject).
+    pub fn inject_at_site(
+        &mut self,
+        species: usize,
+        site: usize,
+        [x, y]: [f64; 2],
+        flux: f64,
+        tolerance: f64,
+    ) -> Result<(), PlasmaError> {
         let population = self
             .populations
             .get_mut(species)
@@ -105,17 +122,20 @@ impl Plasma {
         if self.setting.planar {
             (particle.x, particle.y) = (radius, 0.0);
         }
-        population.store.insert(particle);
+        let ([node], [fraction]) = grid.locate_clamped([radius]);
+        let Population { store, newest, .. } = population;
+        newest.resize(newest.len().max(site + 1), usize::MAX);
+        let last = (newest[site] < store.blocks.len() * LANES).then(|| store.get(newest[site]));
+        let ring_spacing = (grid.radii()[node + 1] - grid.radii()[node])
+            / population.species.lattice().rings_a_cell() as f64;
+        match last.filter(|last| last.is_beside(&particle, 0.5 * ring_spacing, tolerance)) {
+            Some(last) => store.set(newest[site], last.merged(particle)),
+            None => newest[site] = store.insert(particle),
+        }
         if population.species.has_background() {
-            let ([node], [fraction]) = grid.locate_clamped([radius]);
-            let inner = flux * (1.0 - fraction) * self.scratch.weight(node);
-            let outer = flux * fraction * self.scratch.weight(node + 1);
-            let harmonics = std::iter::once_with(|| phases(-y.atan2(x))).flatten();
-            let parts =
-                std::iter::once(1.0).chain(harmonics.flat_map(|phase| [phase.re, phase.im]));
-            for (row, part) in population.background.rows_mut().zip(parts) {
-                row[node] -= inner * part;
-                row[node + 1] -= outer * part;
+            for (node, share) in [(node, 1.0 - fraction), (node + 1, fraction)] {
+                self.scratch
+                    .add_point(&mut population.background, node, [x, y], -flux * share);
             }
         }
         Ok(())
@@ -142,7 +162,8 @@ impl<'a> Sampler<'a> {
         density: &'a dyn Fn(f64, f64) -> f64,
     ) -> Self {
         let lattice = species.lattice();
-        let directions = (0..lattice.angles())
+        let arcs = lattice.angles() / if setting.mirrored { 2 } else { 1 };
+        let directions = (0..arcs)
             .map(|arc| lattice.angle(arc, 0.5).sin_cos())
             .collect();
         Self {
@@ -183,7 +204,7 @@ impl<'a> Sampler<'a> {
             };
             let [x, y] = [ring.radius * cos, ring.radius * sin];
             let density = around.map_or_else(|| self.density_at(x, y), Ok)?;
-            let share = charge * density / lattice.angles() as f64;
+            let share = charge * density / self.directions.len() as f64;
             total += share;
             if !self.species.is_cold() {
                 let widths = self.species.thermal_momentum();

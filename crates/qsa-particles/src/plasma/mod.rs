@@ -24,6 +24,7 @@ mod motion;
 mod population;
 mod push;
 mod slab;
+mod sleep;
 mod sources;
 mod species;
 mod subslices;

@@ -3,12 +3,12 @@
 use std::f64::consts::TAU;
 use std::ops::{Index, IndexMut};
 
-use azimodal::RealField;
+use azimodal::{RealField, phases};
 use pulp::Arch;
 use qsa_grid::{Error, RadialGrid};
 
 use crate::mesh::NodeTable;
-use crate::simd::{Isa, Kernel, LANES, dispatch};
+use azimodal::lanes::{Isa, Kernel, LANES, dispatch};
 
 /// Σ S × the stated quantity, with R = κQ/h. A ring has the first eight only.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,6 +64,12 @@ impl Moment {
         ]
     };
 
+    /// Whether it has one factor of v_φ, which a mirror turns round.
+    fn is_odd(self) -> bool {
+        use Moment::*;
+        matches!(self, CurrentPhi | StressCrossed | DriftPhi | ShearCrossed)
+    }
+
     /// The one harmonic that is not zero on the axis.
     fn spin(self) -> usize {
         use Moment::*;
@@ -102,20 +108,50 @@ impl Moments {
         self.used.div_ceil(LANES) * self[Moment::Flux].shape().0
     }
 
-    pub fn weight(&self, node: usize) -> f64 {
-        self.weights[node]
+    /// Adds the density of a `flux` in the direction of `position` to one node of `field`.
+    pub fn add_point(&self, field: &mut RealField, node: usize, [x, y]: [f64; 2], flux: f64) {
+        let harmonics = std::iter::once_with(|| phases(-y.atan2(x))).flatten();
+        let parts = std::iter::once(1.0).chain(harmonics.flat_map(|phase| [phase.re, phase.im]));
+        for (row, part) in field.rows_mut().zip(parts) {
+            row[node] += flux * self.weights[node] * part;
+        }
+    }
+
+    /// Adds particles at rest and in the dark, whose every moment is a multiple of their `flux`.
+    pub fn add_resting(&mut self, flux: &RealField, kappa: f64) -> Result<(), azimodal::Error> {
+        use Moment::*;
+        [
+            (Flux, 1.0),
+            (Chi, -kappa),
+            (LaserResponse, kappa * kappa),
+            (WakeResponse, kappa),
+        ]
+        .into_iter()
+        .try_for_each(|(moment, factor)| self[moment].add_scaled(factor, flux))
+    }
+
+    /// Makes the moments those of particles that each share their flux with an image at −y.
+    pub fn mirror(&mut self) {
+        for (moment, field) in Moment::ALL.into_iter().zip(&mut self.fields) {
+            for (index, row) in field.rows_mut().enumerate() {
+                let is_sine = index > 0 && index % 2 == 0;
+                if is_sine != moment.is_odd() {
+                    row.fill(0.0);
+                }
+            }
+        }
     }
 
     /// Takes the sums of this piece's particles, as densities.
     pub fn read(&mut self, arch: Arch, sums: &NodeTable) {
-        let parts = self[Moment::Flux].shape().0;
+        let (parts, groups) = (self[Moment::Flux].shape().0, self.used.div_ceil(LANES));
         for (group, fields) in self.fields[..self.used].chunks_mut(LANES).enumerate() {
             for part in 0..parts {
                 let mut rows = fields
                     .iter_mut()
                     .filter_map(|field| field.rows_mut().nth(part));
                 let rows = std::array::from_fn(|_| rows.next().unwrap_or_default());
-                let column = group * parts + part;
+                let column = part * groups + group;
                 dispatch(
                     arch,
                     Deinterleave {

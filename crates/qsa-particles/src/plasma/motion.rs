@@ -1,7 +1,7 @@
 //! The equations of motion of eight particles in fields that are held fixed.
 
 use crate::mesh::LocalForces;
-use crate::simd::{Isa, Lanes, Line, Mask};
+use azimodal::lanes::{Isa, Lanes, Line, Mask};
 
 /// A kick that changes h or u by more than this fraction is made in sub-steps of this size.
 const LARGEST_CHANGE: f64 = 0.2;
@@ -64,6 +64,17 @@ impl<S: Isa, const PLANAR: bool> Momentum<S, PLANAR> {
             },
             h: rate.h.mul_add(length, self.h),
         }
+    }
+
+    /// `share` of the way from self to `other`.
+    #[inline(always)]
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        let difference = Self {
+            x: other.x - self.x,
+            y: other.y - self.y,
+            h: other.h - self.h,
+        };
+        self.advanced(Lanes::splat(self.h.isa(), share), difference)
     }
 
     #[inline(always)]

@@ -9,9 +9,10 @@ use super::chunks::Chunks;
 use super::deposit::Deposit;
 use super::moments::{Moment, Moments};
 use super::push::{Push, Stage};
+use super::sleep::Sleepers;
 use super::{PlasmaError, Removed, Species};
 use crate::mesh::{ForceTable, ScalarTable};
-use crate::simd::dispatch;
+use azimodal::lanes::dispatch;
 
 /// What all the species of a plasma share.
 #[derive(Clone, Debug)]
@@ -23,6 +24,8 @@ pub(super) struct Setting {
     pub last_push: f64,
     /// Whether a particle is a whole ring, kept on the x axis.
     pub planar: bool,
+    /// Whether a particle stands for its image at −y too.
+    pub mirrored: bool,
     /// Whether particles are shared among the threads of the `rayon` pool that it is called in.
     pub uses_pool: bool,
     pub arch: Arch,
@@ -32,6 +35,9 @@ pub(super) struct Setting {
 pub(super) struct Population {
     pub species: Species,
     pub store: Store,
+    pub sleepers: Sleepers,
+    /// For each site of a gas, the slot of the last particle born there.
+    pub newest: Vec<usize>,
     pub chunks: Chunks,
     /// The fixed charge density, as this piece's own particles left it.
     pub background: RealField,
@@ -44,6 +50,8 @@ impl Population {
         Self {
             species,
             store: Store::default(),
+            sleepers: Sleepers::new(max_mode, nodes),
+            newest: Vec::new(),
             chunks: Chunks::new(max_mode, nodes, width),
             background: RealField::zeros(max_mode, nodes),
             removed: Removed::default(),
@@ -52,6 +60,8 @@ impl Population {
 
     pub fn clear(&mut self) {
         self.store.clear();
+        self.sleepers.clear();
+        self.newest.clear();
         self.background.clear();
         self.removed = Removed::default();
     }
@@ -98,6 +108,24 @@ impl Population {
         moments.read(arch, self.chunks.total());
     }
 
+    pub fn sleep(&mut self, setting: &Setting, scratch: &mut Moments) {
+        if self.species.has_background() {
+            scratch[Moment::Flux].clone_from(&self.background);
+            scratch[Moment::Flux].scale(-1.0);
+        } else {
+            self.scatter(setting, None, scratch);
+        }
+        self.sleepers.take(&mut self.store, &scratch[Moment::Flux]);
+    }
+
+    /// Adds the sleepers to the moments of the others.
+    pub fn add_sleepers(&self, moments: &mut Moments) -> Result<(), PlasmaError> {
+        if !self.sleepers.is_empty() {
+            moments.add_resting(&self.sleepers.flux, self.species.charge_to_mass())?;
+        }
+        Ok(())
+    }
+
     /// Leaves the species' finished moments, with its background, in `moments`.
     pub fn deposit(
         &mut self,
@@ -106,7 +134,11 @@ impl Population {
         moments: &mut Moments,
     ) -> Result<(), PlasmaError> {
         self.scatter(setting, intensity, moments);
+        self.add_sleepers(moments)?;
         moments[Moment::Flux].add_scaled(1.0, &self.background)?;
+        if setting.mirrored {
+            moments.mirror();
+        }
         let axis_excess = self.species.lattice().axis_excess();
         Ok(moments.finish(&setting.grid, axis_excess, self.species.smoothing())?)
     }

@@ -3,11 +3,11 @@
 use qsa_grid::RadialGrid;
 
 use super::Species;
-use super::block::{Block, TILE};
+use super::block::Block;
 use super::chunks::Workspace;
 use super::motion::{Momentum, Surroundings, quiver_mass, weighting};
-use crate::mesh::{ForceTable, Locator, Place};
-use crate::simd::{Isa, Kernel, LANES, Lanes};
+use crate::mesh::{ForceTable, Locator, Place, TILE};
+use azimodal::lanes::{Isa, Kernel, LANES, Lanes};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Stage {
@@ -49,12 +49,19 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
             Stage::Correct => (false, spacing),
         };
         let kick = spacing.midpoint(next);
+        // The prediction needs the rates a quarter of a push ahead of its slice. They lie on the line
+        // through this slice's and the last one's.
+        let reach = if advances {
+            -0.75 * (next / spacing).min(2.0)
+        } else {
+            0.25
+        };
         let (whole, half) = (Lanes::splat(isa, kick), Lanes::splat(isa, 0.5 * next));
         let (mut rate, mut fastest) = (Lanes::splat(isa, 0.0), Lanes::splat(isa, 0.0));
         let speed_limit = 2.0 * species.max_weighting() - 1.0;
         let locator = Locator::new(grid);
         let mut places = [Place::new::<PLANAR>(&locator, whole, whole); TILE];
-        let mut felt = [forces.gather::<S, PLANAR>(&places[0], &[]); TILE];
+        let mut gathered = [forces.gather::<S, PLANAR>(&places[0], &[]); TILE];
         for (number, tile) in blocks.chunks_mut(TILE).enumerate() {
             for index in 0..tile.len() {
                 places[index] = tile[index].place::<S, PLANAR>(isa, &locator);
@@ -67,10 +74,11 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
                 };
                 forces
                     .gather::<S, PLANAR>(&places[index], phases)
-                    .store::<PLANAR>(&mut felt[index]);
+                    .store::<PLANAR>(&mut gathered[index]);
             }
             for index in 0..tile.len() {
-                let (block, forces, index) = (&mut tile[index], felt[index], number * TILE + index);
+                let (block, forces, index) =
+                    (&mut tile[index], gathered[index], number * TILE + index);
                 let mut x = Lanes::load(isa, &block.x.0);
                 let mut y = if PLANAR {
                     x
@@ -90,7 +98,10 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
                 } else {
                     behind
                 };
-                let mut predicted = ahead.advanced(half, rates);
+                let mut predicted = ahead.advanced(
+                    half,
+                    rates.towards(Momentum::load(isa, &block.rates), reach),
+                );
                 let stiff = around.is_stiff(behind, rates, kick);
                 if stiff.any() {
                     std::hint::cold_path();
@@ -111,6 +122,7 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
 
                 if advances {
                     ahead.store(&mut block.behind);
+                    rates.store(&mut block.rates);
                     let inverse_h = ahead.h.recip();
                     let is_real = Lanes::load(isa, &block.flux.0).abs().gt(0.0) & ahead.h.gt(0.0);
                     rate = is_real.select(rates.h.abs() * inverse_h, 0.0).max(rate);

@@ -2,6 +2,7 @@ use azimodal::ComplexField;
 use pulp::Arch;
 use qsa_grid::RadialGrid;
 
+use super::block::Particle;
 use super::error::require;
 use super::moments::Moments;
 use super::population::{Population, Setting};
@@ -41,6 +42,8 @@ pub struct Plasma {
     pub(super) products: [ComplexField; 2],
     pub(super) intensity: ScalarTable,
     forces: ForceTable,
+    /// The node of the whole grid from which particles are asleep.
+    pub(super) frontier: usize,
     rate: f64,
     peak_weighting: f64,
 }
@@ -69,6 +72,7 @@ impl Plasma {
             spacing,
             last_push: spacing,
             planar: false,
+            mirrored: false,
             uses_pool: true,
             arch: Arch::new(),
         };
@@ -92,6 +96,29 @@ impl Plasma {
         )
     }
 
+    /// Loads only the particles at y > 0, each of which stands for its image at −y too, if M > 0 and
+    /// every species is cold and has an even number of fixed angles.
+    ///
+    /// The caller answers for it that the densities and the drivers are the same at ±y.
+    #[must_use]
+    pub fn using_mirror(mut self) -> Self {
+        let is_paired = |species: Species| {
+            let lattice = species.lattice();
+            species.is_cold() && !lattice.has_random_angles() && lattice.angles().is_multiple_of(2)
+        };
+        let all_paired = self
+            .populations
+            .iter()
+            .all(|population| is_paired(population.species));
+        self.setting.mirrored = self.setting.max_mode > 0 && all_paired;
+        self
+    }
+
+    /// Whether a particle stands for two. See [`using_mirror`](Self::using_mirror).
+    pub fn has_mirror(&self) -> bool {
+        self.setting.mirrored
+    }
+
     /// Keeps to the calling thread, even inside a `rayon` pool.
     #[must_use]
     pub fn on_one_thread(mut self) -> Self {
@@ -110,6 +137,7 @@ impl Plasma {
             scratch: moments.clone(),
             products: [current.clone(), current.clone()],
             intensity: ScalarTable::new(max_mode, nodes),
+            frontier: usize::MAX,
             rate: 0.0,
             peak_weighting: 0.0,
             forces: ForceTable::new(max_mode, nodes),
@@ -189,7 +217,7 @@ impl Plasma {
     /// Returns to the front of the window, with no particles.
     pub fn clear(&mut self) {
         self.populations.iter_mut().for_each(Population::clear);
-        (self.rate, self.peak_weighting) = (0.0, 0.0);
+        (self.rate, self.peak_weighting, self.frontier) = (0.0, 0.0, usize::MAX);
         self.setting.last_push = self.setting.spacing;
     }
 
@@ -215,8 +243,30 @@ impl Plasma {
     /// # Errors
     /// If there is no such species.
     pub fn particles(&self, species: usize) -> Result<Vec<PlasmaParticle>, PlasmaError> {
+        self.particles_earlier(species, 0.0)
+    }
+
+    /// [`particles`](Self::particles) as they were `share` of the way back along the last push.
+    ///
+    /// # Errors
+    /// If there is no such species.
+    pub fn particles_earlier(
+        &self,
+        species: usize,
+        share: f64,
+    ) -> Result<Vec<PlasmaParticle>, PlasmaError> {
         let population = self.population(species)?;
-        let mut particles: Vec<_> = population.store.particles().collect();
+        let earlier = population
+            .store
+            .particles()
+            .map(|one| one.earlier(share, self.setting.last_push));
+        let mut particles: Vec<_> = earlier.chain(population.sleepers.particles()).collect();
+        if self.setting.mirrored {
+            particles = particles
+                .into_iter()
+                .flat_map(Particle::with_image)
+                .collect();
+        }
         if let Some(team) = self.setting.grid.team() {
             let all = team.exchange(&vec![
                 bytemuck::cast_slice(&particles).to_vec();

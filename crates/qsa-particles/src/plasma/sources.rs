@@ -1,6 +1,7 @@
 //! What the plasma gives the field solver and the diagnostics.
 
-use azimodal::{ComplexField, RealField};
+use azimodal::{ComplexField, Field, RealField};
+use qsa_grid::Harmonic;
 
 use super::moments::Moment::*;
 use super::moments::Moments;
@@ -36,6 +37,21 @@ pub struct Densities {
     pub current: ComplexField,
     /// J_z.
     pub current_z: RealField,
+}
+
+impl Densities {
+    /// The densities `share` of the way from these to `other`.
+    ///
+    /// # Errors
+    /// If the shapes differ.
+    pub fn towards(&self, other: &Self, share: f64) -> Result<Self, PlasmaError> {
+        Ok(Self {
+            charge: self.charge.towards(&other.charge, share)?,
+            background: self.background.towards(&other.background, share)?,
+            current: self.current.towards(&other.current, share)?,
+            current_z: self.current_z.towards(&other.current_z, share)?,
+        })
+    }
 }
 
 impl Plasma {
@@ -76,44 +92,49 @@ impl Plasma {
     ///
     /// G = Σ Q S (F − v dh/dξ)/h − ∇⊥·Σ Q S v v, where F is du⊥/dξ without B⊥.
     ///
-    /// It is built on the grid from the moments of the last deposit, so no particle is visited.
+    /// It is built on the grid from the moments of the last deposit, so no particle is visited. Real
+    /// vectors are for [rings](Self::using_rings).
     ///
     /// # Errors
     /// If a field has other harmonics or nodes.
-    pub fn current_rate(
+    pub fn current_rate<T: Harmonic>(
         &mut self,
-        wake: &ComplexField,
+        wake: &Field<T>,
         e_z: &RealField,
         b_z: &RealField,
         laser: Option<&Ponderomotive>,
-        rate: &mut ComplexField,
+        rate: &mut Field<T>,
     ) -> Result<(), PlasmaError> {
         let (grid, planar, moments) = (&self.setting.grid, self.setting.planar, &self.moments);
-        let [moment, longitudinal] = &mut self.products;
-        let pair = |re, im, spin, field: &mut ComplexField| {
-            field
-                .assign_parts(&moments[re], &moments[im])
-                .map(|()| grid.regularize_axis(field, spin))
-        };
+        let [room, other_room] = &mut self.products;
+        let parts = |along, around| [&moments[along], &moments[around]];
         rate.clear();
 
-        rate.add_real_product(1.0, &moments[WakeResponse], wake)?;
+        T::add_real_product(rate, 1.0, &moments[WakeResponse], wake)?;
         if !planar {
-            pair(ShearAligned, ShearCrossed, 2, moment)?;
-            rate.add_conjugate_product(-0.5, moment, wake)?;
+            let shear = T::joined(grid, parts(ShearAligned, ShearCrossed), 2, room)?;
+            T::add_conjugate_product(rate, -0.5, shear, wake)?;
         }
-        pair(DriftR, DriftPhi, 1, moment)?;
-        longitudinal.assign_parts(e_z, b_z)?;
-        rate.add_conjugate_product(1.0, moment, longitudinal)?;
+        let drift = T::joined(grid, parts(DriftR, DriftPhi), 1, room)?;
+        T::add_conjugate_product(
+            rate,
+            1.0,
+            drift,
+            T::joined(grid, [e_z, b_z], 0, other_room)?,
+        )?;
         if let Some(laser) = laser {
-            rate.add_real_product(-0.25, &moments[LaserResponse], laser.gradient())?;
+            T::add_real_product(rate, -0.25, &moments[LaserResponse], laser.gradient_as())?;
         }
 
         // v v is half its trace, plus a traceless part of spin 2.
-        pair(StressAligned, StressCrossed, 2, moment)?;
-        grid.add_divergence(-0.5, moment, 2, rate)?;
-        moment.assign_real(&moments[StressTrace])?;
-        Ok(grid.add_gradient(-0.5, moment, 0, rate)?)
+        let traceless = T::joined(grid, parts(StressAligned, StressCrossed), 2, room)?;
+        grid.add_divergence(-0.5, traceless, 2, rate)?;
+        Ok(grid.add_gradient(-0.5, T::of_scalar(&moments[StressTrace], room)?, 0, rate)?)
+    }
+
+    /// J⊥ of the last deposit, in either kind of number.
+    pub fn current<T: Harmonic>(&self) -> &Field<T> {
+        T::pick(&self.moments[CurrentR], &self.current)
     }
 
     /// One species' densities at the last deposit. Every member of a team must call it.
@@ -124,9 +145,13 @@ impl Plasma {
         let (setting, population) = (&self.setting, self.population(species)?);
         let mut moments = Moments::new(&setting.grid, setting.max_mode, setting.planar);
         moments.read(setting.arch, population.chunks.total());
+        population.add_sleepers(&mut moments)?;
         // These two places are free here, and get the axis of a value at a point.
         moments[Chi] = moments[Flux].clone();
         moments[LaserResponse].assign(&population.background)?;
+        if setting.mirrored {
+            moments.mirror();
+        }
         let species = population.species;
         moments.finish(
             &setting.grid,

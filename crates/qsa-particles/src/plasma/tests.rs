@@ -5,8 +5,8 @@ use pulp::Arch;
 use qsa_grid::RadialGrid;
 
 use super::{Lattice, Plasma, Species};
-use crate::simd::available;
 use crate::{Forces, Ponderomotive};
+use azimodal::lanes::available;
 
 /// G after a few slices in fields strong enough to need sub-steps and to lose particles.
 fn outcome(arch: Arch, max_mode: usize, strength: f64) -> ComplexField {

@@ -50,6 +50,7 @@ pub(super) fn particles(bunch: &Bunch, seed: u64) -> Result<Stream, BeamError> {
 }
 
 /// The digits of `number`, mirrored about the point.
+#[inline(always)]
 fn radical_inverse(mut number: u64, base: u64) -> f64 {
     let (mut sum, mut place) = (0.0, 1.0);
     while number > 0 {

@@ -104,6 +104,37 @@ impl Beam {
         }
     }
 
+    /// The largest charge for each unit of ξ that the beam starts with, in size, where that is known
+    /// without loading it.
+    pub fn peak_line_charge(&self, window: XiGrid) -> Option<f64> {
+        const SAMPLES: u32 = 256;
+        let charges: Vec<f64> = match self.source() {
+            Source::Distribution(_) => return None,
+            Source::Bunch(bunch) => {
+                let (shape, [head, tail]) = bunch.current.shape();
+                let width = (tail - head) / f64::from(SAMPLES);
+                let values = (0..SAMPLES).map(|k| shape.at(head + (f64::from(k) + 0.5) * width));
+                let scale = bunch.charge.abs()
+                    / (values.clone().sum::<f64>()
+                        * width.max(window.spacing() / f64::from(SAMPLES)));
+                values.map(|value| value * scale).collect()
+            }
+            Source::Particles(particles) => {
+                let mut charges = vec![0.0; window.slices()];
+                for (&xi, charge) in particles.position[2].iter().zip(&particles.charge) {
+                    if let Some((slice, _)) = window.locate(xi) {
+                        charges[slice] += charge.abs() / window.spacing();
+                    }
+                }
+                charges
+            }
+        };
+        charges
+            .into_iter()
+            .reduce(f64::max)
+            .filter(|peak| peak.is_finite())
+    }
+
     /// By what factor the beam's [deposit](super::Deposition) reads too high on the axis at the
     /// distance `s`. Divide by it before showing the density to people.
     ///
@@ -162,9 +193,14 @@ impl Beam {
 impl Loader {
     fn fill(&mut self, slice: usize) -> Result<Bin, BeamError> {
         let window = self.window;
-        let is_due = |particle: &Particle| match window.locate(particle.position[2]) {
-            Some((home, _)) => home <= slice,
-            None => particle.position[2] < window.front() || slice + 1 == window.slices(),
+        // A hair short, so that `XiGrid::locate` alone decides at the edges.
+        let surely = window.position(slice + 1) - 1e-9 * window.spacing();
+        let is_due = |particle: &Particle| {
+            let xi = particle.position[2];
+            xi < surely
+                || window
+                    .locate(xi)
+                    .map_or(slice + 1 == window.slices(), |(home, _)| home <= slice)
         };
         let mut bin = Bin::default();
         bin.reserve(self.last_count);
@@ -176,7 +212,9 @@ impl Loader {
             particle.charge = particle.charge.copysign(self.sign);
             particle.spin = self.spin.map(|initial| particle.spin.unwrap_or(initial));
             let [x, y, xi] = particle.position;
-            if x * x + y * y < self.radius * self.radius && window.locate(xi).is_some() {
+            if x * x + y * y < self.radius * self.radius
+                && (window.front()..window.back()).contains(&xi)
+            {
                 bin.push(particle, 0.0);
             } else {
                 bin.losses.outside += particle.charge;

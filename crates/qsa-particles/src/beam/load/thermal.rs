@@ -44,11 +44,14 @@ pub(super) fn dress(
     };
     if beam.quiet_start {
         let mirrored = [2.0 * center[0] - x, 2.0 * center[1] - y];
-        let (here, there) = (
-            beam.profile.at(x, y, xi),
-            beam.profile.at(mirrored[0], mirrored[1], xi),
-        );
-        let image = if (here - there).abs() <= 1e-9 * here {
+        let is_alike = || {
+            let (here, there) = (
+                beam.profile.at(x, y, xi),
+                beam.profile.at(mirrored[0], mirrored[1], xi),
+            );
+            (here - there).abs() <= 1e-9 * here
+        };
+        let image = if (beam.profile.is_even_in(0) && beam.profile.is_even_in(1)) || is_alike() {
             mirrored
         } else {
             [x, y]

@@ -4,10 +4,10 @@ use azimodal::ComplexField;
 use pulp::Arch;
 use qsa_grid::RadialGrid;
 
-use crate::beam::columns::{depth, read3};
-use crate::beam::{BeamError, Particles};
-use crate::mesh::{ForceTable, Forces, Locator, Phases, Place, ScalarTable};
-use crate::simd::{Isa, Kernel, LANES, Lanes, Line};
+use crate::beam::BeamError;
+use crate::beam::columns::{Column, depth, get3};
+use crate::mesh::{Cells, ForceTable, Forces, Locator, Phases, ScalarTable, TILE};
+use azimodal::lanes::{Isa, Kernel, Lanes, Line};
 
 /// The fields on the two slices that enclose a bin. One of these serves every beam.
 ///
@@ -18,6 +18,10 @@ pub struct BinFields {
     max_mode: usize,
     /// The front one first.
     slices: [Slice; 2],
+    /// Their numbers, unless they are the bin's own two.
+    pub(super) numbers: Option<[usize; 2]>,
+    /// 1/r², and 0 on the axis.
+    inverse_squares: Vec<f64>,
     scratch: Vec<f64>,
 }
 
@@ -44,7 +48,10 @@ impl BinFields {
             has_laser: false,
             focusing: 0.0,
         };
+        let inverse_square = |&r: &f64| if r > 0.0 { r.powi(-2) } else { 0.0 };
         Self {
+            numbers: None,
+            inverse_squares: grid.radii().iter().map(inverse_square).collect(),
             grid,
             max_mode,
             slices: [slice.clone(), slice],
@@ -55,6 +62,7 @@ impl BinFields {
     /// Moves one bin back: the rear slice becomes the front one, and `forces` the rear one.
     pub fn shift(&mut self, forces: &Forces) -> Result<(), BeamError> {
         self.slices.swap(0, 1);
+        self.numbers = None;
         let (arch, rear) = (Arch::new(), &mut self.slices[1]);
         let mismatch =
             |_| BeamError::Mismatch("fields with other nodes or harmonics than its grid");
@@ -65,14 +73,21 @@ impl BinFields {
                 .fill(arch, laser.intensity())
                 .map_err(mismatch)?;
         }
-        rear.focusing = focusing(forces.wake, self.grid.radii(), &mut self.scratch);
+        rear.focusing = focusing(forces.wake, &self.inverse_squares, &mut self.scratch);
         Ok(())
+    }
+
+    /// Says that the two slices have these numbers, and serve every bin between them. It holds until
+    /// the next shift.
+    pub fn spread_over(&mut self, front: usize, rear: usize) {
+        self.numbers = Some([front, rear.max(front + 1)]);
     }
 
     /// Moves on to the last bin, which has no slice behind it and keeps the fields of its front.
     pub fn shift_past_end(&mut self) {
         let [front, rear] = &mut self.slices;
         front.clone_from(rear);
+        self.numbers = None;
     }
 
     pub(super) fn has_laser(&self) -> bool {
@@ -84,27 +99,34 @@ impl BinFields {
     }
 }
 
-fn focusing(wake: &ComplexField, radii: &[f64], squares: &mut [f64]) -> f64 {
-    squares.fill(0.0);
-    for row in wake.rows() {
-        squares
-            .iter_mut()
-            .zip(row)
-            .for_each(|(sum, w)| *sum += (w - row[0]).norm_sqr());
-    }
-    let gradients = squares
-        .iter()
-        .zip(radii)
-        .skip(1)
-        .map(|(square, r)| square / (r * r));
-    gradients
-        .fold(0.0, |most, next| if next > most { next } else { most })
-        .sqrt()
+fn focusing(wake: &ComplexField, inverse_squares: &[f64], squares: &mut [f64]) -> f64 {
+    let steepest = azimodal::vectorized(
+        #[inline(always)]
+        move || {
+            squares.fill(0.0);
+            for row in wake.rows() {
+                let (row, on_axis) = (&row[..squares.len()], row[0]);
+                for node in 0..squares.len() {
+                    squares[node] += (row[node] - on_axis).norm_sqr();
+                }
+            }
+            // Squares order as their bits, and an integer maximum vectorizes.
+            let (inverse_squares, mut steepest) = (&inverse_squares[..squares.len()], 0);
+            for node in 0..squares.len() {
+                steepest = i64::max(
+                    steepest,
+                    (squares[node] * inverse_squares[node]).to_bits() as i64,
+                );
+            }
+            steepest
+        },
+    );
+    f64::from_bits(steepest as u64).sqrt()
 }
 
 /// The fields at each run of eight particles. Vectors are [x, y, z].
 #[derive(Debug, Clone, Default)]
-pub(super) struct Felt {
+pub(super) struct Gathered {
     /// W_x, W_y and E_z: the force on a unit charge that moves at c.
     pub wake: Vec<[Line; 3]>,
     pub magnetic: Vec<[Line; 3]>,
@@ -114,10 +136,13 @@ pub(super) struct Felt {
 
 pub(super) struct Gather<'a> {
     pub fields: &'a BinFields,
-    pub particles: &'a Particles,
+    pub position: &'a [Column<'a>; 3],
+    /// The runs of eight that need them.
+    pub runs: &'a [usize],
+    /// ξ of the front slice, and the distance to the rear one.
     pub front: f64,
     pub spacing: f64,
-    pub felt: &'a mut Felt,
+    pub gathered: &'a mut Gathered,
 }
 
 impl Kernel for Gather<'_> {
@@ -125,69 +150,79 @@ impl Kernel for Gather<'_> {
 
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
+        let runs = self.position[0].len();
+        let Gathered {
+            wake,
+            magnetic,
+            laser,
+        } = self.gathered;
+        if wake.len() < runs {
+            wake.resize(runs, Default::default());
+            magnetic.resize(runs, Default::default());
+        }
+        laser.resize(
+            if self.fields.has_laser() { runs } else { 0 },
+            Default::default(),
+        );
+        match self.fields.max_mode {
+            0 => self.gather::<S, true>(isa),
+            _ => self.gather::<S, false>(isa),
+        }
+    }
+}
+
+impl Gather<'_> {
+    /// `ROUND` only tells the compiler that there are no phases.
+    #[inline(always)]
+    fn gather<S: Isa, const ROUND: bool>(self, isa: S) {
         let Self {
             fields,
-            particles,
-            felt,
+            position,
+            gathered,
             ..
         } = self;
         let ([ahead, behind], inverse_spacing) = (&fields.slices, self.spacing.recip());
-        let (runs, has_laser) = (particles.len().div_ceil(LANES), fields.has_laser());
-        felt.wake.resize(runs, Default::default());
-        felt.magnetic.resize(runs, Default::default());
-        felt.laser
-            .resize(if has_laser { runs } else { 0 }, Default::default());
         let mut phases = Phases::new(fields.max_mode);
-        let (locator, wall) = (Locator::new(&fields.grid), fields.grid.radius());
-        for run in 0..runs {
-            let [x, y, xi] = read3(isa, &particles.position, run * LANES);
-            let share = depth(xi, self.front, inverse_spacing);
-            let place = Place::new::<false>(&locator, x, y);
-            let phases = phases.at(&place);
-            let share = (
-                share,
-                place.radius.lt(wall).select(Lanes::splat(isa, 1.0), 0.0),
-            );
-            let a = ahead.forces.gather::<S, false>(&place, phases);
-            let b = behind.forces.gather::<S, false>(&place, phases);
-            felt.wake[run] = blend(
-                [a.wake[0], a.wake[1], a.e_z],
-                [b.wake[0], b.wake[1], b.e_z],
-                share,
-            );
-            felt.magnetic[run] = blend(
-                [a.b_perp[0], a.b_perp[1], a.b_z],
-                [b.b_perp[0], b.b_perp[1], b.b_z],
-                share,
-            );
-            if has_laser {
-                let mut ends = [Lanes::splat(isa, 0.0); 2];
-                for (end, slice) in ends.iter_mut().zip([ahead, behind]) {
-                    if slice.has_laser {
-                        // A truncated series can dip below zero.
-                        *end = slice.intensity.gather(&place, phases).max(0.0);
+        let locator = Locator::new(&fields.grid);
+        let (zero, one) = (Lanes::splat(isa, 0.0), Lanes::splat(isa, 1.0));
+        let mut all_cells = [Cells::new(&locator, [zero; 2], zero, one); TILE];
+        for tile in self.runs.chunks(TILE) {
+            for (cells, run) in all_cells.iter_mut().zip(tile) {
+                let [x, y, xi] = get3(isa, position, *run);
+                *cells = Cells::new(
+                    &locator,
+                    [x, y],
+                    depth(xi, self.front, inverse_spacing),
+                    one,
+                );
+            }
+            for (cells, &run) in all_cells.iter().zip(tile) {
+                let phases = if ROUND { &[] } else { phases.at(&cells.place) };
+                let local =
+                    ForceTable::gather_between([&ahead.forces, &behind.forces], cells, phases);
+                gathered.wake[run] = lines([local.wake[0], local.wake[1], local.e_z]);
+                gathered.magnetic[run] = lines([local.b_perp[0], local.b_perp[1], local.b_z]);
+                if let Some(laser) = gathered.laser.get_mut(run) {
+                    let (mut ends, weights) = ([zero; 2], cells.slices());
+                    for (end, slice) in ends.iter_mut().zip([ahead, behind]) {
+                        if slice.has_laser {
+                            // A truncated series can dip below zero.
+                            *end = slice.intensity.gather(&cells.place, phases).max(0.0);
+                        }
                     }
+                    let ([along_x, along_y], along_z) = (
+                        local.laser_gradient,
+                        (ends[0] - ends[1]) * inverse_spacing * (weights[0] + weights[1]),
+                    );
+                    let intensity = ends[0].mul_add(weights[0], ends[1] * weights[1]);
+                    *laser = (intensity.to_line(), lines([along_x, along_y, along_z]));
                 }
-                let (a, b) = (a.laser_gradient, b.laser_gradient);
-                let [along_x, along_y, intensity] =
-                    blend([a[0], a[1], ends[0]], [b[0], b[1], ends[1]], share);
-                let along_z = (ends[0] - ends[1]) * inverse_spacing * share.1;
-                felt.laser[run] = (intensity, [along_x, along_y, along_z.to_line()]);
             }
         }
     }
 }
 
-/// Past the wall, where `inside` is 0, there is no field.
 #[inline(always)]
-fn blend<S: Isa>(
-    from: [Lanes<S>; 3],
-    to: [Lanes<S>; 3],
-    (share, inside): (Lanes<S>, Lanes<S>),
-) -> [Line; 3] {
-    let mut lines = [Line::default(); 3];
-    for k in 0..3 {
-        lines[k] = ((to[k] - from[k]).mul_add(share, from[k]) * inside).to_line();
-    }
-    lines
+fn lines<S: Isa>([x, y, z]: [Lanes<S>; 3]) -> [Line; 3] {
+    [x.to_line(), y.to_line(), z.to_line()]
 }

@@ -1,10 +1,10 @@
 //! The change of momentum and spin in given fields.
 
-use super::fields::Felt;
+use super::fields::Gathered;
 use super::vector::{Vector, add_scaled, cross, dot, load, scaled};
-use crate::beam::columns::{read3, write3};
-use crate::beam::{Beam, Particles, Pusher};
-use crate::simd::{Isa, LANES, Lanes};
+use crate::beam::columns::{Column, get3, set3};
+use crate::beam::{Beam, Pusher};
+use azimodal::lanes::{Isa, Lanes};
 
 /// A beam's equation of motion.
 #[derive(Debug, Clone, Copy)]
@@ -26,8 +26,8 @@ impl Motion {
 
     /// γ² − u², which the quiver motion in a laser raises to 1 + κ²|a|²/2.
     #[inline(always)]
-    pub fn mass_squared<S: Isa>(&self, isa: S, felt: &Felt, run: usize) -> Lanes<S> {
-        match felt.laser.get(run) {
+    pub fn mass_squared<S: Isa>(&self, isa: S, gathered: &Gathered, run: usize) -> Lanes<S> {
+        match gathered.laser.get(run) {
             Some((intensity, _)) => {
                 Lanes::load(isa, &intensity.0).mul_add(0.5 * self.kappa * self.kappa, 1.0)
             }
@@ -39,22 +39,25 @@ impl Motion {
     #[inline(always)]
     pub fn kick<S: Isa>(
         &self,
-        particles: &mut Particles,
-        felt: &Felt,
+        spins: &mut [Column; 3],
+        gathered: &Gathered,
         run: usize,
         u: Vector<S>,
         length: Lanes<S>,
     ) -> Vector<S> {
         let isa = length.isa();
-        let (wake, magnetic) = (load(isa, &felt.wake[run]), load(isa, &felt.magnetic[run]));
-        let (whole, mass_squared) = (length * self.kappa, self.mass_squared(isa, felt, run));
+        let (wake, magnetic) = (
+            load(isa, &gathered.wake[run]),
+            load(isa, &gathered.magnetic[run]),
+        );
+        let (whole, mass_squared) = (length * self.kappa, self.mass_squared(isa, gathered, run));
         let half = whole * 0.5;
         let mut force = wake;
-        if let Some((_, gradient)) = felt.laser.get(run) {
+        if let Some((_, gradient)) = gathered.laser.get(run) {
             // −κ∇|a|²/4γ, with γ first from the start of the kick and then from its middle.
             let mut middle = u;
             for _ in 0..2 {
-                let inverse_gamma = (dot(middle, middle) + mass_squared).sqrt().recip();
+                let inverse_gamma = (dot(middle, middle) + mass_squared).rsqrt();
                 force = add_scaled(
                     wake,
                     inverse_gamma * (-0.25 * self.kappa),
@@ -72,7 +75,7 @@ impl Motion {
             ),
             Pusher::Reduced | Pusher::Frozen => add_scaled(u, whole, force),
         };
-        if particles.has_spin() {
+        if !spins[0].is_empty() {
             let middle = scaled(
                 add_scaled(u, Lanes::splat(isa, 1.0), kicked),
                 Lanes::splat(isa, 0.5),
@@ -81,8 +84,7 @@ impl Motion {
                 self.precession(middle, electric(wake, magnetic), magnetic),
                 whole,
             );
-            let spin = read3(isa, &particles.spin, run * LANES);
-            write3(&mut particles.spin, run * LANES, turn(spin, angle));
+            set3(spins, run, turn(get3(isa, spins, run), angle));
         }
         kicked
     }
@@ -124,10 +126,8 @@ fn boris<S: Isa>(
     let before = [u[0] + push[0], u[1] + push[1], u[2] + push[2]];
     let (twist_squared, along) = (dot(twist, twist), dot(before, twist));
     let sigma = (dot(before, before) + mass_squared - twist_squared) * 0.5;
-    let gamma_squared = sigma
-        + sigma
-            .mul_add(sigma, along.mul_add(along, mass_squared * twist_squared))
-            .sqrt();
+    let root_squared = sigma.mul_add(sigma, along.mul_add(along, mass_squared * twist_squared));
+    let gamma_squared = root_squared.mul_add(root_squared.rsqrt(), sigma);
     let across = cross(before, twist);
     let rotation = add_scaled(cross(across, twist), gamma_squared.sqrt(), across);
     let half_change = add_scaled(push, (gamma_squared + twist_squared).recip(), rotation);

@@ -1,17 +1,21 @@
 //! The two halves of a kick–drift–kick step, over a bin.
 
-use super::fields::Felt;
+use azimodal::lanes::{Isa, Kernel, LANES, Lanes, Line};
+
+use super::fields::Gathered;
 use super::kick::Motion;
 use super::vector::{add_scaled, dot};
-use crate::beam::Bin;
-use crate::beam::columns::{read, read3, write, write3};
-use crate::simd::{Isa, Kernel, LANES, Lanes};
+use crate::beam::columns::{Runs, get3, set3};
+use crate::mesh::TILE;
+
+/// What a particle has left to go once its step is done.
+pub(super) const DONE: f64 = -1.0;
 
 /// Gives each particle the kick that it is owed.
 pub(super) struct Settle<'a> {
     pub motion: Motion,
-    pub felt: &'a Felt,
-    pub bin: &'a mut Bin,
+    pub gathered: &'a Gathered,
+    pub bin: Runs<'a>,
 }
 
 impl Kernel for Settle<'_> {
@@ -21,46 +25,102 @@ impl Kernel for Settle<'_> {
     fn run<S: Isa>(self, isa: S) {
         let Self {
             motion,
-            felt,
-            bin: Bin {
-                particles, owed, ..
-            },
+            gathered,
+            mut bin,
         } = self;
-        for (run, start) in (0..owed.len()).step_by(LANES).enumerate() {
-            let length = read(isa, owed, start);
-            let mut u = read3(isa, &particles.momentum, start);
-            u[2] = u[2] - Lanes::load(isa, &felt.wake[run][2].0) * length.min(0.0) * motion.kappa;
-            let u = motion.kick(particles, felt, run, u, length.max(0.0));
-            write3(&mut particles.momentum, start, u);
+        let mut bin = bin.of_one_length();
+        for run in 0..bin.owed.len() {
+            let length = Lanes::load(isa, &std::mem::take(&mut bin.owed[run]));
+            let mut u = get3(isa, &bin.momentum, run);
+            u[2] =
+                u[2] - Lanes::load(isa, &gathered.wake[run][2].0) * length.min(0.0) * motion.kappa;
+            if length.gt(0.0).any() {
+                u = motion.kick(&mut bin.spin, gathered, run, u, length.max(0.0));
+            }
+            set3(&mut bin.momentum, run, u);
         }
-        owed.fill(0.0);
     }
 }
 
 /// What limits a sub-step.
 #[derive(Clone, Copy)]
-pub(super) struct Pace {
+pub(super) struct Resolution {
     /// Sub-steps for each radian of phase.
     pub per_radian: f64,
     /// |κ| times the focusing gradient: γ times the square of the betatron frequency.
     pub stiffness: f64,
     pub shortest: f64,
+    /// Δs and Δξ.
+    pub step: f64,
+    pub spacing: f64,
 }
 
-/// Kicks each particle for half of its next sub-step, and drifts it for the whole.
+/// How far the particles of a bin are through their step.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Progress {
+    /// The part of the step that each has yet to go, or [`DONE`]. At 0 it lacks its last kick.
+    pub left: Vec<Line>,
+    /// The runs of eight that have particles under way within the bin, and which lanes those are.
+    pub runs: Vec<usize>,
+    pub lanes: Vec<u8>,
+    /// The particles that have left the bin.
+    pub leavers: Vec<usize>,
+}
+
+impl Progress {
+    /// Starts `count` particles, each with `left(index)` to go.
+    pub fn begin(&mut self, count: usize, left: impl Fn(usize) -> f64) {
+        let runs = count.div_ceil(LANES);
+        let line = |run| Line(std::array::from_fn(|lane| left(run * LANES + lane)));
+        self.left.clear();
+        self.left.extend((0..runs).map(line));
+        self.runs.clear();
+        self.runs.extend(0..runs);
+        self.lanes.clear();
+        self.lanes.resize(runs, u8::MAX);
+        if let Some(last) = self.lanes.last_mut() {
+            *last >>= runs * LANES - count;
+        }
+        self.leavers.clear();
+    }
+
+    /// The particles under way within the bin.
+    pub fn under_way(&self) -> impl Iterator<Item = usize> {
+        self.runs
+            .iter()
+            .flat_map(|&run| indices(run, self.lanes[run]))
+    }
+
+    /// Whether most lanes of the runs under way are idle.
+    pub fn is_sparse(&self) -> bool {
+        let busy: u32 = self
+            .runs
+            .iter()
+            .map(|&run| self.lanes[run].count_ones())
+            .sum();
+        self.runs.len() > 1 && 3 * (busy as usize) < LANES * self.runs.len()
+    }
+}
+
+fn indices(run: usize, lanes: u8) -> impl Iterator<Item = usize> {
+    (0..LANES)
+        .filter(move |lane| lanes >> lane & 1 == 1)
+        .map(move |lane| run * LANES + lane)
+}
+
+/// Kicks each particle under way for what it is owed and half of its next sub-step, and drifts it
+/// for the whole.
 pub(super) struct Advance<'a> {
     pub motion: Motion,
-    pub felt: &'a Felt,
-    pub pace: Pace,
+    pub gathered: &'a Gathered,
+    pub resolution: Resolution,
     /// The wall, and the ξ at which the bin ends.
     pub bounds: [f64; 2],
-    pub bin: &'a mut Bin,
-    /// The part of the step that each particle has yet to go.
-    pub left: &'a mut [f64],
-    /// Whether these are particles in the midst of sub-steps.
-    pub underway: bool,
-    /// Receives, rising, the particles that left the bin, or that began or ended sub-steps.
-    pub changed: &'a mut Vec<usize>,
+    pub bin: Runs<'a>,
+    pub progress: &'a mut Progress,
+    /// Whether the step starts here. A particle that makes it in one is owed its last kick until the
+    /// next step.
+    pub starts: bool,
 }
 
 impl Kernel for Advance<'_> {
@@ -68,75 +128,146 @@ impl Kernel for Advance<'_> {
     type Output = bool;
 
     #[inline(always)]
-    fn run<S: Isa>(self, isa: S) -> bool {
-        let Self {
-            motion,
-            felt,
-            pace,
-            bounds: [wall, back],
-            bin: Bin {
-                particles, owed, ..
-            },
-            left,
-            underway,
-            changed,
-        } = self;
-        let mut unresolved = false;
-        for (run, start) in (0..owed.len()).step_by(LANES).enumerate() {
-            let (to_go, u) = (
-                read(isa, left, start),
-                read3(isa, &particles.momentum, start),
-            );
-            let mass_squared = motion.mass_squared(isa, felt, run);
+    fn run<S: Isa>(mut self, isa: S) -> bool {
+        Advance {
+            bin: self.bin.of_one_length(),
+            ..self
+        }
+        .advance(isa)
+    }
+}
 
-            // The betatron motion, the change of energy and the slip through the wake each set a rate.
-            let inverse_gamma = (dot(u, u) + mass_squared).sqrt().recip();
-            let gain = Lanes::load(isa, &felt.wake[run][2].0) * inverse_gamma * motion.kappa;
-            let slip = u[2].mul_add(inverse_gamma, -1.0);
-            let rate_squared =
-                slip.mul_add(slip, gain.mul_add(gain, inverse_gamma * pace.stiffness));
-            let span = to_go * pace.per_radian;
-            let pieces_squared = rate_squared * span * span;
-            let mut length = to_go;
-            if pieces_squared.gt(1.0).any() {
-                let mut pieces = pieces_squared.sqrt().to_array();
-                for count in &mut pieces {
-                    *count = count.ceil();
-                }
-                let wanted = to_go / Lanes::load(isa, &pieces).max(1.0);
-                length = wanted.max(pace.shortest).min(to_go);
-                unresolved |= length.gt(wanted).any();
+impl Advance<'_> {
+    #[inline(always)]
+    fn advance<S: Isa>(mut self, isa: S) -> bool {
+        let mut runs = std::mem::take(&mut self.progress.runs);
+        let (mut lengths, mut unresolved) = ([Lanes::splat(isa, 0.0); TILE], false);
+        for tile in runs.chunks(TILE) {
+            for (length, &run) in lengths.iter_mut().zip(tile) {
+                *length = self.sub_step(isa, run, &mut unresolved);
             }
-
-            let u = motion.kick(particles, felt, run, u, length * 0.5);
-            let gamma = (dot(u, u) + mass_squared).sqrt();
-            let velocity = [u[0], u[1], (gamma - u[2]).max(0.0)];
-            let [x, y, xi] = add_scaled(
-                read3(isa, &particles.position, start),
-                length / gamma,
-                velocity,
-            );
-            write3(&mut particles.momentum, start, u);
-            write3(&mut particles.position, start, [x, y, xi]);
-            write(owed, start, length * 0.5);
-            write(left, start, to_go - length);
-
-            let inside = x.mul_add(x, y * y).lt(wall * wall) & xi.lt(back);
-            let carries_on = if underway {
-                to_go.gt(0.0)
-            } else {
-                !length.lt(to_go)
-            };
-            let leaving = !(inside & carries_on);
-            if leaving.any() {
-                changed.extend(
-                    leaving
-                        .lanes()
-                        .map(|lane| start + lane)
-                        .filter(|&index| index < owed.len()),
+            for (&length, &run) in lengths.iter().zip(tile) {
+                let busy = Lanes::mask(isa, self.progress.lanes[run]);
+                let kick = busy.select(
+                    length.mul_add(0.5, Lanes::load(isa, &self.bin.owed[run])),
+                    0.0,
                 );
+                let u = get3(isa, &self.bin.momentum, run);
+                let u = self
+                    .motion
+                    .kick(&mut self.bin.spin, self.gathered, run, u, kick);
+                set3(&mut self.bin.momentum, run, u);
+            }
+            for (&length, &run) in lengths.iter().zip(tile) {
+                self.drift(run, length);
             }
         }
+        runs.retain(|&run| self.progress.lanes[run] != 0);
+        self.progress.runs = runs;
         unresolved
+    }
+
+    /// The length of each particle's next sub-step.
+    #[inline(always)]
+    fn sub_step<S: Isa>(&self, isa: S, run: usize, unresolved: &mut bool) -> Lanes<S> {
+        let Self {
+            motion,
+            gathered,
+            resolution,
+            progress,
+            ..
+        } = self;
+        let busy = Lanes::mask(isa, progress.lanes[run]);
+        let to_go = busy.select(Lanes::load(isa, &progress.left[run].0), 0.0);
+        if !to_go.gt(0.0).any() {
+            return to_go;
+        }
+        // The betatron motion, the change of energy and the slip through the wake each set a rate.
+        let u = get3(isa, &self.bin.momentum, run);
+        let inverse_gamma = (dot(u, u) + motion.mass_squared(isa, gathered, run)).rsqrt();
+        let gain = Lanes::load(isa, &gathered.wake[run][2].0) * inverse_gamma * motion.kappa;
+        let slip = u[2].mul_add(inverse_gamma, -1.0);
+        let rate_squared = slip.mul_add(
+            slip,
+            gain.mul_add(gain, inverse_gamma * resolution.stiffness),
+        );
+        let span = to_go * resolution.per_radian;
+        let pieces_squared = rate_squared * span * span;
+        if !pieces_squared.gt(1.0).any() {
+            return to_go;
+        }
+        let pieces = (pieces_squared * pieces_squared.max(1.0).rsqrt())
+            .ceil()
+            .max(1.0);
+        let wanted = to_go / pieces;
+        let length = wanted.max(resolution.shortest).min(to_go);
+        *unresolved |= length.gt(wanted).any();
+        length
+    }
+
+    /// Drifts a run by `length`, and keeps its accounts.
+    #[inline(always)]
+    fn drift<S: Isa>(&mut self, run: usize, length: Lanes<S>) {
+        let Self {
+            motion,
+            gathered,
+            resolution,
+            bounds: [wall, back],
+            starts,
+            ..
+        } = *self;
+        let (
+            Runs {
+                position,
+                momentum,
+                owed,
+                ..
+            },
+            progress,
+        ) = (&mut self.bin, &mut *self.progress);
+        let (isa, start) = (length.isa(), run * LANES);
+        let (busy, to_go) = (
+            Lanes::mask(isa, progress.lanes[run]),
+            Lanes::load(isa, &progress.left[run].0),
+        );
+        let u = get3(isa, momentum, run);
+        let squared = dot(u, u) + motion.mass_squared(isa, gathered, run);
+        let inverse_gamma = squared.rsqrt();
+        let gamma = squared * inverse_gamma;
+        let velocity = [u[0], u[1], (gamma - u[2]).max(0.0)];
+        let [x, y, xi] = add_scaled(get3(isa, position, run), length * inverse_gamma, velocity);
+        set3(position, run, [x, y, xi]);
+
+        let mut now_owed = length * 0.5;
+        let goes_on = if starts {
+            length.lt(to_go)
+        } else {
+            to_go.gt(0.0)
+        };
+        if !starts && (busy & !goes_on).any() {
+            // Frozen fields miss how E_z changes over the step. For a particle that keeps its place in
+            // the wake, trading half the step's gain for the next step's makes the energy second order again.
+            let stays = (velocity[2] * resolution.step).lt(gamma * resolution.spacing);
+            let traded = (busy & !goes_on & stays).select(-0.5 * resolution.step, 0.0);
+            let e_z = Lanes::load(isa, &gathered.wake[run][2].0);
+            momentum[2][run] = (e_z * motion.kappa).mul_add(traded, u[2]).to_array();
+            now_owed = now_owed + traded;
+        }
+        owed[run] = busy
+            .select(now_owed, Lanes::load(isa, &owed[run]))
+            .to_array();
+        progress.left[run] = busy
+            .select(goes_on.select(to_go - length, DONE), to_go)
+            .to_line();
+
+        let inside = x.mul_add(x, y * y).lt(wall * wall) & xi.lt(back);
+        progress.lanes[run] = (busy & goes_on & inside).bits();
+        let mut leaving = (busy & !inside).bits();
+        while leaving != 0 {
+            progress
+                .leavers
+                .push(start + leaving.trailing_zeros() as usize);
+            leaving &= leaving - 1;
+        }
     }
 }

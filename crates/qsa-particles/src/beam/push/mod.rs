@@ -12,12 +12,16 @@ use pulp::Arch;
 use qsa_grid::XiGrid;
 
 pub use self::fields::BinFields;
-use self::fields::{Felt, Gather};
+use self::fields::{Gather, Gathered};
 use self::kick::Motion;
-use self::leapfrog::{Advance, Pace, Settle};
+use self::leapfrog::{Advance, DONE, Progress, Resolution, Settle};
+use super::columns::Runs;
 use super::error::{BeamError, not_negative};
 use super::{Beam, Bin, Losses, Particle, Pusher};
-use crate::simd::{LANES, dispatch};
+use azimodal::lanes::{LANES, dispatch};
+
+/// After so many sub-steps, the few particles that need more are packed together.
+const ROUNDS_BEFORE_PACKING: usize = 8;
 
 /// Pushes the bins of one beam, from the front of the window to the back.
 ///
@@ -41,8 +45,8 @@ pub struct Tracker {
     underway: BTreeMap<usize, Travellers>,
     unresolved: bool,
     lost_energy: f64,
-    felt: Felt,
-    left: Vec<f64>,
+    gathered: Gathered,
+    progress: Progress,
 }
 
 /// Particles in the midst of a step, and how much of it each has left.
@@ -77,8 +81,8 @@ impl Tracker {
             underway: BTreeMap::new(),
             unresolved: false,
             lost_energy: 0.0,
-            felt: Felt::default(),
-            left: Vec::new(),
+            gathered: Gathered::default(),
+            progress: Progress::default(),
         }
     }
 
@@ -121,20 +125,32 @@ impl Tracker {
         if self.motion.pusher == Pusher::Frozen {
             return Ok(report(bin));
         }
-        self.settle(bin, leg);
-        let reported = report(bin);
-
-        let mut left = std::mem::take(&mut self.left);
-        left.clear();
-        left.resize(bin.owed.len(), step);
-        for index in self.advance(bin, &mut left, false, leg).into_iter().rev() {
-            let (particle, owed) = bin.swap_remove(index);
-            let to_go = Some(left[index]).filter(|&to_go| to_go > 0.0);
-            self.send(particle, owed, to_go, leg, &mut bin.losses)?;
+        self.progress.begin(bin.owed.len(), |_| step);
+        if !bin.particles.is_empty() {
+            bin.in_runs(|runs| {
+                self.gather(runs, leg);
+                dispatch(
+                    self.arch,
+                    Settle {
+                        motion: self.motion,
+                        gathered: &self.gathered,
+                        bin: runs.of_one_length(),
+                    },
+                );
+            });
         }
-        self.left = left;
-        while let Some(travellers) = self.underway.remove(&leg.slice) {
-            self.substep(travellers, leg, &mut bin.losses)?;
+        let reported = report(bin);
+        self.travel(bin, true, leg)?;
+
+        while let Some(Travellers {
+            bin: mut guests,
+            left,
+        }) = self.underway.remove(&leg.slice)
+        {
+            self.progress
+                .begin(left.len(), |index| left.get(index).copied().unwrap_or(DONE));
+            self.travel(&mut guests, false, leg)?;
+            bin.join(&guests);
         }
         if let Some(arrivals) = self.arrived.remove(&leg.slice) {
             bin.join(&arrivals);
@@ -142,97 +158,76 @@ impl Tracker {
         Ok(reported)
     }
 
-    /// Sub-steps particles until each has finished or left the bin.
-    fn substep(
-        &mut self,
-        Travellers { mut bin, mut left }: Travellers,
-        leg: Leg,
-        losses: &mut Losses,
-    ) -> Result<(), BeamError> {
-        while !left.is_empty() {
-            self.settle(&mut bin, leg);
-            for index in self
-                .advance(&mut bin, &mut left, true, leg)
-                .into_iter()
-                .rev()
-            {
-                let ((mut particle, owed), to_go) =
-                    (bin.swap_remove(index), left.swap_remove(index));
-                if owed > 0.0 {
-                    self.send(particle, owed, Some(to_go), leg, losses)?;
-                } else {
-                    let e_z = self.felt.wake[index / LANES][2].0[index % LANES];
-                    let owed = self.defer_energy_gain(&mut particle, e_z, leg.step);
-                    self.send(particle, owed, None, leg, losses)?;
+    /// Sub-steps the particles where they are stored, and then sends on those that have left the bin.
+    /// Most never do. If the step `starts` here, the first fields have been gathered.
+    fn travel(&mut self, bin: &mut Bin, starts: bool, leg: Leg) -> Result<(), BeamError> {
+        if self.progress.runs.is_empty() {
+            return Ok(());
+        }
+        bin.in_runs(|runs| {
+            for round in 1.. {
+                let starts = starts && round == 1;
+                if !starts {
+                    self.gather(runs, leg);
+                }
+                self.advance(runs, starts, leg);
+                if self.progress.runs.is_empty()
+                    || (round % ROUNDS_BEFORE_PACKING == 0 && self.progress.is_sparse())
+                {
+                    break;
                 }
             }
+        });
+        let mut leavers = std::mem::take(&mut self.progress.leavers);
+        leavers.extend(self.progress.under_way());
+        leavers.sort_unstable();
+        for &index in leavers.iter().rev() {
+            let (particle, owed) = bin.swap_remove(index);
+            let to_go = Some(self.progress.left[index / LANES].0[index % LANES])
+                .filter(|&to_go| to_go != DONE);
+            self.send(particle, owed, to_go, leg, &mut bin.losses)?;
         }
+        self.progress.leavers = leavers;
         Ok(())
     }
 
-    /// Frozen fields miss how E_z changes over the step. For a particle that keeps its place in
-    /// the wake, trading half the step's gain for the next step's makes the energy second order again.
-    fn defer_energy_gain(&self, particle: &mut Particle, e_z: f64, step: f64) -> f64 {
-        let slip = (1.0 - particle.momentum[2] / particle.gamma()) * step;
-        if slip > self.window.spacing() {
-            return 0.0;
-        }
-        particle.momentum[2] -= self.motion.kappa * e_z * 0.5 * step;
-        -0.5 * step
-    }
-
-    /// Gathers the fields, and gives the kicks that are owed.
-    fn settle(&mut self, bin: &mut Bin, Leg { slice, fields, .. }: Leg) {
-        if bin.particles.is_empty() {
-            return;
-        }
-        let (front, spacing) = (self.window.position(slice), self.window.spacing());
-        let felt = &mut self.felt;
-        dispatch(
-            self.arch,
-            Gather {
-                fields,
-                particles: &bin.particles,
-                front,
-                spacing,
-                felt,
-            },
-        );
-        dispatch(
-            self.arch,
-            Settle {
-                motion: self.motion,
-                felt: &self.felt,
-                bin,
-            },
-        );
-    }
-
-    /// Half a kick and a drift. Returns the particles that must be sent elsewhere.
-    fn advance(&mut self, bin: &mut Bin, left: &mut [f64], underway: bool, leg: Leg) -> Vec<usize> {
-        let pace = Pace {
-            per_radian: self.steps_per_period / TAU,
-            stiffness: self.motion.kappa.abs() * leg.fields.focusing(),
-            shortest: leg.step / Self::MAX_SUBSTEPS as f64,
+    /// Finds the fields at the particles that are under way.
+    fn gather(&mut self, runs: &mut Runs, Leg { slice, fields, .. }: Leg) {
+        let [front, rear] = fields.numbers.unwrap_or([slice, slice + 1]);
+        let gather = Gather {
+            fields,
+            position: &runs.of_one_length().position,
+            runs: &self.progress.runs,
+            front: self.window.position(front),
+            spacing: self.window.spacing() * (rear - front) as f64,
+            gathered: &mut self.gathered,
         };
-        // A hair short, so that `XiGrid::locate` alone decides which bin a particle is in.
-        let back = self.window.position(leg.slice + 1) - 1e-9 * self.window.spacing();
-        let (bounds, mut changed) = ([self.wall(leg), back], Vec::new());
-        let (motion, felt) = (self.motion, &self.felt);
-        self.unresolved |= dispatch(
-            self.arch,
-            Advance {
-                motion,
-                felt,
-                pace,
-                bounds,
-                bin,
-                left,
-                underway,
-                changed: &mut changed,
+        dispatch(self.arch, gather);
+    }
+
+    /// A kick and a drift.
+    fn advance(&mut self, runs: &mut Runs, starts: bool, leg: Leg) {
+        let spacing = self.window.spacing();
+        let advance = Advance {
+            motion: self.motion,
+            resolution: Resolution {
+                per_radian: self.steps_per_period / TAU,
+                stiffness: self.motion.kappa.abs() * leg.fields.focusing(),
+                shortest: leg.step / Self::MAX_SUBSTEPS as f64,
+                step: leg.step,
+                spacing,
             },
-        );
-        changed
+            // A hair short, so that `XiGrid::locate` alone decides which bin a particle is in.
+            bounds: [
+                self.wall(leg),
+                self.window.position(leg.slice + 1) - 1e-9 * spacing,
+            ],
+            gathered: &self.gathered,
+            progress: &mut self.progress,
+            bin: runs.of_one_length(),
+            starts,
+        };
+        self.unresolved |= dispatch(self.arch, advance);
     }
 
     /// The radius at which particles are removed.
@@ -270,7 +265,7 @@ impl Tracker {
             .locate(xi)
             .map(|(slice, _)| slice.max(leg.slice));
         match (home, to_go) {
-            _ if x.hypot(y) >= self.wall(leg) => self.lose(&particle, &mut losses.wall),
+            _ if x * x + y * y >= self.wall(leg).powi(2) => self.lose(&particle, &mut losses.wall),
             (None, _) => self.lose(&particle, &mut losses.back),
             (Some(home), None) => self.arrived.entry(home).or_default().push(particle, owed),
             (Some(home), Some(to_go)) => {

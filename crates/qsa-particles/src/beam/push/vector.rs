@@ -1,6 +1,6 @@
 //! Three-vectors of eight particles.
 
-use crate::simd::{Isa, Lanes, Line};
+use azimodal::lanes::{Isa, Lanes, Line};
 
 pub(super) type Vector<S> = [Lanes<S>; 3];
 

@@ -6,24 +6,26 @@ use bytemuck::{Pod, Zeroable, cast};
 
 use super::Isa;
 
-pub(crate) const LANES: usize = 8;
+pub const LANES: usize = 8;
+/// Adding this rounds to a whole number and leaves it in the low bits, without a slow cast.
+pub const ROUNDER: f64 = (3u64 << 51) as f64;
 
 /// Eight numbers in memory: one cache line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C, align(64))]
-pub(crate) struct Line(pub [f64; LANES]);
+pub struct Line(pub [f64; LANES]);
 
 /// Eight numbers in registers. The alignment keeps a spill within one cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub(crate) struct Lanes<S: Isa> {
+pub struct Lanes<S: Isa> {
     isa: S,
     registers: S::Registers,
 }
 
 /// The outcome of a comparison in each lane.
 #[derive(Clone, Copy)]
-pub(crate) struct Mask<S: Isa> {
+pub struct Mask<S: Isa> {
     isa: S,
     masks: S::Masks,
 }
@@ -51,7 +53,7 @@ macro_rules! comparisons {
 }
 
 /// Lanes, or a number that goes to every lane.
-pub(crate) trait Operand<S: Isa>: Copy {
+pub trait Operand<S: Isa>: Copy {
     fn widen(self, isa: S) -> Lanes<S>;
 }
 
@@ -87,6 +89,33 @@ impl<S: Isa> Lanes<S> {
         }
     }
 
+    /// Fewer than eight values, and then zeros.
+    #[inline(always)]
+    pub(super) fn load_some(isa: S, values: &[f64]) -> Self {
+        let mut lanes = Self::splat(isa, 0.0);
+        for (register, values) in lanes
+            .registers
+            .as_mut()
+            .iter_mut()
+            .zip(values.chunks(S::F64_LANES))
+        {
+            *register = isa.partial_load_f64s(values);
+        }
+        lanes
+    }
+
+    #[inline(always)]
+    pub(super) fn store_some(self, values: &mut [f64]) {
+        for (&register, values) in self
+            .registers
+            .as_ref()
+            .iter()
+            .zip(values.chunks_mut(S::F64_LANES))
+        {
+            self.isa.partial_store_f64s(values, register);
+        }
+    }
+
     #[inline(always)]
     pub fn to_array(self) -> [f64; LANES] {
         cast(self.registers)
@@ -109,6 +138,12 @@ impl<S: Isa> Lanes<S> {
         each!(self.registers = mul_add_e_f64s(self.registers, factor.registers, term.registers))
     }
 
+    /// `term` − self · `factor`, fused likewise.
+    #[inline(always)]
+    pub fn negated_mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
+        (-self).mul_add(factor, term)
+    }
+
     #[inline(always)]
     pub fn sqrt(mut self) -> Self {
         each!(self.registers = sqrt_f64s(self.registers))
@@ -122,6 +157,19 @@ impl<S: Isa> Lanes<S> {
     #[inline(always)]
     pub fn recip(self) -> Self {
         Self::splat(self.isa, 1.0) / self
+    }
+
+    /// 1/√self, to the last bit or two, of a positive and finite number.
+    #[inline(always)]
+    pub fn rsqrt(self) -> Self {
+        let Some(registers) = self.isa.rough_rsqrt(self.registers) else {
+            return self.sqrt().recip();
+        };
+        // y (1 − e)^(−1/2) as a series, where e = 1 − xy² is about 2⁻¹⁴.
+        let rough = Self { registers, ..self };
+        let error = (self * rough).negated_mul_add(rough, 1.0);
+        let series = error.mul_add(5.0 / 16.0, 3.0 / 8.0).mul_add(error, 0.5);
+        series.mul_add(error * rough, rough)
     }
 
     #[inline(always)]
@@ -149,6 +197,35 @@ impl<S: Isa> Lanes<S> {
     #[inline(always)]
     pub fn greatest(self) -> f64 {
         -(-self).least()
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        let [a, b, c, d, e, f, g, h] = self.to_array();
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+
+    /// With each even lane and the next changing places: the parts of four complex numbers.
+    #[inline(always)]
+    pub fn swap_pairs(mut self) -> Self {
+        self.registers = self.isa.swap_pairs(self.registers);
+        self
+    }
+
+    /// The next whole number up, for magnitudes below 2⁵¹.
+    #[inline(always)]
+    pub fn ceil(self) -> Self {
+        let nearest = self + ROUNDER - ROUNDER;
+        nearest.lt(self).select(nearest + 1.0, nearest)
+    }
+
+    /// Undoes [`Mask::bits`].
+    #[inline(always)]
+    pub fn mask(isa: S, bits: u8) -> Mask<S> {
+        Mask {
+            isa,
+            masks: isa.masks(bits),
+        }
     }
 
     comparisons!(lt = less_than_f64s, gt = greater_than_f64s);

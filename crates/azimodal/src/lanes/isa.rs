@@ -6,19 +6,31 @@ use pulp::{Arch, Scalar, Simd};
 use super::LANES;
 
 /// An instruction set, with as many of its registers as hold eight numbers.
-pub(crate) trait Isa: Simd {
+pub trait Isa: Simd {
     type Registers: Pod + AsRef<[Self::f64s]> + AsMut<[Self::f64s]>;
     type Masks: Copy + bytemuck::Zeroable + AsRef<[Self::m64s]> + AsMut<[Self::m64s]>;
 
     /// A bit a lane, lane 0 lowest.
     fn bits(self, masks: Self::Masks) -> u8;
 
+    /// Undoes [`bits`](Self::bits).
+    fn masks(self, bits: u8) -> Self::Masks;
+
+    /// Each even lane changes places with the next.
+    fn swap_pairs(self, registers: Self::Registers) -> Self::Registers;
+
+    /// 1/√x to 14 bits, where there is an instruction for it.
+    #[inline(always)]
+    fn rough_rsqrt(self, _: Self::Registers) -> Option<Self::Registers> {
+        None
+    }
+
     /// Rows become columns.
     fn transpose(self, rows: [Self::Registers; LANES]) -> [Self::Registers; LANES];
 }
 
 /// A loop that is generic over the instruction set.
-pub(crate) trait Kernel {
+pub trait Kernel {
     type Output;
 
     /// Must be `#[inline(always)]`.
@@ -26,7 +38,7 @@ pub(crate) trait Kernel {
 }
 
 /// Runs a kernel on `arch`, which is `Arch::new()` outside tests.
-pub(crate) fn dispatch<K: Kernel>(arch: Arch, kernel: K) -> K::Output {
+pub fn dispatch<K: Kernel>(arch: Arch, kernel: K) -> K::Output {
     match arch {
         #[cfg(target_arch = "x86_64")]
         Arch::V4(isa) => isa.vectorize(
@@ -56,6 +68,16 @@ impl Isa for Scalar {
     }
 
     #[inline(always)]
+    fn masks(self, bits: u8) -> Self::Masks {
+        std::array::from_fn(|lane| bits >> lane & 1 == 1)
+    }
+
+    #[inline(always)]
+    fn swap_pairs(self, registers: Self::Registers) -> Self::Registers {
+        std::array::from_fn(|lane| registers[lane ^ 1])
+    }
+
+    #[inline(always)]
     fn transpose(self, rows: [Self::Registers; LANES]) -> [Self::Registers; LANES] {
         std::array::from_fn(|column| rows.map(|row| row[column]))
     }
@@ -79,6 +101,24 @@ mod x86 {
         fn bits(self, [low, high]: Self::Masks) -> u8 {
             let low = self.avx._mm256_movemask_pd(cast(low));
             (low | self.avx._mm256_movemask_pd(cast(high)) << 4) as u8
+        }
+
+        #[inline(always)]
+        fn masks(self, bits: u8) -> Self::Masks {
+            let [low, high] = cast([1_u64, 2, 4, 8, 16, 32, 64, 128]);
+            let (avx, all) = (self.avx2, self.avx._mm256_set1_epi64x(bits.into()));
+            [
+                self.cmp_eq_u64x4(cast(avx._mm256_and_si256(all, low)), cast(low)),
+                self.cmp_eq_u64x4(cast(avx._mm256_and_si256(all, high)), cast(high)),
+            ]
+        }
+
+        #[inline(always)]
+        fn swap_pairs(self, [low, high]: Self::Registers) -> Self::Registers {
+            cast([
+                self.avx._mm256_permute_pd::<0x5>(cast(low)),
+                self.avx._mm256_permute_pd::<0x5>(cast(high)),
+            ])
         }
 
         #[inline(always)]
@@ -109,6 +149,21 @@ mod x86 {
         }
 
         #[inline(always)]
+        fn masks(self, bits: u8) -> Self::Masks {
+            [b8(bits)]
+        }
+
+        #[inline(always)]
+        fn rough_rsqrt(self, [register]: Self::Registers) -> Option<Self::Registers> {
+            Some(cast(self.avx512f._mm512_rsqrt14_pd(cast(register))))
+        }
+
+        #[inline(always)]
+        fn swap_pairs(self, [register]: Self::Registers) -> Self::Registers {
+            cast(self.avx512f._mm512_permute_pd::<0x55>(cast(register)))
+        }
+
+        #[inline(always)]
         fn transpose(self, rows: [Self::Registers; LANES]) -> [Self::Registers; LANES] {
             let (avx, rows): (_, [__m512d; LANES]) = (self.avx512f, cast(rows));
             let (mut pairs, mut quads, mut columns) = (rows, rows, rows);
@@ -130,8 +185,7 @@ mod x86 {
 }
 
 /// Every instruction set that this processor has, the scalar one first.
-#[cfg(test)]
-pub(crate) fn available() -> Vec<Arch> {
+pub fn available() -> Vec<Arch> {
     let mut all = vec![Arch::Scalar, Arch::new()];
     #[cfg(target_arch = "x86_64")]
     all.extend(pulp::x86::V3::try_new().map(Arch::V3));
