@@ -29,19 +29,15 @@ fn e_z(slice: &Slice) -> Vec<f64> {
     slice.fields.unwrap().e_z.as_slice().to_vec()
 }
 
-fn passes(step: &StepSummary) -> f64 {
-    step.wake.as_ref().unwrap().mean_passes
+fn skipped(step: &StepSummary) -> usize {
+    step.wake.as_ref().unwrap().skipped_slices
 }
 
 #[test]
 fn strides_save_most_slices_and_keep_the_wake_within_their_error() {
     let (exact, full) = first_wake(LASER, &[OFF], e_z);
     let (found, quick) = first_wake(LASER, &[], e_z);
-    assert!(
-        passes(&full) > 0.9 && passes(&quick) < 0.35,
-        "{}",
-        passes(&quick)
-    );
+    assert!(skipped(&full) == 0 && skipped(&quick) > 390, "{}", skipped(&quick));
     let error = relative_error(&found, &exact);
     assert!(error < 5e-3, "{error}");
     let (finer, _) = first_wake(LASER, &["solver.shortcuts=2e-4"], e_z);
@@ -62,7 +58,7 @@ fn no_stride_steps_over_a_bunch_that_is_one_slice_long() {
     // Wherever it lies among the strides.
     for center in [5.001, 5.021, 5.041, 5.061] {
         let deck = format!(
-            "{LASER}[[beam]]\ncharge = 0.3\ngamma = 1000\nsize = 0.5\nlength = 0.002\ncenter = {center}\nparticles = 2000"
+            "{LASER}[[beam]]\ncharge = 1\ngamma = 1000\nsize = 0.5\nlength = 0.002\ncenter = {center}\nparticles = 2000"
         );
         let [exact, found] = [&[OFF][..], &[]].map(|settings| first_wake(&deck, settings, e_z).0);
         let without = first_wake(LASER, &[OFF], e_z).0;

@@ -1,5 +1,6 @@
 use num_complex::Complex64;
 
+use crate::field::max_root;
 use crate::phase::sample_angles;
 use crate::simd::at_each_node;
 use crate::{Error, Field, RealField};
@@ -79,6 +80,19 @@ impl ComplexField {
     #[inline]
     pub fn round_mut(&mut self) -> &mut [Complex64] {
         self.row_mut(self.max_mode())
+    }
+
+    /// The largest |fᵐ| from the node `first` outward, which does not change as the field is turned;
+    /// NaN if any is NaN.
+    pub fn max_modulus(&self, first: usize) -> f64 {
+        self.rows().fold(0.0, |largest, row| {
+            let row = row.get(first..).unwrap_or_default();
+            let own = crate::vectorized(
+                #[inline(always)]
+                move || max_root(row.len(), #[inline(always)] |k| row[k].norm_sqr()),
+            );
+            if own > largest || own.is_nan() { own } else { largest }
+        })
     }
 
     /// f at a node and the angle `phi`; `None` past the last node.

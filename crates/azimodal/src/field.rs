@@ -270,8 +270,18 @@ fn add_scaled<T: Scalar>(sums: &mut [T], factor: T, terms: &[T]) {
     );
 }
 
+/// The largest √(`square(k)`) for k below `count`; NaN if any is NaN.
+#[inline(always)]
+pub(crate) fn max_root(count: usize, square: impl Fn(usize) -> f64) -> f64 {
+    let mut largest = 0;
+    for k in 0..count {
+        largest = i64::max(largest, square(k).to_bits() as i64 & i64::MAX);
+    }
+    f64::from_bits(largest as u64).sqrt()
+}
+
 /// The largest magnitude among `values`; NaN if any is NaN.
-pub fn max_abs(values: &[f64]) -> f64 {
+pub(crate) fn max_abs(values: &[f64]) -> f64 {
     // Without the sign, floats order as their bits, NaN on top, and integers vectorize.
     let bits: &[i64] = bytemuck::cast_slice(values);
     let largest = crate::vectorized(

@@ -14,7 +14,7 @@ mod simd;
 
 pub use complex::ComplexField;
 pub use error::Error;
-pub use field::{Field, Scalar, max_abs};
+pub use field::{Field, Scalar};
 pub use ndarray;
 pub use num_complex::Complex64;
 pub use phase::phases;

@@ -1,5 +1,6 @@
 use num_complex::Complex64;
 
+use crate::field::max_root;
 use crate::phase::sample_angles;
 use crate::{Error, Field, phases};
 
@@ -83,6 +84,24 @@ impl RealField {
         let rows =
             (2 * m.min(self.max_mode() + 1)).saturating_sub(1)..2 * m.min(self.max_mode()) + 1;
         crate::field::max_abs(&self.as_slice()[rows.start * self.nodes()..rows.end * self.nodes()])
+    }
+
+    /// The largest |fᵐ| from the node `first` outward, which does not change as the field is turned;
+    /// NaN if any is NaN.
+    pub fn max_modulus(&self, first: usize) -> f64 {
+        let nodes = first.min(self.nodes())..;
+        let round = crate::field::max_abs(&self.round()[nodes.clone()]);
+        (1..=self.max_mode()).fold(round, |largest, m| {
+            let (re, im) = (&self.parts(m).0[nodes.clone()], &self.parts(m).1[nodes.clone()]);
+            let own = crate::vectorized(
+                #[inline(always)]
+                move || {
+                    let im = &im[..re.len()];
+                    max_root(re.len(), #[inline(always)] |k| re[k] * re[k] + im[k] * im[k])
+                },
+            );
+            if own > largest || own.is_nan() { own } else { largest }
+        })
     }
 
     /// f at a node and the angle `phi`; `None` past the last node.

@@ -3,6 +3,8 @@
 //! With ā the mean of the old and new envelopes and D = ik₀ + ∂ξ, a step is
 //! D (ā − a) = (Δs/4)(∇⊥² + χ) ā. Solving for ā needs no Laplacian of the old envelope.
 
+use std::f64::consts::TAU;
+
 use azimodal::{ComplexField, RealField, vectorized};
 use num_complex::Complex64;
 use qsa_grid::{Helmholtz, RadialGrid, Wall, XiGrid};
@@ -33,6 +35,8 @@ pub struct Outflow {
     pub back: f64,
     /// The energy of both, at the carrier's frequency and at that of the last slice.
     pub energy: f64,
+    /// The action that was [absorbed](EnvelopeSolver::absorb) inside the box. Its energy is not in `energy`.
+    pub absorbed: f64,
 }
 
 /// Advances an envelope by one step in s, a slice at a time from the front of the window.
@@ -84,6 +88,8 @@ pub struct EnvelopeSolver {
     peak: f64,
     /// How many dark slices lie directly in front. After two, nothing is carried.
     dark_slices: usize,
+    /// Σ k ∫ |a|² d²r that has been absorbed in this step.
+    absorbed: f64,
 }
 
 impl EnvelopeSolver {
@@ -126,6 +132,7 @@ impl EnvelopeSolver {
             ds: 0.0,
             peak: 0.0,
             dark_slices: 2,
+            absorbed: 0.0,
         })
     }
 
@@ -151,12 +158,18 @@ impl EnvelopeSolver {
             .absorber
             .as_ref()
             .map_or(0.0, |absorber| absorber.taken);
-        let mut sums = [taken * self.carrier.k0() * self.dxi, back];
+        let mut sums = [
+            taken * self.carrier.k0() * self.dxi,
+            back,
+            self.absorbed * self.dxi,
+        ];
         self.grid.sum(&mut sums);
-        let [wall, back] = sums.map(|sum| sum * self.carrier.jones().intensity_factor() / 2.0);
+        let [wall, back, absorbed] =
+            sums.map(|sum| sum * self.carrier.jones().intensity_factor() / 2.0);
         Outflow {
             wall,
             back,
+            absorbed,
             energy: wall * self.carrier.k0() + back * self.derivative.diagonal().im,
         }
     }
@@ -168,7 +181,7 @@ impl EnvelopeSolver {
     /// If `ds` is not positive.
     pub fn begin_step(&mut self, ds: f64) -> Result<(), Error> {
         self.ds = positive("the step", ds)?;
-        (self.peak, self.dark_slices) = (0.0, 2);
+        (self.peak, self.dark_slices, self.absorbed) = (0.0, 2, 0.0);
         self.derivative.reset();
         self.absorber
             .iter_mut()
@@ -245,6 +258,43 @@ impl EnvelopeSolver {
         } else {
             self.dark_slices = 0;
         }
+        Ok(())
+    }
+
+    /// Takes from the slice that was last advanced the share 1 − exp(−`depth`) of its light at each
+    /// node, as ionization does.
+    ///
+    /// # Errors
+    /// If a field does not fit.
+    pub fn absorb(&mut self, slice: &mut EnvelopeSlice, depth: &RealField) -> Result<(), Error> {
+        depth.expect_shape(0, self.grid.nodes())?;
+        slice.fitting(&self.grid, self.mean.max_mode())?;
+        let Some(envelope) = &mut slice.0 else {
+            return Ok(());
+        };
+        let (mut taken, owned) = (0.0, self.grid.owned());
+        for (node, depth) in depth
+            .round()
+            .iter()
+            .enumerate()
+            .filter(|(_, depth)| **depth > 0.0)
+        {
+            let kept = if *depth < 1e-4 {
+                1.0 - 0.5 * depth
+            } else {
+                (-0.5 * depth.min(50.0)).exp()
+            };
+            let area = if owned.contains(&node) {
+                TAU * self.grid.volumes()[node]
+            } else {
+                0.0
+            };
+            for row in envelope.rows_mut() {
+                taken += area * (1.0 - kept * kept) * row[node].norm_sqr();
+                row[node] *= kept;
+            }
+        }
+        self.absorbed += taken * self.derivative.diagonal().im;
         Ok(())
     }
 

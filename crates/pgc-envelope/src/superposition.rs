@@ -237,6 +237,20 @@ impl Superposition {
         Ok(&self.stokes[..count])
     }
 
+    /// k₀ of each colour that the last [`stokes`](Self::stokes) gave.
+    pub fn lit_wavenumbers(&self) -> Vec<f64> {
+        let lit = self
+            .colours
+            .iter()
+            .filter(|colour| colour.components.iter().any(|component| component.lit));
+        lit.map(|colour| colour.k0).collect()
+    }
+
+    /// How many wavelengths there are.
+    pub fn colours(&self) -> usize {
+        self.colours.len()
+    }
+
     /// Returns to the front of the window.
     pub fn restart(&mut self) {
         let components = self

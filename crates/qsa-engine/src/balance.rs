@@ -7,15 +7,12 @@ use qsa_particles::beam::Moments;
 use serde::{Deserialize, Serialize};
 
 use crate::setup::Setup;
-use crate::summary::{Balance, LightBalance, StepSummary};
+use crate::summary::{Balance, GasBalance, LightBalance, StepSummary};
 
 /// An error in energy is measured against what was exchanged, plus these shares of the lasers' and
 /// the beams' own energy. So a run in which almost none is exchanged shows no error.
 const LASER_FLOOR: f64 = 0.02;
 const BEAM_FLOOR: f64 = 1e-3;
-/// The lasers' share while they gain energy in a gas. Freed electrons shift the light to the blue,
-/// and the envelope equation keeps its photons, so a small gain is the model's own.
-const BLUE_SHIFT_FLOOR: f64 = 0.2;
 /// A beam that spreads in vacuum gains the energy of its own field, which has no account. An error
 /// is also measured against this many times that energy.
 const OWN_FIELD_FLOOR: f64 = 7.0;
@@ -24,8 +21,9 @@ const OWN_FIELD_FLOOR: f64 = 7.0;
 /// it crosses the pipeline and goes into checkpoints with them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Ledger {
-    /// For each laser: its action at the start, and what has left by the wall and by the back.
-    lasers: Vec<[f64; 3]>,
+    /// For each laser: its action at the start, and what has left by the wall, by the back and to a gas.
+    lasers: Vec<[f64; 4]>,
+    gases: Vec<GasBalance>,
     /// The energy of the lasers and of the beams at the start.
     first_energy: [f64; 2],
     /// The rms radius of each beam at the start.
@@ -44,8 +42,9 @@ impl Ledger {
             lasers: summary
                 .lasers
                 .iter()
-                .map(|laser| [laser.action, 0.0, 0.0])
+                .map(|laser| [laser.action, 0.0, 0.0, 0.0])
                 .collect(),
+            gases: vec![GasBalance::default(); setup.gases.len()],
             first_energy: energies(setup, summary),
             first_radii: summary
                 .beams
@@ -60,29 +59,24 @@ impl Ledger {
 
     /// The balances at the start of this step.
     pub fn balance(&self, setup: &Setup, summary: &StepSummary) -> Balance {
-        let lasers = self
-            .lasers
-            .iter()
-            .zip(&summary.lasers)
-            .map(|(&[first, wall, back], now)| {
-                let share = |action: f64| if first > 0.0 { action / first } else { 0.0 };
-                LightBalance {
-                    photons: if first > 0.0 { share(now.action) } else { 1.0 },
-                    absorbed: share(wall),
-                    through_back: share(back),
-                }
-            });
+        let lasers =
+            self.lasers
+                .iter()
+                .zip(&summary.lasers)
+                .map(|(&[first, wall, back, gas], now)| {
+                    let share = |action: f64| if first > 0.0 { action / first } else { 0.0 };
+                    LightBalance {
+                        photons: if first > 0.0 { share(now.action) } else { 1.0 },
+                        absorbed: share(wall),
+                        through_back: share(back),
+                        ionizing: share(gas),
+                    }
+                });
         let wake_energy = self.wake_energy + 0.5 * self.last_length * energy_flux(summary);
         let [light, beams] = self.first_energy;
         let spent =
             light + beams - energies(setup, summary).iter().sum::<f64>() - self.escaped_energy;
-        let is_blue_shifted = spent < 0.0 && !setup.gases.is_empty();
-        let laser_floor = if is_blue_shifted {
-            BLUE_SHIFT_FLOOR
-        } else {
-            LASER_FLOOR
-        };
-        let floor = laser_floor * light
+        let floor = LASER_FLOOR * light
             + BEAM_FLOOR * beams
             + OWN_FIELD_FLOOR * self.own_field_change(summary);
         let scale = wake_energy.max(spent) + floor;
@@ -90,6 +84,7 @@ impl Ledger {
         let is_closed = summary.wake.is_some() && scale > 0.0 && !setup.has_frozen_beam();
         Balance {
             lasers: lasers.collect(),
+            gases: self.gases.clone(),
             wake_energy,
             driver_gain: is_closed.then(|| -spent / (light + beams)),
             energy_error: is_closed.then(|| (wake_energy - spent) / scale),
@@ -109,13 +104,27 @@ impl Ledger {
 
     /// Enters a step of `length`, in which this light and this energy of beam particles left the box.
     pub fn enter(&mut self, summary: &StepSummary, length: f64, light: &[Outflow], particles: f64) {
-        for ([_, wall, back], outflow) in self.lasers.iter_mut().zip(light) {
-            (*wall, *back) = (*wall + outflow.wall, *back + outflow.back);
+        for ([_, wall, back, gas], outflow) in self.lasers.iter_mut().zip(light) {
+            (*wall, *back, *gas) = (
+                *wall + outflow.wall,
+                *back + outflow.back,
+                *gas + outflow.absorbed,
+            );
             self.escaped_energy += outflow.energy;
         }
         self.escaped_energy += particles;
         self.wake_energy += 0.5 * (self.last_length + length) * energy_flux(summary);
         self.last_length = length;
+    }
+
+    /// Enters what each gas did in a step, and the `energy` that went into binding less what came with
+    /// injected particles as their rest mass.
+    pub fn enter_gases(&mut self, gases: &[GasBalance], energy: f64) {
+        for (sum, step) in self.gases.iter_mut().zip(gases) {
+            sum.freed += step.freed;
+            sum.left_as_plasma += step.left_as_plasma;
+        }
+        self.escaped_energy += energy;
     }
 }
 

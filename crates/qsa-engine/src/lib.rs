@@ -21,6 +21,6 @@ pub use setup::{
 };
 pub use simulation::Simulation;
 pub use step::Step;
-pub use summary::{Balance, BeamSummary, LightBalance, StepSummary, WakeSummary};
+pub use summary::{Balance, BeamSummary, GasBalance, LightBalance, StepSummary, WakeSummary};
 pub use warning::{Exit, Warning};
 pub use {azimodal, pgc_envelope, qsa_fields, qsa_grid, qsa_particles};

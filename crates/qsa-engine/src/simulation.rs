@@ -195,7 +195,7 @@ impl Simulation {
                     .iter()
                     .flat_map(|slice| slice.beams[index].particles().iter())
                     .collect();
-                let own = if self.setup.folds(&named.beam) {
+                let own = if self.setup.folds(named) {
                     own.with_images()
                 } else {
                     own

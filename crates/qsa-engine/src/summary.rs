@@ -69,7 +69,7 @@ pub struct WakeSummary {
     /// The plasma that was removed in this step.
     pub removed: Removed,
     /// The mean number of deposits and solves a slice, extra slices included. Slices ahead of all
-    /// drivers take none.
+    /// drivers take none, and those within a stride count the passes at its end.
     pub mean_passes: f64,
     /// The most in one slice.
     pub max_passes: usize,
@@ -86,6 +86,9 @@ pub struct WakeSummary {
     /// The largest |ψ⁰|.
     #[serde(default)]
     pub peak_psi: f64,
+    /// The slices that the plasma strode over.
+    #[serde(default)]
+    pub skipped_slices: usize,
 }
 
 /// Where the photons and the energy of a run have gone since its start.
@@ -102,10 +105,24 @@ pub struct Balance {
     /// The wake's energy less what the drivers have spent, as a share of the energy exchanged.
     /// `None` as above.
     pub energy_error: Option<f64>,
+    /// Each gas.
+    #[serde(default)]
+    pub gases: Vec<GasBalance>,
+}
+
+/// The electrons of one gas so far, as a charge in e n₀ (c/ωp)³. What was freed and has not left is
+/// in the beam that the gas injects, or among that beam's losses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct GasBalance {
+    /// All that were freed.
+    pub freed: f64,
+    /// Those that were not trapped, and left as plasma.
+    pub left_as_plasma: f64,
 }
 
 /// The photons of one laser, as shares of those that it started with. The envelope equation
-/// conserves photons, so the three add up to 1.
+/// conserves photons, so the four add up to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LightBalance {
@@ -115,4 +132,7 @@ pub struct LightBalance {
     pub absorbed: f64,
     /// Slipped out of the back of the window.
     pub through_back: f64,
+    /// Spent on ionization.
+    #[serde(default)]
+    pub ionizing: f64,
 }

@@ -110,6 +110,24 @@ pub enum Warning {
         /// See [`Balance::energy_error`](crate::Balance::energy_error).
         share: f64,
     },
+    /// The wake would trap electrons of a gas that injects no beam.
+    #[non_exhaustive]
+    Injection {
+        /// The gas's name.
+        gas: String,
+    },
+    /// The window ends before the place where a gas's electrons would be trapped.
+    #[non_exhaustive]
+    ShortWindow {
+        /// The gas's name.
+        gas: String,
+    },
+    /// A falling density slows the wake enough to trap the plasma's own electrons.
+    #[non_exhaustive]
+    DownRamp {
+        /// 1 − v of the back of the first bucket.
+        slip: f64,
+    },
 }
 
 /// How a beam's particles came to be outside the box.
@@ -153,6 +171,9 @@ impl Warning {
             Self::PlasmaAtWall { .. } => "plasma lost at the wall".into(),
             Self::Noise { .. } => "noise in a long wake".into(),
             Self::EnergyBalance { .. } => "energy not balanced".into(),
+            Self::Injection { gas } => format!("{gas} would inject"),
+            Self::ShortWindow { gas } => format!("window too short for {gas} to inject"),
+            Self::DownRamp { .. } => "down-ramp injection".into(),
         }
     }
 
@@ -175,6 +196,8 @@ impl Warning {
             self,
             Self::Trapping { .. }
                 | Self::Removed { .. }
+                | Self::Injection { .. }
+                | Self::DownRamp { .. }
                 | Self::BeamInLaser { .. }
                 | Self::Spectrum {
                     problem: SpectrumWarning::Model { .. },
@@ -293,6 +316,22 @@ impl fmt::Display for Warning {
                 "grid noise has grown to {} of the wake at the back of the window, and to several times that on \
                  the axis; raise the radial count of grid.cells, plasma.particles, and the particles of a long beam",
                 percent(*share)
+            ),
+            Self::Injection { gas } => write!(
+                out,
+                "the wake would trap electrons that are freed from {gas}; give that gas `injects = \"NAME\"` to have \
+                 them as a beam"
+            ),
+            Self::ShortWindow { gas } => write!(
+                out,
+                "the window ends before the first bucket does, so electrons of {gas} leave it that may be trapped; \
+                 lengthen grid.xi"
+            ),
+            Self::DownRamp { slip } => write!(
+                out,
+                "the falling density slows the back of the wake to {:.2} c, and plasma electrons are faster than \
+                 that; the quasi-static model has no down-ramp injection",
+                (1.0 - slip).max(0.0)
             ),
             Self::EnergyBalance { share } => write!(
                 out,

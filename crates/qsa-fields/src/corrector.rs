@@ -41,12 +41,14 @@ impl WakeOptions {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Passes {
-    /// On all slices together.
+    /// On all slices together. Those within a stride count the passes at its end.
     pub total: usize,
     /// The most on one slice.
     pub most: usize,
     /// The slices on which they ran out.
     pub unconverged_slices: usize,
+    /// The slices that strides have crossed without a solve.
+    pub skipped_slices: usize,
 }
 
 /// Says when the plasma's currents and the fields of a slice agree, so that no more passes of
@@ -73,9 +75,9 @@ pub struct Corrector {
     grid: RadialGrid,
     max_passes: usize,
     relative: f64,
-    /// What a shortcut may err by, and whether this slice was reached by one.
+    /// What a shortcut may err by, and the slices that the last push crossed.
     shortcuts: f64,
-    has_strode: bool,
+    stride: usize,
     absolute: f64,
     /// E_z on the last slice and the one before, and what the next pass should give.
     last: RealField,
@@ -102,7 +104,7 @@ impl Corrector {
             max_passes: options.max_passes.unwrap_or(DEFAULT_MAX_PASSES),
             relative: options.relative_tolerance.unwrap_or(DEFAULT_RELATIVE),
             shortcuts: options.shortcut_error(),
-            has_strode: false,
+            stride: 1,
             absolute: options.absolute_tolerance.unwrap_or(DEFAULT_ABSOLUTE),
             last: zeros.clone(),
             before: zeros.clone(),
@@ -121,7 +123,7 @@ impl Corrector {
         self.last.clear();
         self.before.clear();
         (self.lengths, self.curvature) = ([1.0; 2], 0.0);
-        self.expect(false, 1.0);
+        self.expect(1, 1.0);
         self.expected.clear();
         (self.peak, self.pass, self.passes) = (0.0, 0, Passes::default());
     }
@@ -137,16 +139,19 @@ impl Corrector {
             .assign_between(&self.last, &self.before, -length / self.lengths[1])?)
     }
 
-    /// Says whether the next slice is reached by a stride, and so is held to the error of a shortcut.
+    /// Says how many of the grid's slices the next push crosses. Past one, it is held to a shortcut's error.
     /// If the drivers are still rising, E_z will reach `growth` times its peak so far, and errors are
     /// measured against that.
-    pub fn expect(&mut self, is_stride: bool, growth: f64) {
-        (self.has_strode, self.headroom) = (is_stride, growth.max(1.0));
+    pub fn expect(&mut self, stride: usize, growth: f64) {
+        (self.stride, self.headroom) = (stride, growth.max(1.0));
     }
 
     /// The longest step along ξ from the last slice over which E_z should stay within `share` of its
-    /// peak of a straight line.
+    /// peak of a straight line. It is zero if no second pass could mend a step that was too long.
     pub fn longest_step(&self, share: f64) -> f64 {
+        if self.max_passes < 2 {
+            return 0.0;
+        }
         (8.0 * (share * self.peak * self.headroom).max(f64::MIN_POSITIVE) / self.curvature).sqrt()
     }
 
@@ -158,7 +163,7 @@ impl Corrector {
         self.pass += 1;
         self.expected.add_scaled(-1.0, &fields.e_z)?;
         let others = fields.psi.max_abs() + fields.b_perp.max_abs();
-        let mut sizes = [self.expected.max_abs(), fields.e_z.max_abs(), others];
+        let mut sizes = [self.expected.max_modulus(0), fields.e_z.max_modulus(0), others];
         self.grid.max(&mut sizes);
         if !sizes.iter().all(|size| size.is_finite()) {
             return Err(Error::NotFinite);
@@ -172,7 +177,7 @@ impl Corrector {
         };
         self.peak = self.peak.max(sizes[1]);
         // A straight line across the step misses E_z by a quarter of the residual.
-        let relative = self.relative.max(if self.has_strode {
+        let relative = self.relative.max(if self.stride > 1 {
             4.0 * self.shortcuts
         } else {
             0.0
@@ -187,7 +192,8 @@ impl Corrector {
         self.last.assign(&fields.e_z)?;
         self.passes.unconverged_slices += usize::from(!converged);
         self.passes.most = self.passes.most.max(self.pass);
-        self.passes.total += std::mem::take(&mut self.pass);
+        self.passes.total += self.stride * std::mem::take(&mut self.pass);
+        self.passes.skipped_slices += self.stride.saturating_sub(1);
         Ok(true)
     }
 

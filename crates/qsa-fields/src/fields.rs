@@ -58,13 +58,17 @@ impl SliceFields {
         Ok(electric)
     }
 
-    /// The fields `share` of the way from these to `other`.
+    /// The fields `share` of the way from these to `other`, which are `distance` further along ξ. They
+    /// are on straight lines, but for ψ, which bends so that E_z is its slope.
     ///
     /// # Errors
     /// If the shapes differ.
-    pub fn towards(&self, other: &Self, share: f64) -> Result<Self, Error> {
+    pub fn towards(&self, other: &Self, distance: f64, share: f64) -> Result<Self, Error> {
+        let (mut psi, bend) = (self.psi.towards(&other.psi, share)?, 0.5 * distance * share * (1.0 - share));
+        psi.add_scaled(bend, &self.e_z)?;
+        psi.add_scaled(-bend, &other.e_z)?;
         Ok(Self {
-            psi: self.psi.towards(&other.psi, share)?,
+            psi,
             wake: self.wake.towards(&other.wake, share)?,
             e_z: self.e_z.towards(&other.e_z, share)?,
             b_z: self.b_z.towards(&other.b_z, share)?,

@@ -81,6 +81,14 @@ pub enum Measure {
     Noise,
     /// The slices on which the corrector ran out of passes.
     Unconverged,
+    /// The slices that the plasma strode over.
+    Skipped,
+    /// The share of a laser's photons that ionization has taken.
+    LightIonizing,
+    /// The charge that a gas has freed so far.
+    FreedCharge,
+    /// The part of it that was not trapped.
+    UntrappedCharge,
 }
 
 impl Measure {
@@ -123,6 +131,10 @@ impl Measure {
             Self::EnergyError => ("energy_error_percent", One, 100.0),
             Self::Noise => ("noise_percent", One, 100.0),
             Self::Unconverged => ("unconverged_slices", One, 1.0),
+            Self::Skipped => ("skipped_slices", One, 1.0),
+            Self::LightIonizing => ("ionizing_percent", One, 100.0),
+            Self::FreedCharge => ("freed_pC", Charge, 1e12),
+            Self::UntrappedCharge => ("untrapped_pC", Charge, 1e12),
         }
     }
 

@@ -63,7 +63,7 @@ fn converge_refines_particles_and_harmonics_and_shows_a_beams_gain() {
         .expect(0, &[])
         .stdout;
     assert!(
-        ["beam particles*2", "radius*2", "window*1.6", "M+1"]
+        ["beam particles*2", "radius*2", "window*1.6", "M+1", "no shortcuts"]
             .iter()
             .all(|column| said.contains(column)),
         "{said}"
@@ -72,7 +72,7 @@ fn converge_refines_particles_and_harmonics_and_shows_a_beams_gain() {
         numbers_after(&said, "bunch_energy_MeV"),
         numbers_after(&said, "bunch_gain_MeV"),
     );
-    assert_eq!(gain.len(), 9);
+    assert_eq!(gain.len(), 10);
     assert!((energy[0] - gain[0] - 200.0 * 0.511).abs() < 0.2, "{said}");
 }
 

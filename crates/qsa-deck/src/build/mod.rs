@@ -94,7 +94,7 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
         .collect::<Result<_>>()?;
     let gases = gases
         .into_iter()
-        .map(|gas| builder.sampled_gas(gas, lattice))
+        .map(|gas| builder.sampled_gas(gas, lattice, &mut beams))
         .collect::<Result<_>>()?;
     let positions = builder.positions(&simulation)?;
 
@@ -231,18 +231,7 @@ impl<'a> Builder<'a> {
             let name = keys
                 .given("name")
                 .unwrap_or_else(|| format!("{section}{}", index + 1));
-            if !is_valid_name(&name) {
-                return Err(keys.at("name").invalid(
-                    "is not a valid name",
-                    "start with a letter, and use up to 64 letters, digits and _",
-                ));
-            }
-            if self.names.contains(&name) || output::is_reserved(&name) {
-                return Err(keys.at("name").invalid(
-                    format!("`{name}` is already in use"),
-                    "give each laser, plasma, gas and beam a name of its own",
-                ));
-            }
+            self.require_free_name(&name, &keys.at("name"))?;
             self.names.push(name.clone());
             built.push(build(
                 self,
@@ -255,6 +244,22 @@ impl<'a> Builder<'a> {
             )?);
         }
         Ok(built)
+    }
+
+    fn require_free_name(&self, name: &String, at: &Origin) -> Result<()> {
+        if !is_valid_name(name) {
+            return Err(at.invalid(
+                "is not a valid name",
+                "start with a letter, and use up to 64 letters, digits and _",
+            ));
+        }
+        if self.names.contains(name) || output::is_reserved(name) {
+            return Err(at.invalid(
+                format!("`{name}` is already in use"),
+                "give each laser, plasma, gas and beam a name of its own",
+            ));
+        }
+        Ok(())
     }
 
     fn units_or_default(&self) -> Units {

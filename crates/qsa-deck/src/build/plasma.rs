@@ -1,6 +1,6 @@
 //! `[[plasma]]` and `[[gas]]`.
 
-use qsa_engine::{Density, GasSpecies, Species};
+use qsa_engine::{Density, GasSpecies, NamedBeam, Species};
 use qsa_particles::ionization::{Element, Gas};
 use qsa_particles::plasma::{self, Lattice};
 
@@ -14,6 +14,9 @@ use crate::profile::{Along, Channel, Curve, Profile};
 use crate::supplied::Supplied;
 use crate::syntax::{Node, read_text};
 use crate::table::{Axis, Request, read_table};
+
+/// The quanta of a gas that injects. They give a bunch some 10⁴ to 10⁵ particles.
+const INJECTING_QUANTA: usize = 32;
 
 /// A species whose particles have yet to be counted, which takes the grid.
 pub(super) struct Unsampled<'a> {
@@ -49,7 +52,13 @@ impl<'a> Builder<'a> {
         gas = gas
             .with_levels(levels.clone())
             .map_err(refused(keys.at(blamed)))?;
-        if let Some(quanta) = keys.given("quanta") {
+        let chosen = || {
+            keys.has("injects").then(|| {
+                self.choices
+                    .record_count(entry.path("quanta"), INJECTING_QUANTA)
+            })
+        };
+        if let Some(quanta) = keys.given("quanta").or_else(chosen) {
             gas = gas
                 .with_quanta(quanta)
                 .map_err(refused(keys.at("quanta")))?;
@@ -78,6 +87,7 @@ impl<'a> Builder<'a> {
             density: density.clone(),
             weight,
             is_gas: entry.section == "gas",
+            injects: entry.section == "gas" && entry.keys.has("injects"),
             origin,
         });
         Ok(Unsampled {
@@ -90,8 +100,22 @@ impl<'a> Builder<'a> {
         &mut self,
         (gas, electrons): (Gas, Unsampled<'_>),
         usual: Lattice,
+        beams: &mut Vec<NamedBeam>,
     ) -> Result<GasSpecies> {
-        Ok(GasSpecies::new(gas, self.sampled(electrons, usual)?))
+        let keys = electrons.entry.keys.clone();
+        let mut gas = GasSpecies::new(gas, self.sampled(electrons, usual)?);
+        gas.injects = keys.given("injects");
+        if let (Some(name), Some(empty)) = (&gas.injects, gas.empty_beam()) {
+            self.require_free_name(name, &keys.at("injects"))?;
+            if beams.iter().all(|named| named.name != *name) {
+                let is_open = self
+                    .grid
+                    .given::<String>("wall")
+                    .is_none_or(|wall| wall == "open");
+                beams.push(NamedBeam::new(name, empty.beam.with_open_wall(is_open)));
+            }
+        }
+        Ok(gas)
     }
 
     pub(super) fn sampled(

@@ -15,6 +15,7 @@ pub(crate) struct PlasmaScales {
     pub weight: f64,
     /// Whether it must be ionized first.
     pub is_gas: bool,
+    pub injects: bool,
     pub origin: Origin,
 }
 

@@ -32,7 +32,8 @@ const IONIZATION: &[Key] = &[
     key("element", Text, Required, "The chemical symbol: H, He, Li, C, N, O, Ne, Na, Ar, K, Kr, Rb, Xe or Cs."),
     key("initial_level", Whole(0, 118), Is("0"), "The charge that the atoms start with. The electrons already freed are not part of the gas: give them as a `[[plasma]]`."),
     key("max_level", Whole(1, 118), Optional, "The highest charge that they may reach; without it, the atomic number."),
-    key("quanta", Whole(1, 4096), Optional, "A macro-atom frees each level's electrons in this many parts."),
+    key("quanta", Whole(1, 4096), Optional, "A macro-atom frees each level's electrons in this many parts: 8, or 32 if the gas injects."),
+    key("injects", Text, Optional, "The name of a new beam, which the gas's electrons join when the wake [traps them](injection.md). Several gases may name the same one."),
 ];
 
 #[rustfmt::skip]
@@ -67,7 +68,7 @@ const SPECIES: &[Key] = &[
     key("max_weighting", POSITIVE, Optional, "A particle whose γ/(γ − u_z) passes this is removed, and its charge counted. Without it the limit is 10⁶."),
 ];
 
-/// A gas has none of these: its electrons are born at rest, beside their ions.
+/// A gas has none of these: its electrons are born beside their ions, with what momentum the light gives them.
 #[rustfmt::skip]
 const LOADING: &[Key] = &[
     key("random_angles", Flag, Is("false"), "Draw the angles at random."),

@@ -51,6 +51,7 @@ const FIELDS: [Field; 12] = [
     })),
     field!(gases, |run, at| of_all(&run.gases, |gas| of_text(&(
         &gas.gas,
+        &gas.injects,
         of_species(&gas.electrons, at)
     )))),
 ];

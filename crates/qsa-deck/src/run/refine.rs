@@ -28,7 +28,7 @@ pub enum Refinement {
     Window,
     /// As `Particles`, for plasmas and gases alone.
     PlasmaParticles,
-    /// As `Particles`, for beams alone.
+    /// As `Particles`, for beams alone. An injected one gets twice the quanta of its gas.
     BeamParticles,
     /// Take no shortcut that has an error.
     Shortcuts,
@@ -171,6 +171,11 @@ impl Run {
             scale(deck, &[section, "particles"], None, 2.0);
             if self.max_mode > 0 {
                 scale(deck, &[section, "angles"], None, 2.0);
+            }
+        }
+        for gas in deck.get_mut("gas").map_or(&mut [][..], Node::items_mut) {
+            if sections.contains(&"beam") && gas.get("injects").is_some() {
+                scale(gas, &["quanta"], None, 2.0);
             }
         }
         for beam in deck.get_mut("beam").map_or(&mut [][..], Node::items_mut) {

@@ -6,6 +6,7 @@ use std::fmt::Display;
 use pgc_envelope::{ChiTiming, EnvelopeSolver};
 use qsa_fields::WakeOptions;
 use qsa_grid::{RadialGrid, XiGrid};
+use qsa_particles::beam::Pusher;
 
 use super::checked::Setup;
 use super::parts::{Drivers, GasSpecies, IntoBeam, Laser, NamedBeam, Species};
@@ -112,6 +113,7 @@ impl SetupBuilder {
         } = self;
         refused_beam.map_or(Ok(()), Err)?;
         complete(&mut setup);
+        add_injected_beams(&mut setup)?;
         require_distinct_names(&setup)?;
         let Setup {
             grid, xi, max_mode, ..
@@ -167,6 +169,31 @@ fn complete(setup: &mut Setup) {
     for species in setup.species.iter_mut().chain(electrons) {
         species.fit_lattice(setup.max_mode);
     }
+}
+
+fn add_injected_beams(setup: &mut Setup) -> Result<(), Error> {
+    for (gas, empty) in setup
+        .gases
+        .iter()
+        .filter_map(|gas| Some((gas, gas.empty_beam()?)))
+    {
+        let Some(given) = setup.beams.iter().find(|named| named.name == empty.name) else {
+            setup.beams.push(empty);
+            continue;
+        };
+        let (given, own) = (&given.beam, &empty.beam);
+        if (given.charge(), given.mass()) != (own.charge(), own.mass())
+            || given.pusher() == Pusher::Frozen
+            || given.spin().is_some()
+        {
+            let cause = format!(
+                "it injects into {}, which is frozen, has spin or is of other particles",
+                empty.name
+            );
+            return Err(refused(&gas.electrons.name, cause));
+        }
+    }
+    Ok(())
 }
 
 fn require_distinct_names(setup: &Setup) -> Result<(), Error> {

@@ -3,7 +3,7 @@
 use pgc_envelope::ChiTiming;
 use qsa_fields::WakeOptions;
 use qsa_grid::{RadialGrid, XiGrid};
-use qsa_particles::beam::{Beam, Pusher};
+use qsa_particles::beam::Pusher;
 
 use super::parts::{GasSpecies, Laser, NamedBeam, Species};
 
@@ -82,8 +82,15 @@ impl Setup {
     }
 
     /// Whether each particle of a beam stands for its image through the axis too, which is exact.
-    pub(crate) fn folds(&self, beam: &Beam) -> bool {
-        self.max_mode == 0 && beam.is_paired()
+    pub(crate) fn folds(&self, named: &NamedBeam) -> bool {
+        self.max_mode == 0 && named.beam.is_paired() && self.feeders(named).next().is_none()
+    }
+
+    /// The gases that inject into a beam.
+    pub(crate) fn feeders(&self, named: &NamedBeam) -> impl Iterator<Item = &GasSpecies> {
+        self.gases
+            .iter()
+            .filter(|gas| gas.injects.as_ref() == Some(&named.name))
     }
 
     pub(crate) fn has_frozen_beam(&self) -> bool {

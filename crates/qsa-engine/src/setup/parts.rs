@@ -160,12 +160,40 @@ pub struct GasSpecies {
     pub gas: Gas,
     /// The name, lattice and smoothing. Its density is that of the atoms.
     pub electrons: Species,
+    /// The beam that its trapped electrons join. The setup adds an empty one if none has this name.
+    pub injects: Option<String>,
 }
 
 impl GasSpecies {
     /// `gas` with the density of `electrons`.
     pub fn new(gas: Gas, electrons: Species) -> Self {
-        Self { gas, electrons }
+        Self {
+            gas,
+            electrons,
+            injects: None,
+        }
+    }
+
+    /// The same gas, whose trapped electrons form the beam of this name.
+    #[must_use]
+    pub fn injecting(self, beam: impl Into<String>) -> Self {
+        Self {
+            injects: Some(beam.into()),
+            ..self
+        }
+    }
+
+    /// The beam that it injects, as it starts: empty, and with an open wall.
+    pub fn empty_beam(&self) -> Option<NamedBeam> {
+        /// Twice the usual, since its particles cross the sheath while they are slow.
+        const STEPS_PER_PERIOD: f64 = 48.0;
+        let kind = self.electrons.kind;
+        let beam = Beam::new(kind.charge(), kind.mass(), Particles::default()).ok()?;
+        let beam = beam
+            .with_steps_per_period(STEPS_PER_PERIOD)
+            .ok()?
+            .with_open_wall(true);
+        Some(NamedBeam::new(self.injects.as_ref()?, beam))
     }
 }
 

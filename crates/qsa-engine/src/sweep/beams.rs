@@ -3,13 +3,14 @@
 use azimodal::RealField;
 use qsa_grid::RadialGrid;
 use qsa_particles::Ponderomotive;
-use qsa_particles::beam::{Bin, BinFields, Deposition, Moments, Pusher, Tracker};
+use qsa_particles::beam::{Bin, BinFields, Deposition, Moments, Particle, Pusher, Source, Tracker};
 
+use super::gases::HAND_OVER;
 use super::solver::forces;
 use super::wake::Wake;
 use crate::error::Fault;
 use crate::observer::{Observer, Wants};
-use crate::setup::Setup;
+use crate::setup::{NamedBeam, Setup};
 use crate::step::Step;
 use crate::stream::DriverSlice;
 use crate::summary::BeamSummary;
@@ -18,6 +19,9 @@ use crate::warning::Warning;
 
 /// A beam is inside a laser when its particles' mean κ²|a|² passes this.
 const LIT_INTENSITY: f64 = 1e-3;
+
+/// An injected beam keeps this many particles on a slice for each of its gas's quanta.
+const PARTICLES_A_QUANTUM: usize = 64;
 
 #[derive(Debug)]
 pub(super) struct Beams {
@@ -45,7 +49,18 @@ struct Beam {
     tracker: Tracker,
     has_open_wall: bool,
     is_folded: bool,
+    feed: Option<Feed>,
     summary: BeamSummary,
+}
+
+/// How a beam takes in the electrons of a gas.
+#[derive(Debug)]
+struct Feed {
+    /// Ids count on within a step, and the members of a team take them in turn.
+    next_id: u64,
+    id_step: u64,
+    /// The most particles in a bin.
+    most: usize,
 }
 
 impl Beams {
@@ -65,12 +80,40 @@ impl Beams {
     }
 
     pub fn begin(&mut self, setup: &Setup, step: &Step) {
+        let feed = |named| {
+            let quanta = setup.feeders(named).map(|gas| gas.gas.quanta()).max()?;
+            let first = match named.beam.source() {
+                Source::Particles(given) => given.id().iter().max().map_or(0, |id| id + 1),
+                _ => 1 << 31,
+            };
+            let (rank, size) = self
+                .grid
+                .team()
+                .map_or((0, 1), |team| (team.rank(), team.size()));
+            let next_id = first
+                .next_multiple_of(1 << 32)
+                .wrapping_add((step.index as u64) << 32)
+                + rank as u64;
+            Some(Feed {
+                next_id,
+                id_step: size as u64,
+                most: PARTICLES_A_QUANTUM * quanta / size,
+            })
+        };
+        let tracker = |named: &NamedBeam| match (
+            Tracker::new(&named.beam, setup.xi),
+            setup.feeders(named).next(),
+        ) {
+            (tracker, Some(_)) => tracker.with_fall_back(2.0 / HAND_OVER),
+            (tracker, None) => tracker,
+        };
         let beams = setup.beams.iter().map(|named| Beam {
+            feed: feed(named),
             deposit: Deposition::new(&setup.grid, setup.xi, setup.max_mode),
             axis_excess: named.beam.axis_excess(&setup.grid, step.s),
             overlap: [0.0; 2],
-            tracker: Tracker::new(&named.beam, setup.xi),
-            is_folded: setup.folds(&named.beam),
+            tracker: tracker(named),
+            is_folded: setup.folds(named),
             has_open_wall: named.beam.has_open_wall(),
             summary: BeamSummary::default(),
         });
@@ -164,7 +207,7 @@ impl Beams {
         self.needs_fields = !self.beams.is_empty()
             && anywhere(
                 &self.grid,
-                bins.any(|(beam, bin)| beam.tracker.needs_fields(bin)),
+                bins.any(|(beam, bin)| beam.feed.is_some() || beam.tracker.needs_fields(bin)),
             );
         self.keep_fields(wake, laser)
     }
@@ -232,11 +275,37 @@ impl Beams {
             if step.has_wake {
                 beam.tracker
                     .push(bin, &self.fields, step.length, report)??;
+                if let Some(feed) = &beam.feed {
+                    bin.thin(feed.most);
+                }
             } else {
                 report(bin)?;
             }
         }
         Ok(())
+    }
+
+    /// Gives a beam a particle from a gas. `to_go` is what it has left of the step, if it is born a
+    /// given share of the way along.
+    pub fn admit(&mut self, beam: usize, mut particle: Particle, to_go: impl Fn(f64) -> f64) {
+        if let Beam {
+            feed: Some(feed),
+            tracker,
+            ..
+        } = &mut self.beams[beam]
+        {
+            particle.id = feed.next_id;
+            feed.next_id = feed.next_id.wrapping_add(feed.id_step);
+            // Its own digits spread the births evenly, whichever member of a team it is on.
+            tracker.admit(particle, to_go((1e6 * particle.momentum[2]).fract().abs()));
+        }
+    }
+
+    /// The charge that has fallen back from a beam into the plasma in this step.
+    pub fn fallen_back(&self, beam: usize) -> f64 {
+        let mut sum = [self.beams[beam].tracker.fallen_back()];
+        self.grid.sum(&mut sum);
+        sum[0]
     }
 
     pub fn summaries(&self) -> Result<Vec<BeamSummary>, Fault> {

@@ -27,6 +27,8 @@ const NOISE: f64 = 2.5e-3;
 /// In a window of fewer plasma periods, a ripple is the spike of a closing bubble and not noise.
 const LONG_WAKE: f64 = 10.0;
 const ENERGY_ERROR: f64 = 0.15;
+/// The 1/(1 − v_z) of a wake that is strong enough for a falling density to make it trap.
+const NEAR_LIGHT: f64 = 3.0;
 /// No run goes on once a laser has this many times its photons, or the drivers their energy.
 const RUNAWAY_PHOTONS: f64 = 1.1;
 const RUNAWAY_ENERGY: f64 = 1.5;
@@ -94,12 +96,13 @@ fn of_laser(
         photons,
         absorbed,
         through_back,
+        ionizing,
     } = balance;
     let at_wall = absorbed + measures.near_wall;
     // The spot is an rms size, so a faint halo far from the axis counts for much.
     let widening = absorbed * (CLEAR_SHARE * radius / measures.spot).powi(2);
     // What left the box is counted only to about a third.
-    let gained = photons + absorbed + through_back - 1.0;
+    let gained = photons + absorbed + through_back + ionizing - 1.0;
     let spectrum = measures
         .spectrum
         .warning(laser.scheme.derivative, wavenumber);
@@ -187,6 +190,9 @@ fn of_wake(
             weighting,
             wake_gamma,
         }),
+        down_ramp(setup, summary.s, wavenumber)
+            .filter(|slip| slip * weighting > 1.0 && weighting > NEAR_LIGHT)
+            .map(|slip| Warning::DownRamp { slip }),
         (flux > 0.0).then_some(Warning::Removed { flux }),
         // A warm plasma leaks through any wall.
         (is_cold && lost > most_lost).then_some(Warning::PlasmaAtWall { share: lost }),
@@ -194,4 +200,15 @@ fn of_wake(
     ]
     .into_iter()
     .flatten()
+}
+
+/// 1 − v of the back of the first bucket, which grows as the density falls. It is `None` unless plasma
+/// is left some periods on, in which what is trapped could gain energy.
+fn down_ramp(setup: &Setup, s: f64, wavenumber: f64) -> Option<f64> {
+    let period = (wavenumber > 0.0).then(|| TAU / wavenumber)?;
+    let later = |periods: f64| {
+        setup.plasma_frequency_squared(0.0, s + periods * period) / wavenumber.powi(2)
+    };
+    let slip = later(1.0).sqrt().recip() - 1.0;
+    (slip > 0.0 && later(20.0) > 0.2 && later(1.0) > 0.0).then_some(slip)
 }

@@ -91,8 +91,13 @@ impl Envelopes {
         Ok(())
     }
 
-    /// Takes the slice's envelopes to the next step through the χ that they drove.
-    pub fn advance(&mut self, drivers: Option<&mut DriverSlice>) -> Result<(), Fault> {
+    /// Takes the slice's envelopes to the next step through the χ that they drove, and
+    /// through the optical `depth` of the gas that they ionized.
+    pub fn advance(
+        &mut self,
+        drivers: Option<&mut DriverSlice>,
+        depth: Option<&RealField>,
+    ) -> Result<(), Fault> {
         let Some(drivers) = drivers else {
             return Ok(());
         };
@@ -108,6 +113,7 @@ impl Envelopes {
             .transpose()?;
         for (solver, slice) in self.solvers.iter_mut().zip(&mut drivers.lasers) {
             solver.advance(slice, centred)?;
+            depth.map(|depth| solver.absorb(slice, depth)).transpose()?;
         }
         Ok(())
     }

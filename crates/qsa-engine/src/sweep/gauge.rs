@@ -123,6 +123,7 @@ impl Gauge {
             peak_weighting: plasma.peak_weighting(),
             mean_passes: passes.total as f64 / self.slices as f64,
             max_passes: passes.most,
+            skipped_slices: passes.skipped_slices,
             unconverged_slices: passes.unconverged_slices,
             energy_flux: self.readings.energy_flux[1] - self.readings.energy_flux[0],
             noise: share(ripple, e_z),

@@ -52,7 +52,7 @@ impl Lasers {
             .intensity(envelopes, &mut self.intensity)?;
         self.is_bright = false;
         if self.is_lit {
-            let mut peak = [self.intensity.max_abs()];
+            let mut peak = [self.intensity.max_modulus(0)];
             self.grid.max(&mut peak);
             self.brightest = self.brightest.max(peak[0]);
             self.is_bright = peak[0] > BRIGHT * self.brightest;

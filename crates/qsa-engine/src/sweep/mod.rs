@@ -6,6 +6,7 @@ mod checks;
 mod envelopes;
 mod gases;
 mod gauge;
+mod illumination;
 mod lasers;
 mod showing;
 mod solver;

@@ -55,7 +55,7 @@ impl Scene<'_> {
         let of_wake = |part| step.has_wake && wants.contains(part);
         let populations = |part| {
             0..if of_wake(part) {
-                self.setup.species.len() + self.setup.gases.len()
+                self.setup.species.len() + 2 * self.setup.gases.len()
             } else {
                 0
             }
@@ -77,7 +77,9 @@ impl Scene<'_> {
         };
         let densities = populations(Wants::DENSITIES)
             .map(|index| assemble(grid, self.wake.densities_on(self.slice, index)?));
-        let densities = densities.collect::<Result<Vec<_>, _>>()?;
+        let densities = self.by_gas(densities.collect::<Result<_, _>>()?, |cold, moving| {
+            Ok(cold.add(&moving)?)
+        })?;
         let (species, gases) = densities.split_at(densities.len().min(self.setup.species.len()));
         let beams = if wants.contains(Wants::DENSITIES) {
             self.beams.shown(of_beams)
@@ -98,10 +100,32 @@ impl Scene<'_> {
             species,
             gases,
             beams: &beams,
-            plasma_particles: &particles.collect::<Result<Vec<_>, _>>()?,
+            plasma_particles: &self.by_gas(
+                particles.collect::<Result<_, _>>()?,
+                |cold, moving| {
+                    cold.extend(moving);
+                    Ok(())
+                },
+            )?,
         };
         observer.slice(&slice).map_err(Fault::Observer)?;
         Ok(wants)
+    }
+
+    /// One entry for each species and gas, from one for each species and two for each gas.
+    fn by_gas<T>(
+        &self,
+        mut all: Vec<T>,
+        join: impl Fn(&mut T, T) -> Result<(), Fault>,
+    ) -> Result<Vec<T>, Fault> {
+        let mut of_gases = all
+            .split_off(all.len().min(self.setup.species.len()))
+            .into_iter();
+        while let (Some(mut cold), Some(moving)) = (of_gases.next(), of_gases.next()) {
+            join(&mut cold, moving)?;
+            all.push(cold);
+        }
+        Ok(all)
     }
 }
 

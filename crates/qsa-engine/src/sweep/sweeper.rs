@@ -22,6 +22,7 @@ use crate::setup::Setup;
 use crate::step::Step;
 use crate::stream::{DriverSlice, DriverStream};
 use crate::summary::StepSummary;
+use crate::warning::Warning;
 
 /// One worker's solvers. A sweep depends on its input stream alone, not on the sweeps before it.
 #[derive(Debug)]
@@ -32,7 +33,7 @@ pub(crate) struct Sweeper<'a> {
     lasers: Lasers,
     envelopes: Envelopes,
     beams: Beams,
-    gases: Gases,
+    gases: Gases<'a>,
     wake: Wake,
     strides: Strides,
     /// The slices that have been read, from the one being worked on.
@@ -108,13 +109,18 @@ impl<'a> Sweeper<'a> {
                 self.wake.deposit(laser, self.lasers.brightest(), beams)?; // ρ − J_z, J, χ
                 self.threads.side_by_side(
                     || self.wake.solve(laser, beams), // ψ, E, B, and the corrector
-                    || self.envelopes.advance(in_front.as_mut()), // slice j − 1 to s_{n+1}
+                    || {
+                        self.envelopes
+                            .advance(in_front.as_mut(), self.gases.optical_depth())
+                    }, // slice j − 1 to s_{n+1}
                 )?;
                 self.wake
                     .measure(self.lasers.is_bright(), beams.is_some())?;
                 self.beams.keep_fields(&self.wake, laser)?;
+                self.gases.hand_over(&mut self.wake, &mut self.beams)?;
             } else {
-                self.envelopes.advance(in_front.as_mut())?;
+                self.envelopes
+                    .advance(in_front.as_mut(), self.gases.optical_depth())?;
             }
             let arrival = self
                 .ahead
@@ -130,7 +136,7 @@ impl<'a> Sweeper<'a> {
             }
         }
         let mut last = in_front.unwrap_or_default();
-        self.envelopes.advance(Some(&mut last))?;
+        self.envelopes.advance(Some(&mut last), None)?;
         self.beams
             .keep_fields_past_end(&last, &self.wake, self.lasers.ponderomotive())?;
         let wants = showing::wants(&self.grid, self.slice, observer);
@@ -176,7 +182,8 @@ impl<'a> Sweeper<'a> {
             .map(|slice| showing::wants(&self.grid, slice, observer));
         self.wake
             .keep_for(stride, wants.fold(Wants::NOTHING, BitOr::bitor))?;
-        self.gases.ionize(&mut self.wake, stride)?;
+        self.gases
+            .ionize(&mut self.wake, self.lasers.ponderomotive(), stride)?;
         self.wake.push(
             stride,
             self.strides.growth(),
@@ -225,7 +232,7 @@ impl<'a> Sweeper<'a> {
             self.envelopes.begin(self.setup, step)?;
             self.wake.begin(self.setup, step)
         })?;
-        self.gases.begin(self.setup, step)?;
+        self.gases.begin(step)?;
         observer.begin(step).map_err(Fault::Observer)
     }
 
@@ -244,9 +251,23 @@ impl<'a> Sweeper<'a> {
             self.beams.lost_energy(),
         );
         ledger.enter(&summary, step.length, &light, particles);
+        let (gases, energy) = self.gases.balances(&self.wake, &self.beams)?;
+        ledger.enter_gases(&gases, energy);
 
         checks::require_no_growth(setup, &summary)?;
-        summary.warnings = checks::warnings(setup, &summary);
+        summary.warnings = self.gases.warnings().collect();
+        // A gas that would inject is the cause of these, and has the better advice.
+        let would_inject = summary
+            .warnings
+            .iter()
+            .any(|one| matches!(one, Warning::Injection { .. }));
+        let is_explained = |one: &Warning| {
+            would_inject && matches!(one, Warning::Trapping { .. } | Warning::Removed { .. })
+        };
+        let others = checks::warnings(setup, &summary).into_iter();
+        summary
+            .warnings
+            .extend(others.filter(|one| !is_explained(one)));
         summary.warnings.extend(self.beams.warnings(setup));
         summary.warnings.extend(self.wake.warning());
         Ok(summary)

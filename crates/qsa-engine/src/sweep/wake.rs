@@ -8,6 +8,7 @@ use qsa_grid::RadialGrid;
 use qsa_particles::plasma::{Densities, Plasma, Subslices};
 use qsa_particles::{Forces, Ponderomotive};
 
+use super::gases;
 use super::gauge::Gauge;
 use super::solver::Solver;
 use super::strides::Strides;
@@ -69,7 +70,10 @@ impl Motion {
 
 impl Wake {
     pub fn new(setup: &Setup, grid: &RadialGrid, owns_pool: bool) -> Result<Self, Fault> {
-        let species: Vec<_> = setup.populations().map(|species| species.kind).collect();
+        let mut species: Vec<_> = setup.species.iter().map(|species| species.kind).collect();
+        for gas in &setup.gases {
+            species.extend(gases::species_of(gas)?);
+        }
         let mut plasma =
             Plasma::new(grid, setup.max_mode, setup.xi.spacing(), &species)?.using_rings();
         if setup.hoses_in_x_alone() {
@@ -270,7 +274,7 @@ impl Wake {
         beams: Option<&RealField>,
     ) -> Result<(), Fault> {
         (self.slice, self.stride) = (Some(self.slice() + stride), stride);
-        self.corrector.expect(stride > 1, growth);
+        self.corrector.expect(stride, growth);
         if stride > 1 {
             self.push_by(stride as f64 * self.spacing, laser)?;
         } else if self.is_pushed() {
@@ -289,7 +293,7 @@ impl Wake {
     fn push_by(&mut self, length: f64, laser: Option<&Ponderomotive>) -> Result<(), Fault> {
         if self.plasma.has_sleepers() {
             let fields = self.solver.fields();
-            let mut peak = [fields.e_z.max_abs().max(fields.plasma_b_perp.max_abs())];
+            let mut peak = [fields.e_z.max_modulus(0).max(fields.plasma_b_perp.max_modulus(0))];
             self.grid.max(&mut peak);
             self.peak_field = self.peak_field.max(peak[0]);
             let least = (self.faint * self.peak_field).max(ROUND_OFF);
@@ -320,7 +324,7 @@ impl Wake {
         match (self.share_back(slice), &self.start.fields) {
             (0.0, _) | (_, None) => self.whole_fields(),
             (share, Some(start)) => Ok(Cow::Owned(
-                self.fields().towards(start, share)?.assemble(&self.grid)?,
+                self.fields().towards(start, -(self.stride as f64) * self.spacing, share)?.assemble(&self.grid)?,
             )),
         }
     }

@@ -67,7 +67,7 @@ where
             next.add_coupling(-1.0, chi, f)?;
             self.solve(&mut next)?;
             f.add_scaled(-1.0, &next)?;
-            let mut sizes = [f.max_abs(), next.max_abs()];
+            let mut sizes = [f.max_modulus(0), next.max_modulus(0)];
             self.grid.max(&mut sizes);
             std::mem::swap(f, &mut next);
             let [change, size] = sizes;

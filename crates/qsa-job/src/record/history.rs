@@ -135,7 +135,31 @@ pub fn history_row(run: &Run, summary: &StepSummary) -> HistoryRow {
         ),
         (Measure::Noise, wake.noise),
         (Measure::Unconverged, wake.unconverged_slices as f64),
+        (Measure::Skipped, wake.skipped_slices as f64),
     ];
     add("", has_wake, &cells);
+    for (laser, light) in run
+        .lasers
+        .iter()
+        .zip(&summary.balance.lasers)
+        .filter(|_| !run.gases.is_empty())
+    {
+        add(
+            &laser.name,
+            true,
+            &[(Measure::LightIonizing, light.ionizing)],
+        );
+    }
+    for (gas, balance) in run.gases.iter().zip(&summary.balance.gases) {
+        let cells = [
+            (Measure::FreedCharge, balance.freed),
+            (Measure::UntrappedCharge, balance.left_as_plasma),
+        ];
+        add(
+            &gas.electrons.name,
+            true,
+            &cells[..if gas.injects.is_some() { 2 } else { 1 }],
+        );
+    }
     row
 }

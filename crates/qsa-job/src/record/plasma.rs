@@ -32,23 +32,23 @@ pub(super) fn particles(run: &Run, slice: &Slice<'_>, source: Source) -> Vec<Par
         .plasma_particles
         .get(index)
         .map_or(&[][..], Vec::as_slice);
-    let are_rings = run.max_mode == 0 && held.iter().all(|particle| particle.position[1] == 0.0);
     let is_qpad = run.output.format == Format::Qpad;
-    let copies = if are_rings && is_qpad {
-        kind.lattice().angles()
-    } else {
-        1
-    };
-
-    let mut written = Vec::with_capacity(copies * held.len());
+    let mut written = Vec::with_capacity(held.len());
     for (number, particle) in held.iter().enumerate() {
+        let is_ring =
+            run.max_mode == 0 && particle.position[1] == 0.0 && particle.momentum[1] == 0.0;
+        let copies = if is_ring && is_qpad {
+            kind.lattice().angles()
+        } else {
+            1
+        };
         let per_flux = if is_qpad {
             1.0
         } else {
             1.0 + particle.momentum[2] / particle.h
         };
         for copy in 0..copies {
-            let turn = Complex64::cis(match (are_rings, is_qpad) {
+            let turn = Complex64::cis(match (is_ring, is_qpad) {
                 (false, _) => 0.0,
                 (true, true) => TAU * (copy as f64 + 0.5) / copies as f64,
                 (true, false) => GOLDEN_ANGLE * (number + slice.index) as f64,

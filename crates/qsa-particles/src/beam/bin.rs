@@ -6,6 +6,7 @@ use super::columns::Runs;
 use super::error::{BeamError, same_length};
 use super::losses::Losses;
 use super::particles::{Particle, Particles};
+use crate::residual::even_point;
 
 /// The particles of a beam with ξⱼ ≤ ξ < ξⱼ₊₁: the unit in which a beam is loaded, pushed and
 /// handed from one step to the next.
@@ -87,6 +88,34 @@ impl Bin {
             );
         }
         *self = folded;
+    }
+
+    /// Once it holds over `most` particles, joins the lighter half of them in pairs. One of each pair
+    /// stays with the charge of both, at the odds of its own, so no moment is biased.
+    pub fn thin(&mut self, most: usize) {
+        while self.owed.len() > most.max(4) {
+            let charges = &mut self.particles.charge;
+            let mut order: Vec<usize> = (0..charges.len()).collect();
+            order.sort_by(|&one, &other| charges[one].abs().total_cmp(&charges[other].abs()));
+            let mut dropped = Vec::new();
+            for &[one, other] in order[..order.len() / 2].as_chunks().0 {
+                let both = charges[one] + charges[other];
+                let draw =
+                    even_point(self.particles.id[one] ^ self.particles.id[other].rotate_left(17))
+                        [0];
+                let [kept, gone] = if draw * both.abs() < charges[one].abs() {
+                    [one, other]
+                } else {
+                    [other, one]
+                };
+                charges[kept] = both;
+                dropped.push(gone);
+            }
+            dropped.sort_unstable();
+            for index in dropped.into_iter().rev() {
+                self.swap_remove(index);
+            }
+        }
     }
 
     /// Runs `work` on the particles in runs of eight. The last run is filled up with particles at

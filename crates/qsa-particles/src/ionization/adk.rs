@@ -44,7 +44,9 @@ pub struct Adk {
     /// ln W = `scale` − `power` ln E − `barrier`/E.
     scale: f64,
     power: f64,
-    barrier: f64,
+    pub(super) barrier: f64,
+    /// ε.
+    pub(super) energy: f64,
     /// Weaker fields give no rate at all.
     pub(super) threshold: f64,
 }
@@ -65,6 +67,7 @@ impl Adk {
             scale: frequency.ln() + power * (20.5 * strength).ln(),
             power,
             barrier: 6.83 * strength,
+            energy,
             threshold: 0.0,
         })
     }
@@ -139,6 +142,7 @@ impl Kernel for Mean<'_> {
             power,
             barrier,
             threshold,
+            ..
         } = *self.level;
         let mut sum = Lanes::splat(isa, 0.0);
         for squares in self.squares.as_chunks::<LANES>().0 {

@@ -8,16 +8,20 @@ use qsa_grid::RadialGrid;
 use super::error::{GasError, positive};
 use super::exposure::{Exposure, Illumination, Light};
 use super::gas::Gas;
-use super::levels::Levels;
-use crate::Forces;
+use super::levels::{Freed, Levels, Local};
+use super::quanta::Quanta;
+use super::toll::Toll;
 use crate::plasma::{Lattice, Ring};
+use crate::{Forces, Residual};
 
 /// Around a ring, this many atoms for each harmonic follow the field to better than 1 %.
 const ATOMS_A_HARMONIC: usize = 16;
+/// An exposure that frees fewer electrons an atom costs the light nothing worth counting.
+const UNTOLLED: f64 = 1e-7;
 /// Multiples of the golden ratio spread most evenly over (0, 1).
 const GOLDEN: f64 = 0.618_033_988_749_895;
 
-/// Electrons freed at one place, at rest.
+/// Electrons freed at one place.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Birth {
@@ -28,6 +32,14 @@ pub struct Birth {
     pub electrons: f64,
     /// A number for the place, which every birth there shares.
     pub site: usize,
+    /// How many quanta they are.
+    pub quanta: usize,
+    /// Their momenta. It is zero unless the forces have a laser.
+    pub residual: Residual,
+    /// |a|² there.
+    pub intensity: f64,
+    /// E_z there.
+    pub e_z: f64,
 }
 
 /// The atoms of a gas, as the window passes over them.
@@ -72,6 +84,11 @@ pub struct Atoms {
     /// An atom's sites, taken in turn, and the quanta that each gets from one level.
     sites_an_atom: usize,
     quanta_a_site: usize,
+    quanta: Quanta,
+    /// The stagger of the ring at the axis.
+    stagger: f64,
+    grid: RadialGrid,
+    toll: Toll,
     /// The share in each level, atom after atom.
     populations: Vec<f64>,
     /// The electrons freed for each physical atom.
@@ -89,6 +106,8 @@ struct Circle {
     fraction: f64,
     /// Weaker fields change none of its atoms.
     threshold: f64,
+    /// Its mean density, once that has been needed.
+    density: Option<f64>,
 }
 
 impl Atoms {
@@ -120,16 +139,25 @@ impl Atoms {
                 node,
                 fraction,
                 threshold: levels.threshold(&fresh),
+                density: None,
             }
         };
         let rings: Vec<Circle> = lattice.rings(grid).map(circle).collect();
         let sites_an_atom = if max_mode == 0 { 1 } else { angles / around };
+        let quanta_a_site = gas.quanta().div_ceil(sites_an_atom);
         Ok(Self {
             exposure: Exposure::new(max_mode, grid.nodes()),
             directions: evenly(around),
             sites: evenly(angles),
             sites_an_atom,
-            quanta_a_site: gas.quanta().div_ceil(sites_an_atom),
+            quanta_a_site,
+            quanta: Quanta {
+                a_level: sites_an_atom * quanta_a_site,
+                start_small: false,
+            },
+            stagger: 0.5,
+            grid: grid.clone(),
+            toll: Toll::new(grid),
             populations: fresh.repeat(rings.len() * around),
             freed: vec![0.0; rings.len() * around],
             births: Vec::new(),
@@ -142,6 +170,26 @@ impl Atoms {
         })
     }
 
+    /// The same atoms, with quanta that start small and grow, so that even a level which is barely
+    /// ionized is well sampled. Each `round` has other thresholds, so that their errors average out.
+    #[must_use]
+    pub fn with_growing_quanta(mut self, round: usize) -> Self {
+        self.quanta.start_small = true;
+        self.stagger = (std::f64::consts::SQRT_2 * round as f64).fract();
+        self
+    }
+
+    /// Gives k₀ of each colour that [`ionize_polarized`](Self::ionize_polarized) is about to get.
+    /// Where there are several, the strongest alone sets an electron's [`Residual`].
+    pub fn set_wavenumbers(&mut self, wavenumbers: &[f64]) {
+        wavenumbers.clone_into(&mut self.exposure.wavenumbers);
+    }
+
+    /// What the last exposure took from the light.
+    pub fn toll(&self) -> &Toll {
+        &self.toll
+    }
+
     /// Sets the Δξ of the exposures that follow.
     pub fn set_spacing(&mut self, spacing: f64) -> Result<(), GasError> {
         self.levels.spacing = positive("spacing of slices", spacing)?;
@@ -151,7 +199,7 @@ impl Atoms {
     /// Exposes the atoms to one slice's fields for Δξ, and returns the electrons that this frees.
     ///
     /// The rate is that of the whole electric field, averaged over the cycle of `light`.
-    /// `density(x, y)` is the number density of atoms in n₀; it is asked only where electrons are born.
+    /// `density(x, y)` is the number density of atoms in n₀; it is asked only where atoms are ionized.
     pub fn ionize(
         &mut self,
         forces: &Forces,
@@ -185,11 +233,8 @@ impl Atoms {
         self.exposure.set(forces, light)?;
         self.births.clear();
         self.last_density = None;
-        let (around, levels, whole_ring) = (
-            self.directions.len(),
-            self.levels.count(),
-            forces.e_z.max_mode() == 0,
-        );
+        self.toll.clear();
+        let (around, levels) = (self.directions.len(), self.levels.count());
         let mut exposed = std::mem::take(&mut self.exposed);
         exposed.clear();
         // Most cells are stripped already, or out of the field's reach.
@@ -211,10 +256,10 @@ impl Atoms {
             .flat_map(|cell| cell * rings_a_cell..(cell + 1) * rings_a_cell)
         {
             let Circle {
-                ring,
                 node,
                 fraction,
                 threshold,
+                ..
             } = self.rings[index];
             if self.exposure.ceiling[node].max(self.exposure.ceiling[node + 1]) <= threshold {
                 continue;
@@ -223,18 +268,14 @@ impl Atoms {
             let mut weakest = f64::INFINITY;
             for place in 0..around {
                 let atom = index * around + place;
-                let local = self.exposure.at(self.directions[place], light, whole_ring);
+                let local = self.exposure.at(self.directions[place], light, forces);
                 let populations = &mut self.populations[atom * levels..][..levels];
-                let before = self.freed[atom];
-                self.freed[atom] += self.levels.advance(populations, local);
+                let freed = self.levels.advance(populations, local);
                 weakest = weakest.min(self.levels.threshold(populations));
-                self.release(
-                    ring,
-                    place,
-                    [before, self.freed[atom]],
-                    whole_ring,
-                    &density,
-                )?;
+                if freed.electrons > 0.0 {
+                    self.take_toll(index, &local, freed, &density);
+                    self.release(index, place, &local, freed, &density)?;
+                }
             }
             self.rings[index].threshold = weakest;
         }
@@ -262,21 +303,64 @@ impl Atoms {
             .zip(means)
     }
 
-    /// Frees the quanta whose thresholds lie between the two degrees of ionization.
+    fn take_toll(
+        &mut self,
+        index: usize,
+        local: &Local,
+        freed: Freed,
+        density: &impl Fn(f64, f64) -> f64,
+    ) {
+        if local.peak == 0.0 || freed.electrons < UNTOLLED {
+            return;
+        }
+        let Circle {
+            ring,
+            density: known,
+            ..
+        } = &mut self.rings[index];
+        let around = || {
+            self.sites
+                .iter()
+                .map(|site| density(ring.radius * site.re, ring.radius * site.im))
+        };
+        let mean = *known.get_or_insert_with(|| around().sum::<f64>() / self.sites.len() as f64);
+        let atoms = mean * ring.area / self.directions.len() as f64;
+        // A steady field that helps to free an electron pays its share of the binding.
+        let (light, steady) = (
+            local.peak * local.peak,
+            local.steady.iter().map(|e| e * e).sum::<f64>(),
+        );
+        let kinetic =
+            freed.electrons * (0.25 * local.intensity + 0.5 * residual(local, freed).mean_square());
+        if atoms > 0.0 {
+            self.toll.add(
+                &self.grid,
+                self.exposure.place,
+                atoms * freed.binding * light / (light + steady),
+                atoms * kinetic,
+            );
+        }
+    }
+
+    /// Counts what an atom has `freed`, and lets go the quanta whose thresholds that passes.
     fn release(
         &mut self,
-        ring: Ring,
+        index: usize,
         place: usize,
-        degrees: [f64; 2],
-        whole_ring: bool,
+        local: &Local,
+        freed: Freed,
         density: &impl Fn(f64, f64) -> f64,
     ) -> Result<(), GasError> {
-        let quanta = (self.sites_an_atom * self.quanta_a_site) as f64;
-        let stagger = (0.5 + GOLDEN * ring.index as f64).fract();
-        let [mut next, end] = degrees.map(|degree| (degree * quanta + stagger) as usize);
+        let (ring, whole_ring) = (self.rings[index].ring, local.whole_ring);
+        let degree = &mut self.freed[index * self.directions.len() + place];
+        let stagger = (self.stagger + GOLDEN * ring.index as f64).fract();
+        let [mut next, end] =
+            [*degree, *degree + freed.electrons].map(|degree| self.quanta.gone(degree, stagger));
+        *degree += freed.electrons;
         while next < end {
             let turn = next / self.quanta_a_site;
             let count = ((turn + 1) * self.quanta_a_site).min(end) - next;
+            let share = self.quanta.sum(next + count) - self.quanta.sum(next);
             next += count;
             // Each ring starts at another site, so that partial ionization does not lean one way.
             let site = place * self.sites_an_atom + (turn + ring.index) % self.sites_an_atom;
@@ -299,7 +383,7 @@ impl Atoms {
             };
             self.last_density = Some((number, sum));
             let electrons =
-                sum * ring.area * count as f64 / (self.sites.len() * self.quanta_a_site) as f64;
+                sum * ring.area * share * self.sites_an_atom as f64 / self.sites.len() as f64;
             let position = [ring.radius * sites[0].re, ring.radius * sites[0].im];
             if sum != 0.0 {
                 positive("density", sum / sites.len() as f64)?;
@@ -307,9 +391,18 @@ impl Atoms {
                     position,
                     electrons,
                     site: number,
+                    quanta: count,
+                    residual: residual(local, freed),
+                    intensity: local.intensity,
+                    e_z: local.steady[2],
                 });
             }
         }
         Ok(())
     }
+}
+
+fn residual(local: &Local, freed: Freed) -> Residual {
+    let delta = (freed.delta_squared / freed.electrons).sqrt();
+    Residual::new(local.amplitude, delta, local.ellipticity, local.angle)
 }

@@ -36,7 +36,9 @@ pub(super) struct Exposure {
     /// The four fields' parts on the chosen ring.
     ring: Vec<[f64; 4]>,
     /// The node inside that ring, and how far the ring is towards the next.
-    place: (usize, f64),
+    pub place: (usize, f64),
+    /// k₀ of each colour in the light.
+    pub wavenumbers: Vec<f64>,
 }
 
 impl Exposure {
@@ -48,6 +50,7 @@ impl Exposure {
             sizes: vec![0.0; nodes],
             ring: vec![[0.0; 4]; 2 * max_mode + 1],
             place: (0, 0.0),
+            wavenumbers: Vec::new(),
         }
     }
 
@@ -87,6 +90,11 @@ impl Exposure {
         self.transverse.add_scaled(-Complex64::I, forces.b_perp)?;
         self.transverse.split_into(e_r, e_phi)?;
         e_z.assign(forces.e_z)?;
+        if let Some(laser) = forces.laser {
+            laser
+                .intensity()
+                .expect_shape(e_z.max_mode(), e_z.nodes())?;
+        }
         match light {
             Illumination::Named(light) => peak_squared.assign(light.peak_squared)?,
             // I bounds the squared peak.
@@ -114,37 +122,46 @@ impl Exposure {
     }
 
     /// The field on that ring, in the direction e^{iφ}.
-    pub fn at(&self, direction: Complex64, light: Illumination, whole_ring: bool) -> Local {
+    pub fn at(&self, direction: Complex64, light: Illumination, forces: &Forces) -> Local {
         let (mut sums, mut phase) = (self.ring[0], 2.0 * direction);
         for [re, im] in self.ring[1..].as_chunks().0 {
             sums = std::array::from_fn(|k| sums[k] + re[k] * phase.re - im[k] * phase.im);
             phase *= direction;
         }
         let mut transverse = Complex64::new(sums[0], sums[1]) * direction;
-        let (peak_squared, ellipticity) = match light {
-            Illumination::Named(light) => (
-                sums[3],
-                f64::from(light.oscillation == Oscillation::Circular),
-            ),
+        let ellipse = match light {
+            Illumination::Named(light) => Ellipse {
+                peak_squared: sums[3],
+                ellipticity: f64::from(light.oscillation == Oscillation::Circular),
+                ..Ellipse::default()
+            },
             Illumination::Stokes(colours) => {
                 let ellipse = self.ellipse(colours, direction);
                 transverse *= Complex64::cis(-ellipse.angle);
-                (ellipse.peak_squared, ellipse.ellipticity)
+                ellipse
             }
         };
+        // A truncated series can dip below zero.
+        let intensity = forces.laser.map_or(0.0, |laser| {
+            self.value(laser.intensity(), direction).max(0.0)
+        });
         Local {
             steady: [transverse.re, transverse.im, sums[2]],
-            // A truncated series can dip below zero.
-            peak: peak_squared.max(0.0).sqrt(),
-            ellipticity,
-            whole_ring,
+            peak: ellipse.peak_squared.max(0.0).sqrt(),
+            ellipticity: ellipse.ellipticity,
+            angle: ellipse.angle,
+            amplitude: ellipse
+                .amplitude
+                .unwrap_or_else(|| (intensity / (1.0 + ellipse.ellipticity.powi(2))).sqrt()),
+            intensity,
+            whole_ring: forces.e_z.max_mode() == 0,
         }
     }
 
     /// The colours add their squared peaks, in the shape of the strongest.
     fn ellipse(&self, colours: &[[RealField; 3]], direction: Complex64) -> Ellipse {
         let (mut ellipse, mut strongest) = (Ellipse::default(), 0.0);
-        for stokes in colours {
+        for (colour, stokes) in colours.iter().enumerate() {
             let [i, q, u] = stokes.each_ref().map(|field| self.value(field, direction));
             let linear = q.hypot(u).min(i);
             let major_squared = ((i + linear) / 2.0).max(0.0);
@@ -153,6 +170,8 @@ impl Exposure {
                 strongest = major_squared;
                 ellipse.ellipticity = ((i - linear) / (i + linear)).sqrt();
                 ellipse.angle = u.atan2(q) / 2.0;
+                let wavenumber = self.wavenumbers.get(colour).filter(|_| colours.len() > 1);
+                ellipse.amplitude = wavenumber.map(|k0| major_squared.sqrt() / k0);
             }
         }
         ellipse
@@ -179,4 +198,6 @@ struct Ellipse {
     ellipticity: f64,
     /// From x to the major axis.
     angle: f64,
+    /// Of the strongest colour's vector potential, where there are several.
+    amplitude: Option<f64>,
 }

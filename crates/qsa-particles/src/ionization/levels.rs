@@ -37,8 +37,22 @@ pub(super) struct Local {
     pub peak: f64,
     /// The light's minor axis over its major axis, which is along the x of `steady`.
     pub ellipticity: f64,
+    /// The angle from x to that axis.
+    pub angle: f64,
+    /// The peak of the vector potential of the strongest colour, and the |a|² that particles feel.
+    pub amplitude: f64,
+    pub intensity: f64,
     /// Whether the atom stands for a whole ring, on which the steady field turns and the laser's does not.
     pub whole_ring: bool,
+}
+
+/// The electrons that one atom lost in an exposure.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Freed {
+    pub electrons: f64,
+    /// Sums over them: of the binding energy in mₑc², and of Δ².
+    pub binding: f64,
+    pub delta_squared: f64,
 }
 
 impl Levels {
@@ -69,8 +83,8 @@ impl Levels {
         })
     }
 
-    /// Advances the shares of atoms in each level by Δξ, and returns the electrons freed for each atom.
-    pub fn advance(&mut self, populations: &mut [f64], local: Local) -> f64 {
+    /// Advances the shares of atoms in each level by Δξ, and says what that frees.
+    pub fn advance(&mut self, populations: &mut [f64], local: Local) -> Freed {
         let (steady, peak) = (
             local.steady.map(|e| e * self.field_unit),
             local.peak * self.field_unit,
@@ -81,7 +95,7 @@ impl Levels {
             ..local
         };
         let size = steady.iter().map(|e| e * e).sum::<f64>().sqrt();
-        let (mut arriving, mut freed) = (0.0, 0.0);
+        let (mut arriving, mut freed) = (0.0, Freed::default());
         self.squares.clear();
         for (share, level) in populations.iter_mut().zip(&self.rates) {
             if size + peak <= level.threshold {
@@ -118,7 +132,11 @@ impl Levels {
                 arriving = total;
             }
             *share = total - arriving;
-            freed += arriving;
+            freed.electrons += arriving;
+            freed.binding += arriving
+                * level.energy
+                * (ELEMENTARY_CHARGE / (ELECTRON_MASS * LIGHT_SPEED * LIGHT_SPEED));
+            freed.delta_squared += arriving * peak / level.barrier;
         }
         freed
     }
@@ -131,6 +149,7 @@ fn add_cycles(
         peak,
         ellipticity,
         whole_ring,
+        ..
     }: Local,
 ) {
     let across = (steady[0] * steady[0] + steady[1] * steady[1]).sqrt();

@@ -12,6 +12,8 @@ mod error;
 mod exposure;
 mod gas;
 mod levels;
+mod quanta;
+mod toll;
 
 pub use adk::{Adk, Oscillation};
 pub use atoms::{Atoms, Birth};
@@ -19,3 +21,4 @@ pub use element::Element;
 pub use error::GasError;
 pub use exposure::Light;
 pub use gas::Gas;
+pub use toll::Toll;

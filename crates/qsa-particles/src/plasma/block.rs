@@ -24,6 +24,8 @@ macro_rules! coordinates {
             pub y: $number,
             /// The rates of u_x, h and u_y on the slice in front.
             pub rates: [$number; 3],
+            /// ⟨u⊥²⟩ of a spread that is too small to move it.
+            pub heat: $number,
         }
     };
 }
@@ -54,6 +56,7 @@ impl Particle {
             behind: momentum,
             predicted: momentum,
             rates: [0.0; 3],
+            heat: 0.0,
         }
     }
 
@@ -131,7 +134,7 @@ impl Particle {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct PlasmaParticle {
-    /// x and y. A whole ring is one particle on the x axis.
+    /// x and y. A whole ring is one particle on the x axis, unless it has a residual momentum.
     pub position: [f64; 2],
     /// u = p/mc along x, y and z, averaged over the laser's cycle.
     pub momentum: [f64; 3],

@@ -1,9 +1,7 @@
 //! Particles that leave a piece of the grid: for a neighbour, through the wall, or by being too fast.
 
-use qsa_grid::RadialGrid;
-
 use super::block::{COORDINATES, Particle};
-use super::population::Population;
+use super::population::{Population, Setting};
 
 /// The flux Σ|Q| of the particles that a plasma has lost since it was loaded.
 ///
@@ -19,7 +17,8 @@ pub struct Removed {
 }
 
 impl Population {
-    pub(super) fn hand_over(&mut self, grid: &RadialGrid) {
+    pub(super) fn hand_over(&mut self, setting: &Setting) {
+        let grid = &setting.grid;
         let mut outgoing = vec![Vec::new(); grid.team().map_or(0, |team| team.size())];
         // The outermost cell is the quietest place for an empty slot's stand-in.
         let parking = grid.radii()[grid.nodes() - 2].midpoint(grid.span().end);
@@ -29,6 +28,14 @@ impl Population {
             };
             let radius = particle.radius();
             match outgoing.get_mut(grid.owner(radius)) {
+                // One whose sub-steps ran out has h = 0.
+                _ if too_fast
+                    && self.species.hands_over()
+                    && particle.predicted[1] > 0.0
+                    && radius < grid.radius() =>
+                {
+                    self.fast.push((particle, setting.travelled));
+                }
                 _ if too_fast => self.removed.too_fast += particle.flux.abs(),
                 Some(parcel) if radius < grid.radius() => {
                     parcel.extend(bytemuck::cast::<_, [f64; COORDINATES]>(particle));

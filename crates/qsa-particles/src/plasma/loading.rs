@@ -1,14 +1,12 @@
-//! Putting particles into a plasma: on the lattice at the front of the window, or one by one.
+//! Putting particles into a plasma, on the lattice at the front of the window.
 
-use azimodal::lanes::LANES;
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
 use super::block::Particle;
-use super::error::require;
 use super::moments::Moment;
-use super::population::{Population, Setting};
+use super::population::Setting;
 use super::{Plasma, PlasmaError, Ring, Species};
 
 impl Plasma {
@@ -78,68 +76,6 @@ impl Plasma {
         }
         Ok(())
     }
-
-    /// Adds a particle at rest with the flux Q = `flux`, and, if the species has a background,
-    /// the opposite fixed charge. Call it between a slice's deposit and its push.
-    ///
-    /// # Errors
-    /// If there is no such species, the flux is not finite, or the place is outside this piece of
-    /// the grid.
-    pub fn inject(&mut self, species: usize, x: f64, y: f64, flux: f64) -> Result<(), PlasmaError> {
-        self.inject_at_site(species, 0, [x, y], flux, 0.0)
-    }
-
-    /// As [`inject`](Self::inject), for particles that are born again and again at one numbered `site`.
-    /// If the last of them is still there, with u⊥ and h − 1 under `tolerance`, the new one joins it.
-    /// That keeps their charge, centre and momentum, and so changes nothing while they move linearly.
-    ///
-    /// # Errors
-    /// As for [`inject`](Self::inject).
-    pub fn inject_at_site(
-        &mut self,
-        species: usize,
-        site: usize,
-        [x, y]: [f64; 2],
-        flux: f64,
-        tolerance: f64,
-    ) -> Result<(), PlasmaError> {
-        let population = self
-            .populations
-            .get_mut(species)
-            .ok_or(PlasmaError::NoSuchSpecies(species))?;
-        let (grid, mut particle) = (&self.setting.grid, Particle::at_rest([x, y], flux));
-        let radius = particle.radius();
-        require(flux.is_finite(), "a new particle's flux", "finite", flux)?;
-        require(
-            grid.span().contains(&radius),
-            "a new particle's radius",
-            "on the grid",
-            radius,
-        )?;
-        if flux == 0.0 {
-            return Ok(());
-        }
-        if self.setting.planar {
-            (particle.x, particle.y) = (radius, 0.0);
-        }
-        let ([node], [fraction]) = grid.locate_clamped([radius]);
-        let Population { store, newest, .. } = population;
-        newest.resize(newest.len().max(site + 1), usize::MAX);
-        let last = (newest[site] < store.blocks.len() * LANES).then(|| store.get(newest[site]));
-        let ring_spacing = (grid.radii()[node + 1] - grid.radii()[node])
-            / population.species.lattice().rings_a_cell() as f64;
-        match last.filter(|last| last.is_beside(&particle, 0.5 * ring_spacing, tolerance)) {
-            Some(last) => store.set(newest[site], last.merged(particle)),
-            None => newest[site] = store.insert(particle),
-        }
-        if population.species.has_background() {
-            for (node, share) in [(node, 1.0 - fraction), (node + 1, fraction)] {
-                self.scratch
-                    .add_point(&mut population.background, node, [x, y], -flux * share);
-            }
-        }
-        Ok(())
-    }
 }
 
 /// Makes the particles of one species, ring by ring.
@@ -168,7 +104,7 @@ impl<'a> Sampler<'a> {
             .collect();
         Self {
             species,
-            planar: setting.planar,
+            planar: setting.has_rings_of(species),
             seed,
             round,
             density,

@@ -12,6 +12,7 @@
 //! and carries a constant charge flux Q. Positions live on slices, and u⊥ and h half a slice
 //! behind, with a prediction of their values on the slice. See [`Plasma`].
 
+mod births;
 mod block;
 mod chunks;
 mod deposit;

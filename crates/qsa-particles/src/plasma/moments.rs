@@ -91,10 +91,10 @@ pub(super) struct Moments {
 }
 
 impl Moments {
-    pub fn new(grid: &RadialGrid, max_mode: usize, planar: bool) -> Self {
+    pub fn new(grid: &RadialGrid, max_mode: usize) -> Self {
         Self {
             fields: vec![RealField::zeros(max_mode, grid.nodes()); Moment::ALL.len()],
-            used: if planar { LANES } else { Moment::ALL.len() },
+            used: LANES,
             weights: grid
                 .volumes()
                 .iter()
@@ -104,8 +104,13 @@ impl Moments {
     }
 
     /// The lines that a node of the sums needs.
-    pub fn width(&self) -> usize {
-        self.used.div_ceil(LANES) * self[Moment::Flux].shape().0
+    pub fn width(max_mode: usize, planar: bool) -> usize {
+        (2 * max_mode + 1) * if planar { 1 } else { 2 }
+    }
+
+    /// Whether any of its particles has a v_φ.
+    pub fn has_shear(&self) -> bool {
+        self.used > LANES
     }
 
     /// Adds the density of a `flux` in the direction of `position` to one node of `field`.
@@ -143,7 +148,11 @@ impl Moments {
     }
 
     /// Takes the sums of this piece's particles, as densities.
-    pub fn read(&mut self, arch: Arch, sums: &NodeTable) {
+    pub fn read(&mut self, arch: Arch, sums: &NodeTable, planar: bool) {
+        if planar && self.has_shear() {
+            self.fields[LANES..].iter_mut().for_each(RealField::clear);
+        }
+        self.used = if planar { LANES } else { Moment::ALL.len() };
         let (parts, groups) = (self[Moment::Flux].shape().0, self.used.div_ceil(LANES));
         for (group, fields) in self.fields[..self.used].chunks_mut(LANES).enumerate() {
             for part in 0..parts {
@@ -205,6 +214,7 @@ impl Moments {
     }
 
     pub fn add(&mut self, other: &Self) -> Result<(), azimodal::Error> {
+        self.used = self.used.max(other.used);
         let mut pairs = self.fields.iter_mut().zip(&other.fields);
         pairs.try_for_each(|(sum, term)| sum.add_scaled(1.0, term))
     }

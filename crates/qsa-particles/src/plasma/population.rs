@@ -4,13 +4,14 @@ use azimodal::RealField;
 use pulp::Arch;
 use qsa_grid::RadialGrid;
 
-use super::block::Store;
+use super::block::{Particle, Store};
 use super::chunks::Chunks;
 use super::deposit::Deposit;
 use super::moments::{Moment, Moments};
 use super::push::{Push, Stage};
 use super::sleep::Sleepers;
 use super::{PlasmaError, Removed, Species};
+use crate::Residual;
 use crate::mesh::{ForceTable, ScalarTable};
 use azimodal::lanes::dispatch;
 
@@ -22,6 +23,8 @@ pub(super) struct Setting {
     /// Δξ, and the length of the last push.
     pub spacing: f64,
     pub last_push: f64,
+    /// All pushes since the front, the one under way included.
+    pub travelled: f64,
     /// Whether a particle is a whole ring, kept on the x axis.
     pub planar: bool,
     /// Whether a particle stands for its image at −y too.
@@ -31,13 +34,23 @@ pub(super) struct Setting {
     pub arch: Arch,
 }
 
+impl Setting {
+    pub fn has_rings_of(&self, species: &Species) -> bool {
+        self.planar && !species.is_born_moving()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Population {
     pub species: Species,
     pub store: Store,
     pub sleepers: Sleepers,
-    /// For each site of a gas, the slot of the last particle born there.
+    /// For each site of a gas, the slot of the last particle born there, or the count of pairs.
     pub newest: Vec<usize>,
+    /// The shape of its particles' unresolved spread.
+    pub residual: Residual,
+    /// The particles that it has handed over, and how far the plasma had come.
+    pub fast: Vec<(Particle, f64)>,
     pub chunks: Chunks,
     /// The fixed charge density, as this piece's own particles left it.
     pub background: RealField,
@@ -45,13 +58,16 @@ pub(super) struct Population {
 }
 
 impl Population {
-    pub fn new(setting: &Setting, species: Species, width: usize) -> Self {
+    pub fn new(setting: &Setting, species: Species) -> Self {
+        let width = Moments::width(setting.max_mode, setting.has_rings_of(&species));
         let (max_mode, nodes) = (setting.max_mode, setting.grid.nodes());
         Self {
             species,
             store: Store::default(),
             sleepers: Sleepers::new(max_mode, nodes),
             newest: Vec::new(),
+            residual: Residual::default(),
+            fast: Vec::new(),
             chunks: Chunks::new(max_mode, nodes, width),
             background: RealField::zeros(max_mode, nodes),
             removed: Removed::default(),
@@ -62,8 +78,17 @@ impl Population {
         self.store.clear();
         self.sleepers.clear();
         self.newest.clear();
+        self.fast.clear();
+        self.chunks.clear_total();
         self.background.clear();
         self.removed = Removed::default();
+    }
+
+    /// Whether it has nothing to deposit or push, and no team that waits for it.
+    pub fn is_idle(&self, setting: &Setting) -> bool {
+        self.species.is_born_moving()
+            && self.store.blocks.is_empty()
+            && setting.grid.team().is_none()
     }
 
     /// Leaves this piece's own particles' moments in `moments`.
@@ -74,12 +99,13 @@ impl Population {
         moments: &mut Moments,
     ) {
         let (grid, arch, kappa) = (&setting.grid, setting.arch, self.species.charge_to_mass());
+        let planar = setting.has_rings_of(&self.species);
         self.chunks.clear_total();
         self.chunks.visit(
             &mut self.store.blocks,
             setting.uses_pool,
             |blocks, workspace| {
-                if setting.planar {
+                if planar {
                     dispatch(
                         arch,
                         Deposit::<true> {
@@ -105,7 +131,16 @@ impl Population {
             },
         );
         self.chunks.add_up();
-        moments.read(arch, self.chunks.total());
+        self.read(setting, moments);
+    }
+
+    /// Leaves the last deposit in `moments`.
+    pub fn read(&self, setting: &Setting, moments: &mut Moments) {
+        let planar = setting.has_rings_of(&self.species);
+        moments.read(setting.arch, self.chunks.total(), planar);
+        if setting.mirrored || planar != setting.planar {
+            moments.mirror();
+        }
     }
 
     pub fn sleep(&mut self, setting: &Setting, scratch: &mut Moments) {
@@ -136,9 +171,6 @@ impl Population {
         self.scatter(setting, intensity, moments);
         self.add_sleepers(moments)?;
         moments[Moment::Flux].add_scaled(1.0, &self.background)?;
-        if setting.mirrored {
-            moments.mirror();
-        }
         let axis_excess = self.species.lattice().axis_excess();
         Ok(moments.finish(&setting.grid, axis_excess, self.species.smoothing())?)
     }
@@ -149,12 +181,13 @@ impl Population {
             &mut self.store.blocks,
             setting.uses_pool,
             |blocks, workspace| {
-                if setting.planar {
+                if setting.has_rings_of(species) {
                     let push = Push::<true> {
                         grid,
                         species,
                         forces,
                         spacing,
+                        slice: setting.spacing,
                         stage,
                         blocks,
                         workspace,
@@ -166,6 +199,7 @@ impl Population {
                         species,
                         forces,
                         spacing,
+                        slice: setting.spacing,
                         stage,
                         blocks,
                         workspace,
@@ -174,6 +208,6 @@ impl Population {
                 }
             },
         );
-        self.hand_over(grid);
+        self.hand_over(setting);
     }
 }

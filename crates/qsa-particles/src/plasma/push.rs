@@ -23,6 +23,8 @@ pub(super) struct Push<'a, const PLANAR: bool> {
     pub forces: &'a ForceTable,
     /// The distance from the slice in front. The momenta are half of it behind the positions.
     pub spacing: f64,
+    /// Δξ.
+    pub slice: f64,
     pub stage: Stage,
     pub blocks: &'a mut [Block],
     pub workspace: &'a mut Workspace,
@@ -41,6 +43,7 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
             stage,
             blocks,
             workspace,
+            ..
         } = self;
         let (kappa, span) = (species.charge_to_mass(), grid.span());
         let (inner, outer) = (span.start * span.start, span.end * span.end);
@@ -49,12 +52,12 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
             Stage::Correct => (false, spacing),
         };
         let kick = spacing.midpoint(next);
-        // The prediction needs the rates a quarter of a push ahead of its slice. They lie on the line
-        // through this slice's and the last one's.
-        let reach = if advances {
-            -0.75 * (next / spacing).min(2.0)
-        } else {
-            0.25
+        // The prediction needs the rates a quarter of a push ahead of its slice. Over one slice these
+        // will do. For a stride they are taken on the line through them and the last slice's.
+        let reach = match (next > self.slice, advances) {
+            (false, _) => 0.0,
+            (true, true) => -0.75 * (next / spacing).min(2.0),
+            (true, false) => 0.25,
         };
         let (whole, half) = (Lanes::splat(isa, kick), Lanes::splat(isa, 0.5 * next));
         let (mut rate, mut fastest) = (Lanes::splat(isa, 0.0), Lanes::splat(isa, 0.0));

@@ -71,6 +71,7 @@ impl Plasma {
             max_mode,
             spacing,
             last_push: spacing,
+            travelled: 0.0,
             planar: false,
             mirrored: false,
             uses_pool: true,
@@ -128,11 +129,11 @@ impl Plasma {
 
     fn with_setting(setting: Setting, species: impl Iterator<Item = Species>) -> Self {
         let (max_mode, nodes) = (setting.max_mode, setting.grid.nodes());
-        let moments = Moments::new(&setting.grid, max_mode, setting.planar);
+        let moments = Moments::new(&setting.grid, max_mode);
         let current = ComplexField::zeros(max_mode, nodes);
         Self {
             populations: species
-                .map(|kind| Population::new(&setting, kind, moments.width()))
+                .map(|kind| Population::new(&setting, kind))
                 .collect(),
             scratch: moments.clone(),
             products: [current.clone(), current.clone()],
@@ -183,10 +184,12 @@ impl Plasma {
             "finite and positive",
             length,
         )?;
+        self.setting.travelled += length;
         self.kick(forces, Stage::Advance(length))?;
         let chunks = self
             .populations
             .iter()
+            .filter(|population| !population.is_idle(&self.setting))
             .flat_map(|population| population.chunks.extremes());
         let mut extremes = chunks.fold([0.0, self.peak_weighting], |most, chunk| {
             [0, 1].map(|k| chunk[k].max(most[k]))
@@ -218,7 +221,7 @@ impl Plasma {
     pub fn clear(&mut self) {
         self.populations.iter_mut().for_each(Population::clear);
         (self.rate, self.peak_weighting, self.frontier) = (0.0, 0.0, usize::MAX);
-        self.setting.last_push = self.setting.spacing;
+        (self.setting.last_push, self.setting.travelled) = (self.setting.spacing, 0.0);
     }
 
     fn kick(&mut self, forces: &Forces, stage: Stage) -> Result<(), PlasmaError> {
@@ -226,7 +229,11 @@ impl Plasma {
         if self.setting.planar && self.forces.turns_rings(forces) {
             return Err(PlasmaError::AzimuthalForce);
         }
-        for population in &mut self.populations {
+        for population in self
+            .populations
+            .iter_mut()
+            .filter(|population| !population.is_idle(&self.setting))
+        {
             population.push(&self.setting, &self.forces, stage);
         }
         Ok(())
@@ -261,6 +268,9 @@ impl Plasma {
             .particles()
             .map(|one| one.earlier(share, self.setting.last_push));
         let mut particles: Vec<_> = earlier.chain(population.sleepers.particles()).collect();
+        for (number, particle) in particles.iter_mut().enumerate() {
+            *particle = population.with_heat_shown(*particle, number, self.setting.planar);
+        }
         if self.setting.mirrored {
             particles = particles
                 .into_iter()
@@ -286,17 +296,13 @@ impl Plasma {
     pub fn energy_flux(&self) -> f64 {
         let of_species = |population: &Population| {
             let kappa = population.species.charge_to_mass();
-            let particles = population
-                .store
-                .particles()
-                .map(|particle| particle.report(kappa));
             // γ − 1 without the quiver, whose energy a laser counts as its own.
-            let kinetic = |[u_x, u_y, _]: [f64; 3], h: f64| {
-                (u_x * u_x + u_y * u_y + (h - 1.0).powi(2)) / (2.0 * h)
+            let kinetic = |one: Particle| {
+                let [u_x, h, u_y] = one.predicted;
+                (one.flux / kappa).abs() * (u_x * u_x + u_y * u_y + one.heat + (h - 1.0).powi(2))
+                    / (2.0 * h)
             };
-            particles
-                .map(|one| (one.flux / kappa).abs() * kinetic(one.momentum, one.h))
-                .sum::<f64>()
+            population.store.particles().map(kinetic).sum::<f64>()
         };
         let mut sum = [self.populations.iter().map(of_species).sum()];
         self.setting.grid.sum(&mut sum);

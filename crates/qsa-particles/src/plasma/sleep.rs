@@ -1,6 +1,6 @@
 //! Plasma far from the axis, which is left at rest until a field reaches it.
 
-use azimodal::{Field, RealField, Scalar};
+use azimodal::RealField;
 use qsa_grid::RadialGrid;
 
 use super::block::{Particle, Store};
@@ -87,7 +87,7 @@ impl Plasma {
     /// If the laser has other nodes.
     pub fn wake_in_light(&mut self, laser: &Ponderomotive, least: f64) -> Result<(), PlasmaError> {
         self.setting.grid.expect_fit(laser.intensity())?;
-        self.wake_to(self.reach(laser.intensity(), least));
+        self.wake_to(self.reach(least, |node| laser.intensity().max_modulus(node)));
         Ok(())
     }
 
@@ -98,12 +98,10 @@ impl Plasma {
     pub fn wake_in_fields(&mut self, forces: &Forces, least: f64) -> Result<(), PlasmaError> {
         self.setting.grid.expect_fit(forces.wake)?;
         self.setting.grid.expect_fit(forces.b_perp)?;
-        self.wake_to(match forces.round_parts {
-            Some([wake, b_phi]) => self.reach(wake, least).max(self.reach(b_phi, least)),
-            None => self
-                .reach(forces.wake, least)
-                .max(self.reach(forces.b_perp, least)),
-        });
+        self.wake_to(self.reach(least, |node| match forces.round_parts {
+            Some([wake, b_phi]) => wake.max_modulus(node).max(b_phi.max_modulus(node)),
+            None => forces.wake.max_modulus(node).max(forces.b_perp.max_modulus(node)),
+        }));
         Ok(())
     }
 
@@ -112,17 +110,18 @@ impl Plasma {
         self.frontier < self.setting.grid.cells()
     }
 
-    /// The whole grid's number of the last node where a field passes `least`, if it is among the sleepers.
-    fn reach<T: Scalar>(&self, field: &Field<T>, least: f64) -> Option<usize> {
-        let offset = self.setting.grid.offset();
-        let first = self.frontier.saturating_sub(offset).min(field.nodes());
-        let of_row = |row: &[T]| {
-            let parts: &[f64] = bytemuck::cast_slice(&row[first..]);
-            let last = (azimodal::max_abs(parts) > least)
-                .then(|| parts.iter().rposition(|part| part.abs() > least));
-            Some(offset + first + last?? * size_of::<f64>() / size_of::<T>())
-        };
-        field.rows().filter_map(of_row).max()
+    /// The whole grid's number of the last node where a field passes `least`, if it is among the
+    /// sleepers. `largest` gives the field's size from a node outward.
+    fn reach(&self, least: f64, largest: impl Fn(usize) -> f64) -> Option<usize> {
+        let grid = &self.setting.grid;
+        let (mut inside, mut outside) = (self.frontier.saturating_sub(grid.offset()), grid.nodes());
+        (largest(inside) > least).then(|| {
+            while outside - inside > 1 {
+                let middle = inside.midpoint(outside);
+                *(if largest(middle) > least { &mut inside } else { &mut outside }) = middle;
+            }
+            grid.offset() + inside
+        })
     }
 
     fn wake_to(&mut self, reach: Option<usize>) {

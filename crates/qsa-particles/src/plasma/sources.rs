@@ -40,6 +40,17 @@ pub struct Densities {
 }
 
 impl Densities {
+    /// Adds those of another species.
+    ///
+    /// # Errors
+    /// If the shapes differ.
+    pub fn add(&mut self, other: &Self) -> Result<(), PlasmaError> {
+        self.charge.add_scaled(1.0, &other.charge)?;
+        self.background.add_scaled(1.0, &other.background)?;
+        self.current.add_scaled(1.0, &other.current)?;
+        Ok(self.current_z.add_scaled(1.0, &other.current_z)?)
+    }
+
     /// The densities `share` of the way from these to `other`.
     ///
     /// # Errors
@@ -66,7 +77,10 @@ impl Plasma {
         let intensity = laser.map(|_| &self.intensity);
         if let Some((first, others)) = self.populations.split_first_mut() {
             first.deposit(&self.setting, intensity, &mut self.moments)?;
-            for population in others {
+            for population in others
+                .iter_mut()
+                .filter(|population| !population.is_idle(&self.setting))
+            {
                 population.deposit(&self.setting, intensity, &mut self.scratch)?;
                 self.moments.add(&self.scratch)?;
             }
@@ -105,13 +119,13 @@ impl Plasma {
         laser: Option<&Ponderomotive>,
         rate: &mut Field<T>,
     ) -> Result<(), PlasmaError> {
-        let (grid, planar, moments) = (&self.setting.grid, self.setting.planar, &self.moments);
+        let (grid, moments) = (&self.setting.grid, &self.moments);
         let [room, other_room] = &mut self.products;
         let parts = |along, around| [&moments[along], &moments[around]];
         rate.clear();
 
         T::add_real_product(rate, 1.0, &moments[WakeResponse], wake)?;
-        if !planar {
+        if moments.has_shear() {
             let shear = T::joined(grid, parts(ShearAligned, ShearCrossed), 2, room)?;
             T::add_conjugate_product(rate, -0.5, shear, wake)?;
         }
@@ -143,15 +157,12 @@ impl Plasma {
     /// If there is no such species.
     pub fn densities(&self, species: usize) -> Result<Densities, PlasmaError> {
         let (setting, population) = (&self.setting, self.population(species)?);
-        let mut moments = Moments::new(&setting.grid, setting.max_mode, setting.planar);
-        moments.read(setting.arch, population.chunks.total());
+        let mut moments = Moments::new(&setting.grid, setting.max_mode);
+        population.read(setting, &mut moments);
         population.add_sleepers(&mut moments)?;
         // These two places are free here, and get the axis of a value at a point.
         moments[Chi] = moments[Flux].clone();
         moments[LaserResponse].assign(&population.background)?;
-        if setting.mirrored {
-            moments.mirror();
-        }
         let species = population.species;
         moments.finish(
             &setting.grid,

@@ -19,6 +19,8 @@ pub struct Species {
     background: bool,
     smoothing: usize,
     max_weighting: f64,
+    born_moving: bool,
+    hands_over: bool,
 }
 
 impl Species {
@@ -59,6 +61,8 @@ impl Species {
             background: true,
             smoothing: 0,
             max_weighting: Self::DEFAULT_MAX_WEIGHTING,
+            born_moving: false,
+            hands_over: false,
         }
     }
 
@@ -113,6 +117,37 @@ impl Species {
             max_weighting: limit,
             ..self
         })
+    }
+
+    /// For particles that are [born with momentum](super::Plasma::give_birth). Among rings each keeps
+    /// its own angle, and stands for a ring that does not swirl.
+    #[must_use]
+    pub fn born_moving(self) -> Self {
+        Self {
+            born_moving: true,
+            ..self
+        }
+    }
+
+    /// A particle whose γ/h passes `limit` is not removed, but kept for
+    /// [`Plasma::take_fast`](super::Plasma::take_fast).
+    ///
+    /// # Errors
+    /// As [`with_max_weighting`](Self::with_max_weighting).
+    pub fn handing_over_at(self, limit: f64) -> Result<Self, PlasmaError> {
+        Self {
+            hands_over: true,
+            ..self
+        }
+        .with_max_weighting(limit)
+    }
+
+    pub(super) fn is_born_moving(&self) -> bool {
+        self.born_moving
+    }
+
+    pub(super) fn hands_over(&self) -> bool {
+        self.hands_over
     }
 
     /// The charge, in e.

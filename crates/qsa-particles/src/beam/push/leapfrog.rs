@@ -114,8 +114,8 @@ pub(super) struct Advance<'a> {
     pub motion: Motion,
     pub gathered: &'a Gathered,
     pub resolution: Resolution,
-    /// The wall, and the ξ at which the bin ends.
-    pub bounds: [f64; 2],
+    /// The wall, the ξ at which the bin ends, and the most that 1 − v_z may be.
+    pub bounds: [f64; 3],
     pub bin: Runs<'a>,
     pub progress: &'a mut Progress,
     /// Whether the step starts here. A particle that makes it in one is owed its last kick until the
@@ -212,7 +212,7 @@ impl Advance<'_> {
             motion,
             gathered,
             resolution,
-            bounds: [wall, back],
+            bounds: [wall, back, slowest],
             starts,
             ..
         } = *self;
@@ -260,7 +260,8 @@ impl Advance<'_> {
             .select(goes_on.select(to_go - length, DONE), to_go)
             .to_line();
 
-        let inside = x.mul_add(x, y * y).lt(wall * wall) & xi.lt(back);
+        let inside =
+            x.mul_add(x, y * y).lt(wall * wall) & xi.lt(back) & velocity[2].lt(gamma * slowest);
         progress.lanes[run] = (busy & goes_on & inside).bits();
         let mut leaving = (busy & !inside).bits();
         while leaving != 0 {

@@ -23,6 +23,9 @@ use azimodal::lanes::{LANES, dispatch};
 /// After so many sub-steps, the few particles that need more are packed together.
 const ROUNDS_BEFORE_PACKING: usize = 8;
 
+/// A particle that leaves a fed beam with less than this was never trapped.
+const TRAPPED_GAMMA: f64 = 30.0;
+
 /// Pushes the bins of one beam, from the front of the window to the back.
 ///
 /// A step is half a kick, a drift with dx/ds = v⊥ and dξ/ds = 1 − v_z, and half a kick. The second
@@ -45,6 +48,9 @@ pub struct Tracker {
     underway: BTreeMap<usize, Travellers>,
     unresolved: bool,
     lost_energy: f64,
+    /// 1 − v_z past which a particle is plasma again, and the charge of those that are.
+    slowest: f64,
+    fallen_back: f64,
     gathered: Gathered,
     progress: Progress,
 }
@@ -81,9 +87,36 @@ impl Tracker {
             underway: BTreeMap::new(),
             unresolved: false,
             lost_energy: 0.0,
+            slowest: f64::INFINITY,
+            fallen_back: 0.0,
             gathered: Gathered::default(),
             progress: Progress::default(),
         }
+    }
+
+    /// For a beam that is [fed](Self::admit) with plasma electrons, not all of which are trapped. One
+    /// whose 1 − v_z rises past `slowest`, or that leaves the box before it is fast, is not lost. It has
+    /// [fallen back](Self::fallen_back) into the plasma.
+    #[must_use]
+    pub fn with_fall_back(self, slowest: f64) -> Self {
+        Self { slowest, ..self }
+    }
+
+    /// The charge that has fallen back so far.
+    pub fn fallen_back(&self) -> f64 {
+        self.fallen_back
+    }
+
+    /// Takes in a particle that has the length `to_go` of this step before it. It joins the next bin
+    /// if it is in front of that.
+    pub fn admit(&mut self, particle: Particle, to_go: f64) {
+        let home = self
+            .window
+            .locate(particle.position[2])
+            .map_or(0, |(slice, _)| slice);
+        let travellers = self.underway.entry(home.max(self.next)).or_default();
+        travellers.bin.push(particle, 0.0);
+        travellers.left.push(to_go.max(0.0));
     }
 
     /// Whether pushing `bin`, which is the next or the one after, will read the fields. If no beam's
@@ -221,6 +254,7 @@ impl Tracker {
             bounds: [
                 self.wall(leg),
                 self.window.position(leg.slice + 1) - 1e-9 * spacing,
+                self.slowest,
             ],
             gathered: &self.gathered,
             progress: &mut self.progress,
@@ -240,7 +274,12 @@ impl Tracker {
     }
 
     fn lose(&mut self, particle: &Particle, account: &mut f64) {
-        *account += particle.charge;
+        let is_untrapped = self.slowest.is_finite() && particle.gamma() < TRAPPED_GAMMA;
+        *(if is_untrapped {
+            &mut self.fallen_back
+        } else {
+            account
+        }) += particle.charge;
         self.lost_energy += (particle.charge / self.motion.kappa).abs() * particle.gamma();
     }
 
@@ -264,7 +303,14 @@ impl Tracker {
             .window
             .locate(xi)
             .map(|(slice, _)| slice.max(leg.slice));
+        // A momentum that is owed its E_z is not yet the particle's own.
+        let is_slow = owed >= 0.0 && 1.0 - particle.momentum[2] / particle.gamma() >= self.slowest;
         match (home, to_go) {
+            _ if is_slow => {
+                let mut charge = 0.0;
+                self.lose(&particle, &mut charge);
+                self.fallen_back += charge;
+            }
             _ if x * x + y * y >= self.wall(leg).powi(2) => self.lose(&particle, &mut losses.wall),
             (None, _) => self.lose(&particle, &mut losses.back),
             (Some(home), None) => self.arrived.entry(home).or_default().push(particle, owed),
