@@ -37,7 +37,11 @@ fn skipped(step: &StepSummary) -> usize {
 fn strides_save_most_slices_and_keep_the_wake_within_their_error() {
     let (exact, full) = first_wake(LASER, &[OFF], e_z);
     let (found, quick) = first_wake(LASER, &[], e_z);
-    assert!(skipped(&full) == 0 && skipped(&quick) > 390, "{}", skipped(&quick));
+    assert!(
+        skipped(&full) == 0 && skipped(&quick) > 390,
+        "{}",
+        skipped(&quick)
+    );
     let error = relative_error(&found, &exact);
     assert!(error < 5e-3, "{error}");
     let (finer, _) = first_wake(LASER, &["solver.shortcuts=2e-4"], e_z);

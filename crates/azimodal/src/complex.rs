@@ -89,9 +89,19 @@ impl ComplexField {
             let row = row.get(first..).unwrap_or_default();
             let own = crate::vectorized(
                 #[inline(always)]
-                move || max_root(row.len(), #[inline(always)] |k| row[k].norm_sqr()),
+                move || {
+                    max_root(
+                        row.len(),
+                        #[inline(always)]
+                        |k| row[k].norm_sqr(),
+                    )
+                },
             );
-            if own > largest || own.is_nan() { own } else { largest }
+            if own > largest || own.is_nan() {
+                own
+            } else {
+                largest
+            }
         })
     }
 

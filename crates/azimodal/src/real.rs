@@ -92,15 +92,26 @@ impl RealField {
         let nodes = first.min(self.nodes())..;
         let round = crate::field::max_abs(&self.round()[nodes.clone()]);
         (1..=self.max_mode()).fold(round, |largest, m| {
-            let (re, im) = (&self.parts(m).0[nodes.clone()], &self.parts(m).1[nodes.clone()]);
+            let (re, im) = (
+                &self.parts(m).0[nodes.clone()],
+                &self.parts(m).1[nodes.clone()],
+            );
             let own = crate::vectorized(
                 #[inline(always)]
                 move || {
                     let im = &im[..re.len()];
-                    max_root(re.len(), #[inline(always)] |k| re[k] * re[k] + im[k] * im[k])
+                    max_root(
+                        re.len(),
+                        #[inline(always)]
+                        |k| re[k] * re[k] + im[k] * im[k],
+                    )
                 },
             );
-            if own > largest || own.is_nan() { own } else { largest }
+            if own > largest || own.is_nan() {
+                own
+            } else {
+                largest
+            }
         })
     }
 

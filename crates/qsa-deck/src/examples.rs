@@ -30,6 +30,8 @@ const EXAMPLES: &[Example] = decks![
     "ion-motion",
     "ionization",
     "laser-ionization",
+    "ionization-injection",
+    "trojan-horse",
     "narrow-witness",
     "depletion",
     "photon-acceleration",

@@ -163,7 +163,11 @@ impl Corrector {
         self.pass += 1;
         self.expected.add_scaled(-1.0, &fields.e_z)?;
         let others = fields.psi.max_abs() + fields.b_perp.max_abs();
-        let mut sizes = [self.expected.max_modulus(0), fields.e_z.max_modulus(0), others];
+        let mut sizes = [
+            self.expected.max_modulus(0),
+            fields.e_z.max_modulus(0),
+            others,
+        ];
         self.grid.max(&mut sizes);
         if !sizes.iter().all(|size| size.is_finite()) {
             return Err(Error::NotFinite);

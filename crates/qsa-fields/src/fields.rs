@@ -64,7 +64,10 @@ impl SliceFields {
     /// # Errors
     /// If the shapes differ.
     pub fn towards(&self, other: &Self, distance: f64, share: f64) -> Result<Self, Error> {
-        let (mut psi, bend) = (self.psi.towards(&other.psi, share)?, 0.5 * distance * share * (1.0 - share));
+        let (mut psi, bend) = (
+            self.psi.towards(&other.psi, share)?,
+            0.5 * distance * share * (1.0 - share),
+        );
         psi.add_scaled(bend, &self.e_z)?;
         psi.add_scaled(-bend, &other.e_z)?;
         Ok(Self {

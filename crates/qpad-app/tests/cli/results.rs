@@ -74,8 +74,14 @@ impl Numbers {
         for ((name, ours), theirs) in self.0.iter().zip(expected.0.values()) {
             assert_eq!(ours.len(), theirs.len(), "{name}");
             // This one is the small difference of two energies, and has their round-off.
-            let least = if name == "energy_error_percent" { 100.0 } else { 0.0 };
-            let scale = theirs.iter().fold(least, |most, value| value.abs().max(most));
+            let least = if name == "energy_error_percent" {
+                100.0
+            } else {
+                0.0
+            };
+            let scale = theirs
+                .iter()
+                .fold(least, |most, value| value.abs().max(most));
             for (a, b) in ours.iter().zip(theirs) {
                 let near = tolerance > 0.0 && (a - b).abs() <= tolerance * scale;
                 assert!(

@@ -63,9 +63,15 @@ fn converge_refines_particles_and_harmonics_and_shows_a_beams_gain() {
         .expect(0, &[])
         .stdout;
     assert!(
-        ["beam particles*2", "radius*2", "window*1.6", "M+1", "no shortcuts"]
-            .iter()
-            .all(|column| said.contains(column)),
+        [
+            "beam particles*2",
+            "radius*2",
+            "window*1.6",
+            "M+1",
+            "no shortcuts"
+        ]
+        .iter()
+        .all(|column| said.contains(column)),
         "{said}"
     );
     let (energy, gain) = (

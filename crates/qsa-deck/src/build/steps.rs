@@ -16,6 +16,8 @@ const GROWTH: f64 = 1.5;
 const DENSITY_CHANGE: f64 = 0.1;
 /// The error in the spot that Crank–Nicolson may gather, over all of a channel's oscillations.
 const SPOT_ERROR: f64 = 0.005;
+/// Where a gas injects, a step is at most this many 1/k_p: about the time that an electron takes to be trapped.
+const TRAPPING_STEP: f64 = 10.0;
 /// A beam takes sub-steps, which cost more, with under 24 steps in a betatron period.
 const STEPS_A_PERIOD: f64 = 25.0;
 
@@ -162,8 +164,15 @@ impl<'a> Limits<'a> {
             });
         let moving = self.scales.beams.iter().filter(|beam| !beam.is_frozen);
         let charge = moving.map(|beam| beam.betatron_period(density) / STEPS_A_PERIOD);
+        let injecting = self
+            .scales
+            .plasmas
+            .iter()
+            .filter(|gas| gas.injects && gas.density.at(self.scales.probe, 0.0, s) > 0.0);
+        let trapping = injecting.map(|_| TRAPPING_STEP / density.sqrt());
         rounded(
             light
+                .chain(trapping)
                 .chain(charge)
                 .fold(self.scales.length / 10.0, f64::min),
             2,

@@ -16,6 +16,8 @@ const PROGRAM_BYTES: f64 = 24e6;
 const SMALL_FILE_BYTES: f64 = 1e6;
 const PLASMA_PARTICLE_BYTES: f64 = 160.0;
 const BEAM_PARTICLE_BYTES: f64 = 70.0;
+/// About what an injected bunch grows to.
+const INJECTED_A_QUANTUM: f64 = 3000.0;
 /// The fields, sources and solver coefficients of one slice, for each node and row of harmonics.
 const NODE_BYTES: f64 = 800.0;
 
@@ -77,10 +79,16 @@ impl Run {
             + drivers
             + largest_dump;
 
-        // Fitted to the examples and to decks with nothing set, on a server core with AVX2.
-        let nanoseconds = slices * (3e3 + plasma_particles * (28.0 + 18.0 * modes))
-            + rows * nodes * (60.0 * slices + 50.0 * lit_slices)
-            + beam_particles * (150.0 + 35.0 * modes);
+        // Fitted to the examples and to decks with nothing set, on a server core with AVX-512.
+        let solved = if self.wake.shortcut_error() > 0.0 {
+            0.5
+        } else {
+            1.0
+        };
+        let nanoseconds =
+            solved * slices * (3e3 + plasma_particles * (9.0 + 6.0 * modes) + 30.0 * rows * nodes)
+                + 20.0 * rows * nodes * lit_slices
+                + beam_particles * (25.0 + 20.0 * modes);
         Cost {
             memory,
             seconds: 1e-9 * nanoseconds * self.positions.len() as f64,
@@ -143,18 +151,20 @@ impl Run {
     }
 
     fn plasma_particles(&self) -> f64 {
-        // An atom counts twice, and frees each level in quanta. A laser strips the outer levels
-        // over about half of the box, and a beam's field strips one level nearer the axis.
+        // Atoms cost as much as particles. Without shortcuts each quantum is a particle too: a laser
+        // strips the outer levels over about half of the box, and a beam one level nearer the axis.
         let gases = self.gases.iter().map(|named| {
             let levels = if self.lasers.is_empty() {
                 0.2
             } else {
                 0.5 * named.gas.levels().len().min(5) as f64
             };
-            // More quanta are asked for where the field is weak and frees only some of them.
-            let quanta = named.gas.quanta() as f64;
-            self.slice_particles(&named.electrons)
-                * (2.0 + levels * quanta.min((8.0 * quanta).sqrt()))
+            let quanta = if self.wake.shortcut_error() > 0.0 {
+                1.0
+            } else {
+                named.gas.quanta() as f64
+            };
+            self.slice_particles(&named.electrons) * (1.0 + levels * quanta)
         });
         self.species
             .iter()
@@ -177,7 +187,15 @@ impl Run {
     }
 
     pub(crate) fn beam_particles(&self, index: usize) -> f64 {
-        self.beams[index].beam.count_bound(&self.grid, self.xi)
+        let named = &self.beams[index];
+        let feeders = self
+            .gases
+            .iter()
+            .filter(|gas| gas.injects.as_ref() == Some(&named.name));
+        let injected = feeders
+            .map(|gas| INJECTED_A_QUANTUM * gas.gas.quanta() as f64)
+            .fold(0.0, f64::max);
+        named.beam.count_bound(&self.grid, self.xi) + injected
     }
 }
 

@@ -285,9 +285,9 @@ impl Beams {
         Ok(())
     }
 
-    /// Gives a beam a particle from a gas. `to_go` is what it has left of the step, if it is born a
-    /// given share of the way along.
-    pub fn admit(&mut self, beam: usize, mut particle: Particle, to_go: impl Fn(f64) -> f64) {
+    /// Gives a beam a particle from a gas. Its flux stands for births all along a `step`, so it sets out
+    /// from anywhere in it.
+    pub fn admit(&mut self, beam: usize, mut particle: Particle, step: f64) {
         if let Beam {
             feed: Some(feed),
             tracker,
@@ -297,7 +297,7 @@ impl Beams {
             particle.id = feed.next_id;
             feed.next_id = feed.next_id.wrapping_add(feed.id_step);
             // Its own digits spread the births evenly, whichever member of a team it is on.
-            tracker.admit(particle, to_go((1e6 * particle.momentum[2]).fract().abs()));
+            tracker.admit(particle, step * (1e6 * particle.momentum[2]).fract().abs());
         }
     }
 

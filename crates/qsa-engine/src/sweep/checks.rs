@@ -210,5 +210,5 @@ fn down_ramp(setup: &Setup, s: f64, wavenumber: f64) -> Option<f64> {
         setup.plasma_frequency_squared(0.0, s + periods * period) / wavenumber.powi(2)
     };
     let slip = later(1.0).sqrt().recip() - 1.0;
-    (slip > 0.0 && later(20.0) > 0.2 && later(1.0) > 0.0).then_some(slip)
+    (slip > 0.01 && later(20.0) > 0.2 && later(1.0) > 0.0).then_some(slip)
 }

@@ -215,12 +215,10 @@ impl<'a> Gases<'a> {
                 if ahead > 0.0 {
                     let ([x, y], charge) = (electron.position, electron.flux * (behind + ahead));
                     self.energy -= (charge / gas.described.electrons.kind.charge_to_mass()).abs();
-                    // The flux stands for births all along the gas that this step stands for.
-                    let to_go = |share: f64| self.step.length + behind - share * (behind + ahead);
                     beams.admit(
                         beam,
                         Particle::new(0, [x, y, xi - back], electron.momentum, charge),
-                        to_go,
+                        self.step.length,
                     );
                 }
             }

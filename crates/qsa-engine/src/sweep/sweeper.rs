@@ -262,7 +262,11 @@ impl<'a> Sweeper<'a> {
             .iter()
             .any(|one| matches!(one, Warning::Injection { .. }));
         let is_explained = |one: &Warning| {
-            would_inject && matches!(one, Warning::Trapping { .. } | Warning::Removed { .. })
+            would_inject
+                && matches!(
+                    one,
+                    Warning::Trapping { .. } | Warning::Removed { .. } | Warning::DownRamp { .. }
+                )
         };
         let others = checks::warnings(setup, &summary).into_iter();
         summary

@@ -293,7 +293,10 @@ impl Wake {
     fn push_by(&mut self, length: f64, laser: Option<&Ponderomotive>) -> Result<(), Fault> {
         if self.plasma.has_sleepers() {
             let fields = self.solver.fields();
-            let mut peak = [fields.e_z.max_modulus(0).max(fields.plasma_b_perp.max_modulus(0))];
+            let mut peak = [fields
+                .e_z
+                .max_modulus(0)
+                .max(fields.plasma_b_perp.max_modulus(0))];
             self.grid.max(&mut peak);
             self.peak_field = self.peak_field.max(peak[0]);
             let least = (self.faint * self.peak_field).max(ROUND_OFF);
@@ -324,7 +327,9 @@ impl Wake {
         match (self.share_back(slice), &self.start.fields) {
             (0.0, _) | (_, None) => self.whole_fields(),
             (share, Some(start)) => Ok(Cow::Owned(
-                self.fields().towards(start, -(self.stride as f64) * self.spacing, share)?.assemble(&self.grid)?,
+                self.fields()
+                    .towards(start, -(self.stride as f64) * self.spacing, share)?
+                    .assemble(&self.grid)?,
             )),
         }
     }

@@ -27,6 +27,10 @@ pub(super) const LASERS: &str = "lasers";
 pub(super) const BEAM: &str = "beam ";
 pub(super) const PROJECTED_BEAM: &str = "beam projection ";
 
+/// This starts the name of a beam's spectrum: a row of energies, and one of the charge for each unit of energy.
+pub(super) const SPECTRUM: &str = "spectrum ";
+const SPECTRUM_BINS: usize = 80;
+
 /// The plane y = 0 of one step, thinned to what a picture can show, for `summary.png`.
 ///
 /// A run fills one during its last sweep in the plasma and [saves](Self::save) it, so the summary does not
@@ -93,6 +97,25 @@ impl Snapshot {
             |phi| along_ray(density, phi),
             |_, density| density.abs(),
         );
+    }
+
+    /// Sets the spectrum of a beam from the energy, in mₑc², and the charge of each particle.
+    pub fn set_spectrum(&mut self, beam: &str, particles: &[[f64; 2]]) {
+        let highest = particles
+            .iter()
+            .map(|[energy, _]| *energy)
+            .fold(0.0, f64::max);
+        if highest > 0.0 {
+            let width = 1.05 * highest / SPECTRUM_BINS as f64;
+            let mut rows = Array2::from_shape_fn((2, SPECTRUM_BINS), |(row, bin)| {
+                ((1 - row) as f64 * (bin as f64 + 0.5) * width) as f32
+            });
+            for [energy, charge] in particles {
+                rows[(1, ((energy / width) as usize).min(SPECTRUM_BINS - 1))] +=
+                    (charge.abs() / width) as f32;
+            }
+            self.planes.push((format!("{SPECTRUM}{beam}"), rows));
+        }
     }
 
     /// Adds an envelope on a slice. Several add as intensities.

@@ -7,7 +7,7 @@ use super::figure::{Figure, Panel};
 use super::label::{Units, moment};
 use super::lines::Lines;
 use super::map::{Layer, Map, Palette};
-use super::snapshot::{BEAM, ELECTRONS, LASERS, PROJECTED_BEAM, Snapshot};
+use super::snapshot::{BEAM, ELECTRONS, LASERS, PROJECTED_BEAM, SPECTRUM, Snapshot};
 use crate::error::Result;
 use crate::history::{History, Measure};
 use crate::run_info::RunInfo;
@@ -27,6 +27,7 @@ const LASER_TOPICS: [Topic; 3] = [
     ("laser energy", &[(Measure::LaserEnergy, "")]),
 ];
 const WAKE_TOPIC: Topic = ("peak |E_{z}|", &[(Measure::PeakEz, "")]);
+const CHARGE_TOPIC: Topic = ("charge", &[(Measure::Charge, "")]);
 const BEAM_TOPICS: [Topic; 6] = [
     ("beam energy", &[(Measure::Energy, "")]),
     ("relative spread", &[(Measure::Spread, "")]),
@@ -35,7 +36,7 @@ const BEAM_TOPICS: [Topic; 6] = [
         &[(Measure::EmittanceX, "x"), (Measure::EmittanceY, "y")],
     ),
     ("rms size", &[(Measure::SizeX, "x"), (Measure::SizeY, "y")]),
-    ("charge", &[(Measure::Charge, "")]),
+    CHARGE_TOPIC,
     (
         "centroid",
         &[(Measure::CentroidX, "x"), (Measure::CentroidY, "y")],
@@ -82,15 +83,19 @@ pub fn summary(
     {
         figure = figure.note(&verdict, !info.doubts.is_empty());
     }
+    let spectra = snapshot.as_ref().and_then(|shot| spectra(shot, units));
     for (height, panel) in snapshot
         .map(|snapshot| wake_panels(snapshot, units))
         .unwrap_or_default()
     {
         figure = figure.row(height, vec![panel]);
     }
-    let panels = scales
+    let mut panels = scales
         .map(|scales| history_panels(history, scales, units))
         .unwrap_or_default();
+    // Two rows of four at most.
+    panels.truncate(8 - usize::from(spectra.is_some()));
+    panels.extend(spectra);
     let columns = if panels.len() > 6 || panels.len() == 4 {
         4
     } else {
@@ -99,6 +104,33 @@ pub fn summary(
     panels
         .into_iter()
         .fold(figure.columns(columns), Figure::panel)
+}
+
+/// The spectra of the injected beams, if there are any.
+fn spectra(snapshot: &Snapshot, units: Units) -> Option<Lines> {
+    let spectra: Vec<_> = snapshot
+        .planes
+        .iter()
+        .filter_map(|(name, rows)| Some((name.strip_prefix(SPECTRUM)?, rows)))
+        .collect();
+    let empty = Lines::new(
+        units.label("energy", Dimension::ParticleEnergy),
+        units.label("charge in each mc^{2}", Dimension::Charge),
+    );
+    let lines = spectra.iter().fold(empty, |lines, (name, rows)| {
+        let [energies, charges] = [0, 1].map(|row| {
+            rows.row(row)
+                .iter()
+                .map(|&value| f64::from(value))
+                .collect::<Vec<_>>()
+        });
+        lines.curve(
+            if spectra.len() > 1 { *name } else { "" },
+            energies,
+            charges,
+        )
+    });
+    (!spectra.is_empty()).then_some(lines)
 }
 
 fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
@@ -246,12 +278,21 @@ fn history_panels(history: &Table, scales: Scales, units: Units) -> Vec<Lines> {
         }
         changes.then_some(lines)
     };
-    // Only what changes, in two rows of four at most.
-    LASER_TOPICS
-        .iter()
-        .chain([&WAKE_TOPIC])
-        .chain(&BEAM_TOPICS)
-        .filter_map(panel)
-        .take(8)
-        .collect()
+    // Only what changes. Where a gas injects, its bunch's charge comes before the wake and the spot.
+    let injects = !Measure::UntrappedCharge.series(history, scales).is_empty();
+    let [a0, _, energy] = &LASER_TOPICS;
+    let topics: Vec<&Topic> = if injects {
+        [a0, energy, &CHARGE_TOPIC]
+            .into_iter()
+            .chain(&BEAM_TOPICS[..4])
+            .chain([&WAKE_TOPIC])
+            .collect()
+    } else {
+        LASER_TOPICS
+            .iter()
+            .chain([&WAKE_TOPIC])
+            .chain(&BEAM_TOPICS)
+            .collect()
+    };
+    topics.into_iter().filter_map(panel).collect()
 }

@@ -11,7 +11,7 @@ use qsa_io::plot::Snapshot;
 use qsa_particles::beam::Particles;
 
 use super::{Bunch, Control, Field, Pulse, State, States};
-use crate::record::{self, Probe, Sampler};
+use crate::record::{self, Picture, Probe, Sampler};
 
 /// What to keep of one step. Any of these keeps its beams too.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -77,7 +77,7 @@ impl<'a> Keeper<'a> {
             probes: Vec::new(),
             lasers: Vec::new(),
             state: State::default(),
-            snapshot: None,
+            picture: None,
             other: None,
         }
     }
@@ -98,7 +98,7 @@ pub struct StepKeeper<'a> {
     /// The place in the run of each of the state's lasers.
     lasers: Vec<usize>,
     state: State,
-    snapshot: Option<Snapshot>,
+    picture: Option<Picture<'a>>,
     other: Option<&'a mut (dyn Observer + Send)>,
 }
 
@@ -163,12 +163,6 @@ impl<'a> StepKeeper<'a> {
             .as_ref()
             .map_or(Wants::NOTHING, |other| other.wants(slice))
     }
-
-    fn draws(&self, slice: usize) -> bool {
-        self.snapshot
-            .as_ref()
-            .is_some_and(|snapshot| snapshot.holds(slice))
-    }
 }
 
 impl Observer for StepKeeper<'_> {
@@ -176,17 +170,20 @@ impl Observer for StepKeeper<'_> {
         if self.wish != Wish::default() {
             self.make_room(step.s)?;
         }
-        let picture = || Snapshot::new(step.index, step.s, &self.run.grid, &self.run.xi);
-        self.snapshot = self.wish.picture.then(picture);
+        self.picture = self.wish.picture.then(|| Picture::new(self.run, step));
         self.other
             .as_mut()
             .map_or(Ok(()), |other| other.begin(step))
     }
 
     fn wants(&self, slice: usize) -> Wants {
-        let wants = self.wants | self.other_wants(slice);
+        let drawn = self
+            .picture
+            .as_ref()
+            .map_or(Wants::NOTHING, |picture| picture.wants(slice));
+        let wants = self.wants | self.other_wants(slice) | drawn;
         // Only a slice that is wanted is shown, and only then can it fail.
-        if self.draws(slice) || self.keeper.control.is_cancelled() {
+        if self.keeper.control.is_cancelled() {
             wants | Wants::GRIDS
         } else {
             wants
@@ -210,12 +207,8 @@ impl Observer for StepKeeper<'_> {
                     .assign(&envelope.view());
             }
         }
-        if let Some(snapshot) = self
-            .snapshot
-            .as_mut()
-            .filter(|shot| shot.holds(slice.index))
-        {
-            record::show(self.run, slice, snapshot);
+        if let Some(picture) = &mut self.picture {
+            picture.slice(slice);
         }
         let is_wanted = self.other_wants(slice.index) != Wants::NOTHING;
         self.other
@@ -225,6 +218,9 @@ impl Observer for StepKeeper<'_> {
     }
 
     fn beam_particles(&mut self, beam: usize, particles: &Particles) -> Result<(), ForeignError> {
+        if let Some(picture) = &mut self.picture {
+            picture.beam_particles(beam, particles);
+        }
         if let Some(bunch) = self.state.beams.get_mut(beam) {
             bunch.extend(particles, &self.run.units);
         }
@@ -237,7 +233,7 @@ impl Observer for StepKeeper<'_> {
         if self.wish != Wish::default() {
             let (states, snapshot) = &mut *self.keeper.kept.lock().expect("a panic ends the run");
             states.insert(summary.step, std::mem::take(&mut self.state));
-            *snapshot = self.snapshot.take().or(snapshot.take());
+            *snapshot = self.picture.take().map(Picture::finish).or(snapshot.take());
         }
         self.keeper.control.reach(summary.step);
         self.other

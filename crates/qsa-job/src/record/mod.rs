@@ -3,6 +3,7 @@
 mod history;
 mod import;
 mod journal;
+mod picture;
 mod plan;
 mod plasma;
 mod sample;
@@ -13,11 +14,12 @@ use std::path::{Path, PathBuf};
 pub use history::history_row;
 pub use import::{FileImporter, placed_laser};
 pub use journal::{Journal, describe, doubt, units_of, usual_units};
+pub(crate) use picture::Picture;
 pub use plan::needs_wake;
 use qsa_deck::{Format, Run};
 use qsa_io::{Layout, Output, Region, Scales};
 pub use sample::{Probe, Sampler};
-pub use step::{StepRecorder, show};
+pub use step::StepRecorder;
 
 /// Writes a run's fields and particles. Workers share one, and each takes its own steps from it.
 #[derive(Debug)]

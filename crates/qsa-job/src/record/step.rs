@@ -3,7 +3,6 @@
 use azimodal::ComplexField;
 use qsa_deck::{Format, Quantity, Run, Source};
 use qsa_engine::{ForeignError, Observer, Slice, Step, StepSummary, Wants};
-use qsa_io::plot::Snapshot;
 use qsa_io::{
     Carrier, Dump, EnvelopeId, FieldId, HistoryRow, Kind, Particle, ParticlesId, Population,
 };
@@ -11,7 +10,7 @@ use qsa_particles::beam::Particles;
 
 use super::plan::{self, Taken};
 use super::sample::{Probe, Sampler, named};
-use super::{Recorder, history_row, plasma};
+use super::{Picture, Recorder, history_row, plasma};
 
 /// What flows into a dump as the slices go by.
 #[derive(Debug)]
@@ -41,7 +40,7 @@ pub struct StepRecorder<'a> {
     step: usize,
     writes: bool,
     dumps: Vec<(Dump<'a>, Vec<Feed>)>,
-    snapshot: Option<Snapshot>,
+    picture: Option<Picture<'a>>,
 }
 
 impl<'a> StepRecorder<'a> {
@@ -51,7 +50,7 @@ impl<'a> StepRecorder<'a> {
             step,
             writes,
             dumps: Vec::new(),
-            snapshot: None,
+            picture: None,
         }
     }
 
@@ -60,8 +59,8 @@ impl<'a> StepRecorder<'a> {
         self.dumps
             .into_iter()
             .try_for_each(|(dump, _)| dump.finish())?;
-        self.snapshot
-            .map(|snapshot| snapshot.save(&self.recorder.dir))
+        self.picture
+            .map(|picture| picture.finish().save(&self.recorder.dir))
             .transpose()?;
         Ok(history_row(self.recorder.run, summary))
     }
@@ -79,22 +78,16 @@ impl Observer for StepRecorder<'_> {
                 let feeds = open(run, &mut dump, &due)?;
                 self.dumps.push((dump, feeds));
             }
-            self.snapshot = (self.step == self.recorder.shown_step)
-                .then(|| Snapshot::new(self.step, step.s, &run.grid, &run.xi));
+            self.picture = (self.step == self.recorder.shown_step).then(|| Picture::new(run, step));
         }
         Ok(())
     }
 
     fn wants(&self, slice: usize) -> Wants {
-        let shown = if self
-            .snapshot
+        let shown = self
+            .picture
             .as_ref()
-            .is_some_and(|snapshot| snapshot.holds(slice))
-        {
-            Wants::GRIDS
-        } else {
-            Wants::NOTHING
-        };
+            .map_or(Wants::NOTHING, |picture| picture.wants(slice));
         self.dumps
             .iter()
             .flat_map(|(_, feeds)| feeds)
@@ -125,13 +118,16 @@ impl Observer for StepRecorder<'_> {
                 }
             }
         }
-        if let Some(snapshot) = &mut self.snapshot {
-            show(run, slice, snapshot);
+        if let Some(picture) = &mut self.picture {
+            picture.slice(slice);
         }
         Ok(())
     }
 
     fn beam_particles(&mut self, beam: usize, particles: &Particles) -> Result<(), ForeignError> {
+        if let Some(picture) = &mut self.picture {
+            picture.beam_particles(beam, particles);
+        }
         for (dump, feeds) in &mut self.dumps {
             for feed in feeds {
                 if let Feed::Beam(id, index) = *feed
@@ -232,28 +228,4 @@ fn open(
         }
     }
     Ok(feeds)
-}
-
-/// Adds a slice to the picture of the wake.
-pub fn show(run: &Run, slice: &Slice<'_>, snapshot: &mut Snapshot) {
-    let species = run
-        .species
-        .iter()
-        .zip(slice.species)
-        .filter(|(species, _)| species.kind.charge() < 0.0);
-    for electrons in species.map(|(_, densities)| densities).chain(slice.gases) {
-        snapshot.add_electrons(slice.index, &electrons.charge);
-    }
-    for (beam, density) in slice.beams.iter().enumerate() {
-        snapshot.set_beam(beam, slice.index, density);
-    }
-    slice
-        .envelopes
-        .iter()
-        .filter_map(|envelope| envelope.field())
-        .for_each(|envelope| snapshot.add_laser(slice.index, envelope));
-    slice
-        .fields
-        .into_iter()
-        .for_each(|fields| snapshot.set_wake(slice.index, &fields.e_z));
 }

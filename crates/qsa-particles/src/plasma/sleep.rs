@@ -98,9 +98,14 @@ impl Plasma {
     pub fn wake_in_fields(&mut self, forces: &Forces, least: f64) -> Result<(), PlasmaError> {
         self.setting.grid.expect_fit(forces.wake)?;
         self.setting.grid.expect_fit(forces.b_perp)?;
-        self.wake_to(self.reach(least, |node| match forces.round_parts {
-            Some([wake, b_phi]) => wake.max_modulus(node).max(b_phi.max_modulus(node)),
-            None => forces.wake.max_modulus(node).max(forces.b_perp.max_modulus(node)),
+        self.wake_to(self.reach(least, |node| {
+            match forces.round_parts {
+                Some([wake, b_phi]) => wake.max_modulus(node).max(b_phi.max_modulus(node)),
+                None => forces
+                    .wake
+                    .max_modulus(node)
+                    .max(forces.b_perp.max_modulus(node)),
+            }
         }));
         Ok(())
     }
@@ -118,7 +123,11 @@ impl Plasma {
         (largest(inside) > least).then(|| {
             while outside - inside > 1 {
                 let middle = inside.midpoint(outside);
-                *(if largest(middle) > least { &mut inside } else { &mut outside }) = middle;
+                *(if largest(middle) > least {
+                    &mut inside
+                } else {
+                    &mut outside
+                }) = middle;
             }
             grid.offset() + inside
         })

@@ -10,6 +10,10 @@ use crate::mesh::TILE;
 
 /// What a particle has left to go once its step is done.
 pub(super) const DONE: f64 = -1.0;
+/// The same for one that is plasma again.
+pub(super) const FALLEN_BACK: f64 = -2.0;
+/// A particle with this 1 − v_z, of γ under 16 or at over 63 mrad, is not trapped where the wake slows it further.
+const SLIPPING: f64 = 0.002;
 
 /// Gives each particle the kick that it is owed.
 pub(super) struct Settle<'a> {
@@ -260,8 +264,19 @@ impl Advance<'_> {
             .select(goes_on.select(to_go - length, DONE), to_go)
             .to_line();
 
-        let inside =
-            x.mul_add(x, y * y).lt(wall * wall) & xi.lt(back) & velocity[2].lt(gamma * slowest);
+        let inside = x.mul_add(x, y * y).lt(wall * wall) & xi.lt(back);
+        let mut falls_back = Lanes::mask(isa, 0);
+        if slowest.is_finite() {
+            let is_decelerated =
+                (Lanes::load(isa, &gathered.wake[run][2].0) * motion.kappa).lt(0.0);
+            falls_back = busy & velocity[2].gt(gamma * is_decelerated.select(SLIPPING, slowest));
+        }
+        let inside = inside & !falls_back;
+        if falls_back.any() {
+            progress.left[run] = falls_back
+                .select(FALLEN_BACK, Lanes::load(isa, &progress.left[run].0))
+                .to_line();
+        }
         progress.lanes[run] = (busy & goes_on & inside).bits();
         let mut leaving = (busy & !inside).bits();
         while leaving != 0 {

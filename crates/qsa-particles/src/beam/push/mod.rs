@@ -14,7 +14,7 @@ use qsa_grid::XiGrid;
 pub use self::fields::BinFields;
 use self::fields::{Gather, Gathered};
 use self::kick::Motion;
-use self::leapfrog::{Advance, DONE, Progress, Resolution, Settle};
+use self::leapfrog::{Advance, DONE, FALLEN_BACK, Progress, Resolution, Settle};
 use super::columns::Runs;
 use super::error::{BeamError, not_negative};
 use super::{Beam, Bin, Losses, Particle, Pusher};
@@ -95,7 +95,8 @@ impl Tracker {
     }
 
     /// For a beam that is [fed](Self::admit) with plasma electrons, not all of which are trapped. One
-    /// whose 1 − v_z rises past `slowest`, or that leaves the box before it is fast, is not lost. It has
+    /// whose 1 − v_z rises past `slowest`, that slips back where the wake slows it, or that leaves the box
+    /// before it is fast, is not lost. It has
     /// [fallen back](Self::fallen_back) into the plasma.
     #[must_use]
     pub fn with_fall_back(self, slowest: f64) -> Self {
@@ -274,13 +275,20 @@ impl Tracker {
     }
 
     fn lose(&mut self, particle: &Particle, account: &mut f64) {
-        let is_untrapped = self.slowest.is_finite() && particle.gamma() < TRAPPED_GAMMA;
-        *(if is_untrapped {
-            &mut self.fallen_back
-        } else {
-            account
-        }) += particle.charge;
-        self.lost_energy += (particle.charge / self.motion.kappa).abs() * particle.gamma();
+        if self.slowest.is_finite() && particle.gamma() < TRAPPED_GAMMA {
+            return self.fall_back(particle);
+        }
+        *account += particle.charge;
+        self.lost_energy += self.energy_of(particle);
+    }
+
+    fn fall_back(&mut self, particle: &Particle) {
+        self.fallen_back += particle.charge;
+        self.lost_energy += self.energy_of(particle);
+    }
+
+    fn energy_of(&self, particle: &Particle) -> f64 {
+        (particle.charge / self.motion.kappa).abs() * particle.gamma()
     }
 
     /// Files a particle under the bin that it is now in, or counts it as lost. `to_go` is `None` once its step is done.
@@ -303,14 +311,8 @@ impl Tracker {
             .window
             .locate(xi)
             .map(|(slice, _)| slice.max(leg.slice));
-        // A momentum that is owed its E_z is not yet the particle's own.
-        let is_slow = owed >= 0.0 && 1.0 - particle.momentum[2] / particle.gamma() >= self.slowest;
         match (home, to_go) {
-            _ if is_slow => {
-                let mut charge = 0.0;
-                self.lose(&particle, &mut charge);
-                self.fallen_back += charge;
-            }
+            (_, Some(FALLEN_BACK)) => self.fall_back(&particle),
             _ if x * x + y * y >= self.wall(leg).powi(2) => self.lose(&particle, &mut losses.wall),
             (None, _) => self.lose(&particle, &mut losses.back),
             (Some(home), None) => self.arrived.entry(home).or_default().push(particle, owed),
