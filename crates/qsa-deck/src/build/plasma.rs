@@ -16,7 +16,7 @@ use crate::syntax::{Node, read_text};
 use crate::table::{Axis, Request, read_table};
 
 /// The quanta of a gas that injects. They give a bunch some 10⁴ to 10⁵ particles.
-const INJECTING_QUANTA: usize = 16;
+const INJECTING_QUANTA: usize = 12;
 
 /// A species whose particles have yet to be counted, which takes the grid.
 pub(super) struct Unsampled<'a> {

@@ -32,7 +32,7 @@ const IONIZATION: &[Key] = &[
     key("element", Text, Required, "The chemical symbol: H, He, Li, C, N, O, Ne, Na, Ar, K, Kr, Rb, Xe or Cs."),
     key("initial_level", Whole(0, 118), Is("0"), "The charge that the atoms start with. The electrons already freed are not part of the gas: give them as a `[[plasma]]`."),
     key("max_level", Whole(1, 118), Optional, "The highest charge that they may reach; without it, the atomic number."),
-    key("quanta", Whole(1, 4096), Optional, "A macro-atom frees each level's electrons in this many parts: 8, or 16 if the gas injects."),
+    key("quanta", Whole(1, 4096), Optional, "A macro-atom frees each level's electrons in this many parts: 8, or 12 if the gas injects."),
     key("injects", Text, Optional, "The name of a new beam, which the gas's electrons join when the wake [traps them](injection.md). Several gases may name the same one."),
 ];
 

@@ -57,7 +57,8 @@ pub(super) struct Gases<'a> {
 #[derive(Debug)]
 struct Gas<'a> {
     described: &'a GasSpecies,
-    atoms: Atoms,
+    /// `None` where the gas is not.
+    atoms: Option<Atoms>,
     /// Its cold species in the plasma, which the moving one follows, and its beam.
     species: usize,
     beam: Option<usize>,
@@ -95,24 +96,31 @@ impl<'a> Gases<'a> {
         self.gases.clear();
         for (index, described) in setup.gases.iter().enumerate().filter(|_| step.has_wake) {
             let lattice = described.electrons.kind.lattice();
-            let atoms = Atoms::new(
-                &described.gas,
-                lattice,
-                &self.grid,
-                setup.max_mode,
-                setup.xi.spacing(),
-            )?;
+            let density = |r| described.electrons.loaded_density(r, 0.0, step.s);
+            let is_absent = described.electrons.density.is_round()
+                && lattice
+                    .rings(&setup.grid)
+                    .all(|ring| density(ring.radius) == 0.0);
+            let atoms = || {
+                Atoms::new(
+                    &described.gas,
+                    lattice,
+                    &self.grid,
+                    setup.max_mode,
+                    setup.xi.spacing(),
+                )
+            };
+            let atoms = (!is_absent).then(atoms).transpose()?;
             let beam = setup
                 .beams
                 .iter()
                 .position(|named| described.injects.as_ref() == Some(&named.name));
             self.gases.push(Gas {
                 described,
-                atoms: if beam.is_some() {
-                    atoms.with_growing_quanta(step.index)
-                } else {
-                    atoms
-                },
+                atoms: atoms.map(|atoms| match beam {
+                    Some(_) => atoms.with_growing_quanta(step.index),
+                    None => atoms,
+                }),
                 species: setup.species.len() + 2 * index,
                 beam,
                 fluxes: [0.0; 2],
@@ -126,7 +134,7 @@ impl<'a> Gases<'a> {
 
     /// Works out the light's field on the next slice.
     pub fn light(&mut self, envelopes: &[EnvelopeSlice], lasers: &mut Lasers) -> Result<(), Fault> {
-        if self.gases.is_empty() {
+        if self.gases.iter().all(|gas| gas.atoms.is_none()) {
             return Ok(());
         }
         self.illumination.take(envelopes, &mut lasers.superposition)
@@ -152,12 +160,14 @@ impl<'a> Gases<'a> {
             .wrapping_add(self.step.index as u64);
         let mut toll = None;
         for gas in &mut self.gases {
+            let Some(atoms) = &mut gas.atoms else {
+                continue;
+            };
             let density = |x, y| gas.described.electrons.loaded_density(x, y, self.step.s);
-            gas.atoms
-                .set_spacing(0.5 * (wake.last_stride() + stride) as f64 * spacing)?;
+            atoms.set_spacing(0.5 * (wake.last_stride() + stride) as f64 * spacing)?;
             for birth in self
                 .illumination
-                .expose(&mut gas.atoms, &wake.forces(laser), density)?
+                .expose(atoms, &wake.forces(laser), density)?
             {
                 let ([node], _) = self
                     .grid
@@ -174,14 +184,13 @@ impl<'a> Gases<'a> {
                 gas.fluxes[0] += (gas.described.electrons.kind.charge() * birth.electrons).abs();
                 gas.highest_psi = gas.highest_psi.max(psi);
             }
-            if self.step.length > 0.0 && (!gas.atoms.toll().is_zero() || self.grid.team().is_some())
-            {
+            if self.step.length > 0.0 && (!atoms.toll().is_zero() || self.grid.team().is_some()) {
                 let toll = toll.get_or_insert_with(|| RealField::zeros(0, self.grid.nodes()));
                 toll.add_scaled(
                     self.step.length / (stride as f64 * spacing),
-                    gas.atoms.toll().density(),
+                    atoms.toll().density(),
                 )?;
-                self.energy += self.step.length * gas.atoms.toll().binding();
+                self.energy += self.step.length * atoms.toll().binding();
             }
         }
         if let Some(toll) = &mut toll {

@@ -230,9 +230,9 @@ impl<'a> Sweeper<'a> {
         self.setup.with_densities_at(step.s, || {
             self.strides.begin(self.setup, step.s);
             self.envelopes.begin(self.setup, step)?;
+            self.gases.begin(step)?;
             self.wake.begin(self.setup, step)
         })?;
-        self.gases.begin(step)?;
         observer.begin(step).map_err(Fault::Observer)
     }
 
