@@ -8,13 +8,13 @@ use qpad_tests::{along_xi, example, native, relative_error};
 use crate::beams::{history, moments};
 
 /// The ADK rate of hydrogen in 1/s for a field in GV/m, from the formula with n* = 1.
-fn hydrogen_rate(field: f64) -> f64 {
+pub fn hydrogen_rate(field: f64) -> f64 {
     let (energy, strength) = (13.5984, 13.5984_f64.powf(1.5));
     1.52e15 * 4.0 * energy * (20.5 * strength / field) * (-6.83 * strength / field).exp()
 }
 
 /// ωp in 1/s and mcωp/e in GV/m, at a density in cm⁻³.
-fn plasma_units(density: f64) -> (f64, f64) {
+pub fn plasma_units(density: f64) -> (f64, f64) {
     let scale = (density / 1e18).sqrt();
     (5.641_46e13 * scale, 96.159_2 * scale)
 }
@@ -143,7 +143,7 @@ fn in_the_ionization_example_only_the_outer_electron_is_freed_and_it_makes_a_wak
 }
 
 /// The laser-ionization example in its own plasma units.
-mod pulse {
+pub mod pulse {
     pub const K0: f64 = 29.512;
     pub const WAIST: f64 = 10.645;
     /// a = a₀ exp(−ξ²/L²), with L the FWHM of the intensity over √(2 ln 2).

@@ -5,6 +5,7 @@ mod beams;
 mod chosen_box;
 mod chosen_steps;
 mod depletion;
+mod injection;
 mod ions;
 mod laser_steps;
 mod laser_wake;

@@ -1,6 +1,7 @@
 //! What the tests and the validation studies share.
 
 pub mod frames;
+pub mod full_pic;
 pub mod survey;
 
 use std::collections::BTreeMap;

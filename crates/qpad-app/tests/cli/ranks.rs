@@ -109,6 +109,39 @@ fn a_checkpoint_passes_between_any_layouts() {
 }
 
 #[test]
+fn an_injected_bunch_passes_through_ranks_and_checkpoints() {
+    let desk = desk();
+    let desk = desk.path();
+    let deck = qsa_deck::example("ionization-injection").unwrap().text;
+    std::fs::write(
+        desk.join("deck.toml"),
+        deck.replace(
+            "length = \"1000 um\"",
+            "length = \"240 um\"\nstep = \"20 um\"",
+        ),
+    )
+    .unwrap();
+    qpad(desk, "run deck.toml -o whole --threads 1").expect(0, &[]);
+    on_nodes(desk, [1, 2], "--wall-time 1us").expect(3, &[]);
+    for _ in 0..8 {
+        qpad(desk, "run deck.toml --resume --threads 1 --wall-time 1us").expect(3, &[]);
+    }
+    on_nodes(desk, [1, 3], "--resume").expect(0, &[]);
+    assert_same_bits(desk, "deck", "whole");
+
+    // Each piece of a split grid thins its own particles, so those differ.
+    on_nodes(desk, [2, 1], "-o split").expect(0, &[]);
+    let last = |run: &str, column: &str| {
+        let history = qsa_io::History::of_run(desk.join(run)).read().unwrap();
+        *history.column(column).unwrap().last().unwrap()
+    };
+    for column in ["injected_charge_pC", "injected_energy_MeV"] {
+        let ratio = last("split", column) / last("whole", column);
+        assert!((ratio - 1.0).abs() < 0.01, "{column}: {ratio}");
+    }
+}
+
+#[test]
 fn ranks_save_and_stop_on_the_signal_that_mpirun_forwards() {
     let desk = desk();
     let (desk, folder) = (desk.path(), desk.path().join("deck"));

@@ -84,6 +84,9 @@ pub fn summary(
         figure = figure.note(&verdict, !info.doubts.is_empty());
     }
     let spectra = snapshot.as_ref().and_then(|shot| spectra(shot, units));
+    let injected: Vec<String> = (snapshot.iter().flat_map(|shot| &shot.planes))
+        .filter_map(|(name, _)| Some(name.strip_prefix(SPECTRUM)?.to_owned()))
+        .collect();
     for (height, panel) in snapshot
         .map(|snapshot| wake_panels(snapshot, units))
         .unwrap_or_default()
@@ -91,7 +94,7 @@ pub fn summary(
         figure = figure.row(height, vec![panel]);
     }
     let mut panels = scales
-        .map(|scales| history_panels(history, scales, units))
+        .map(|scales| history_panels(history, &injected, scales, units))
         .unwrap_or_default();
     // Two rows of four at most.
     panels.truncate(8 - usize::from(spectra.is_some()));
@@ -115,7 +118,7 @@ fn spectra(snapshot: &Snapshot, units: Units) -> Option<Lines> {
         .collect();
     let empty = Lines::new(
         units.label("energy", Dimension::ParticleEnergy),
-        units.label("charge in each mc^{2}", Dimension::Charge),
+        units.label("charge in each mc²", Dimension::Charge),
     );
     let lines = spectra.iter().fold(empty, |lines, (name, rows)| {
         let [energies, charges] = [0, 1].map(|row| {
@@ -248,7 +251,13 @@ fn beam_layer(mut planes: Vec<(String, Array2<f32>)>, xs: &[f64]) -> Option<Laye
     Some(Layer::new(label.into(), Palette::GreenGlow, all.reversed_axes()).without_spikes())
 }
 
-fn history_panels(history: &Table, scales: Scales, units: Units) -> Vec<Lines> {
+/// Where beams are `injected`, the others are left out: a driver's scale would hide them.
+fn history_panels(
+    history: &Table,
+    injected: &[String],
+    scales: Scales,
+    units: Units,
+) -> Vec<Lines> {
     let Some(distances) = history.column("s") else {
         return Vec::new();
     };
@@ -263,6 +272,9 @@ fn history_panels(history: &Table, scales: Scales, units: Units) -> Vec<Lines> {
             // Lasers have centroids too.
             let is_laser = |owner: &str| history.column(&format!("{owner}_a0")).is_some();
             series.retain(|(owner, _)| tag.is_empty() || !is_laser(owner));
+            if series.iter().any(|(owner, _)| injected.contains(owner)) {
+                series.retain(|(owner, _)| injected.contains(owner));
+            }
             let several = series.len() > 1;
             for (owner, values) in series {
                 let span = Span::of(values.iter().copied());

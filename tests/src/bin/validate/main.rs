@@ -2,6 +2,7 @@
 
 mod depletion;
 mod donut;
+mod full_pic;
 mod lwfa;
 mod page;
 mod vacuum;
@@ -12,10 +13,10 @@ const INTRODUCTION: &str = "\
 # Validation
 
 `cargo xtask validate` writes this page and its figures. It repeats the three studies of Li, An,
-Tsung, Decyk and Mori from the built-in examples, and adds pump depletion. The paper compares with
-OSIRIS. Here the yardsticks are formulas, finer runs, and values that QPAD (commit 558e7ff) computed.
+Tsung, Decyk and Mori from the built-in examples, and adds pump depletion and injection. The yardsticks
+are formulas, finer runs, and values that QPAD (commit 558e7ff) and the full PIC code FBPIC computed.
 
-Lengths are in c/ωp and fields in mcωp/e. An error is the norm of the difference over the norm of
+Bare lengths are in c/ωp and fields in mcωp/e. An error is the norm of the difference over the norm of
 the yardstick. `cargo xtask test` holds nine decks against QPAD, and many more against theory.";
 
 fn main() -> Result {
@@ -28,6 +29,8 @@ fn main() -> Result {
         lwfa::steps,
         donut::study,
         depletion::study,
+        full_pic::wake,
+        full_pic::injectors,
     ] {
         study(&mut page)?;
     }
