@@ -59,14 +59,17 @@ const RIGID_WAKE: &str = r#"
 fn electrons_are_trapped_if_psi_falls_by_one_and_stay_where_it_has() {
     let first = native(RIGID_WAKE, &["simulation.length=0"]);
     let (axis, _) = along_xi(&first, 0, |slice| {
-        (slice.xi, slice.fields.unwrap().psi.round()[0])
+        let fields = slice.fields.unwrap();
+        (slice.xi, fields.psi.round()[0], fields.wake.round()[2].re)
     });
-    let extreme = |sign: f64| {
-        (0..axis.len())
-            .max_by(|&a, &b| (sign * axis[a].1).total_cmp(&(sign * axis[b].1)))
-            .unwrap()
-    };
-    let slope = &axis[extreme(1.0)..=extreme(-1.0)];
+    // The back half of the bubble, as far as it focuses.
+    let top = (0..axis.len())
+        .max_by(|&a, &b| axis[a].1.total_cmp(&axis[b].1))
+        .unwrap();
+    let slope: Vec<_> = axis[top..]
+        .iter()
+        .take_while(|point| point.2 > 0.0)
+        .collect();
     let place = |psi: f64| slope.iter().find(|point| point.1 < psi).unwrap().0;
     let threshold = 1.0 + slope[slope.len() - 1].1;
 
@@ -125,11 +128,11 @@ fn spreads(run: &Run) -> [f64; 2] {
     })
 }
 
-/// ⟨u⊥²⟩ of hydrogen's electrons in that same circle: Δ²a² at birth, or a² in circular light.
-fn expected_spread(circular: bool) -> f64 {
+/// ⟨u⊥²⟩ of hydrogen's electrons within so many `waists`: Δ²a² at birth, or a² in circular light.
+fn expected_spread(circular: bool, waists: f64) -> f64 {
     let ((frequency, unit), step) = (plasma_units(2e18), 2e-3);
     let (mut sum, mut freed_in_all) = (0.0, 0.0);
-    for r in (0..20).map(|k| 0.02 * (f64::from(k) + 0.5)) {
+    for r in (0..20).map(|k| waists / 20.0 * (f64::from(k) + 0.5)) {
         let mut neutral = 1.0;
         for xi in (-3000..3000).map(|k| (f64::from(k) + 0.5) * step) {
             let a = 0.015 * (-r * r - (xi / pulse::LENGTH).powi(2)).exp();
@@ -156,7 +159,7 @@ fn electrons_keep_a_momentum_along_the_polarization() {
         ("[0, 1]", [0.0, 1.0]),
         ("circular", [0.5, 0.5]),
     ] {
-        let whole = expected_spread(polarization == "circular");
+        let whole = expected_spread(polarization == "circular", 0.4);
         for other in [
             "solver.shortcuts=0",
             "solver.shortcuts=0.005",
@@ -166,7 +169,7 @@ fn electrons_keep_a_momentum_along_the_polarization() {
             let settings = [
                 "simulation.length=0",
                 "gas[0].density=1e-6",
-                "gas[0].particles=16",
+                "gas[0].particles=64",
                 &polarized,
                 other,
             ];
@@ -194,7 +197,7 @@ fn the_light_pays_for_binding_and_for_the_drift_of_its_electrons() {
         let spent = first.lasers[0].energy - last.lasers[0].energy;
         // The first step stands for half of its length.
         let freed = -last.balance.gases[0].freed * last.s / (last.s - 0.5 * steps[1].s);
-        let each = 13.5984 / 510_999.0 + 0.5 * expected_spread(circular);
+        let each = 13.5984 / 510_999.0 + 0.5 * expected_spread(circular, 1.0);
         assert_relative_eq!(spent, freed * each, max_relative = 0.05);
     }
 }
@@ -232,6 +235,17 @@ fn a_run_says_what_it_would_trap_and_does_not() {
             .iter()
             .any(|warning| matches!(warning, Warning::ShortWindow { .. })),
         "{found:?}"
+    );
+
+    // On an up-ramp the bucket is longer than the chosen window, but shrinks.
+    let profile = r#"[["0 um", 0], ["250 um", 1], ["300 um", 1]]"#;
+    let mixed = ["plasma", "gas"].map(|section| format!("{section}[0].profile={profile}"));
+    assert_eq!(
+        warnings(example(
+            "ionization-injection",
+            &[SHORT, &mixed[0], &mixed[1]]
+        )),
+        []
     );
 
     let ramp = r#"plasma[0].profile=[["0 um", 0], ["100 um", 2], ["200 um", 2], ["240 um", 1], ["900 um", 1]]"#;

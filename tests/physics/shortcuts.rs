@@ -59,7 +59,14 @@ fn strides_save_most_slices_and_keep_the_wake_within_their_error() {
 
 #[test]
 fn no_stride_steps_over_a_bunch_that_is_one_slice_long() {
-    // Wherever it lies among the strides.
+    // The wake that it leaves, wherever it lies among the strides.
+    let e_z = |slice: &Slice| {
+        if slice.xi > 5.1 {
+            e_z(slice)
+        } else {
+            Vec::new()
+        }
+    };
     for center in [5.001, 5.021, 5.041, 5.061] {
         let deck = format!(
             "{LASER}[[beam]]\ncharge = 1\ngamma = 1000\nsize = 0.5\nlength = 0.002\ncenter = {center}\nparticles = 2000"
@@ -67,7 +74,8 @@ fn no_stride_steps_over_a_bunch_that_is_one_slice_long() {
         let [exact, found] = [&[OFF][..], &[]].map(|settings| first_wake(&deck, settings, e_z).0);
         let without = first_wake(LASER, &[OFF], e_z).0;
         assert!(relative_error(&without, &exact) > 0.05);
-        assert!(relative_error(&found, &exact) < 5e-3);
+        let error = relative_error(&found, &exact);
+        assert!(error < 5e-3, "{error}");
     }
 }
 

@@ -109,6 +109,19 @@ impl Setup {
         squared.sqrt() * (self.xi.back() - self.xi.front())
     }
 
+    /// The density on the axis that sets the wake's length. A gas beside a plasma is a dopant, which is
+    /// ionized near the axis only.
+    pub(crate) fn wake_density(&self, s: f64) -> f64 {
+        match self.species.is_empty() {
+            true => self.plasma_frequency_squared(0.0, s),
+            false => self
+                .species
+                .iter()
+                .map(|species| species.density.at(0.0, 0.0, s))
+                .sum(),
+        }
+    }
+
     /// ωp², or −χ, of the plasma at rest on the x axis, counting one electron an atom of gas.
     pub(crate) fn plasma_frequency_squared(&self, x: f64, s: f64) -> f64 {
         self.populations()

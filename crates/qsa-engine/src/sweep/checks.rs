@@ -206,16 +206,7 @@ fn of_wake(
 /// is left some periods on, in which what is trapped could gain energy.
 fn down_ramp(setup: &Setup, s: f64, wavenumber: f64) -> Option<f64> {
     let period = (wavenumber > 0.0).then(|| TAU / wavenumber)?;
-    // A gas beside a plasma is a dopant, which is ionized near the axis only.
-    let density = |s| match setup.species.is_empty() {
-        true => setup.plasma_frequency_squared(0.0, s),
-        false => setup
-            .species
-            .iter()
-            .map(|species| species.density.at(0.0, 0.0, s))
-            .sum(),
-    };
-    let later = |periods: f64| density(s + periods * period) / density(s);
+    let later = |periods: f64| setup.wake_density(s + periods * period) / setup.wake_density(s);
     let slip = later(1.0).sqrt().recip() - 1.0;
     (slip > 0.01 && later(20.0) > 0.2 && later(1.0) > 0.0).then_some(slip)
 }

@@ -1,5 +1,7 @@
 //! The gases of a sweep, which the fields turn into plasma, and the wake into beams.
 
+use std::f64::consts::TAU;
+
 use azimodal::RealField;
 use pgc_envelope::EnvelopeSlice;
 use qsa_grid::RadialGrid;
@@ -25,6 +27,8 @@ pub(super) const HAND_OVER: f64 = 12.0;
 /// that is born below this is like the plasma's own.
 const TRAPPABLE_PSI: f64 = 0.05;
 const TRAPPING_FALL: f64 = 0.95;
+/// A wake that has reached this ψ may well go on to fall by 1.
+const STRONG_PSI: f64 = 0.3;
 /// A spread of momenta whose square is under this share of a shortcut's error moves no particle.
 const COLD_SHARE: f64 = 0.5;
 
@@ -65,10 +69,10 @@ struct Gas<'a> {
     /// Σ |Q| that it has freed, and that it has handed over, on this piece of the grid.
     fluxes: [f64; 2],
     /// The highest ψ at a birth, how far ψ on the axis has fallen from there at most, and whether
-    /// it is still falling.
+    /// it has since passed the end of a bucket.
     highest_psi: f64,
     fall: f64,
-    is_falling: bool,
+    has_closed: bool,
 }
 
 impl<'a> Gases<'a> {
@@ -126,7 +130,7 @@ impl<'a> Gases<'a> {
                 fluxes: [0.0; 2],
                 highest_psi: f64::NEG_INFINITY,
                 fall: 0.0,
-                is_falling: false,
+                has_closed: false,
             });
         }
         Ok(())
@@ -216,7 +220,8 @@ impl<'a> Gases<'a> {
             } else {
                 0.0
             };
-            (gas.is_falling, gas.fall) = (fall > gas.fall, gas.fall.max(fall));
+            gas.has_closed |= fall < gas.fall && ends[1] > 0.0;
+            gas.fall = gas.fall.max(fall);
 
             let Some(beam) = gas.beam else { continue };
             for (electron, back) in wake.plasma_mut().take_fast(gas.species + 1)? {
@@ -275,13 +280,25 @@ impl<'a> Gases<'a> {
         ))
     }
 
+    /// Whether the plasma is denser some periods away. The bucket then shrinks past what it would
+    /// trap here, or the plasma is about to end.
+    fn is_on_a_ramp(&self) -> bool {
+        let here = self.setup.wake_density(self.step.s);
+        let period = TAU / here.sqrt();
+        let is_denser =
+            |periods: &f64| self.setup.wake_density(self.step.s + periods * period) > 1.1 * here;
+        here <= 0.0 || [-20.0, -5.0, -1.0, 1.0, 5.0, 20.0].iter().any(is_denser)
+    }
+
     pub fn warnings(&self) -> impl Iterator<Item = Warning> {
         self.gases.iter().filter_map(|gas| {
             let name = || gas.described.electrons.name.clone();
             match gas.beam {
                 None => (gas.fall > TRAPPING_FALL).then(|| Warning::Injection { gas: name() }),
-                Some(_) => (gas.is_falling && gas.fall > 0.5 * TRAPPING_FALL)
-                    .then(|| Warning::ShortWindow { gas: name() }),
+                Some(_) => {
+                    (!gas.has_closed && gas.highest_psi > STRONG_PSI && !self.is_on_a_ramp())
+                        .then(|| Warning::ShortWindow { gas: name() })
+                }
             }
         })
     }

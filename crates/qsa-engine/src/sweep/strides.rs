@@ -24,6 +24,8 @@ const SAMPLES: usize = 48;
 pub(super) struct Strides {
     tolerance: f64,
     spacing: f64,
+    /// From the foremost laser to the hindmost.
+    train: f64,
     /// What the error in the wake's phase allows in this step.
     longest: usize,
     last: usize,
@@ -43,19 +45,22 @@ struct Profile {
 
 impl Strides {
     pub fn new(setup: &Setup, grid: &RadialGrid) -> Result<Self, Fault> {
-        let mut peaks = Vec::new();
+        let (mut peaks, mut front, mut back) = (Vec::new(), f64::INFINITY, f64::NEG_INFINITY);
         for laser in &setup.lasers {
             let mut meter = Meter::new(laser.pulse.carrier(), grid, setup.xi, setup.max_mode);
-            let mut peak: f64 = 0.0;
+            let (mut peak, mut place) = (0.0, setup.xi.front());
             for slice in (0..setup.xi.slices()).step_by(setup.xi.slices().div_ceil(SAMPLES)) {
                 meter.push(&laser.pulse.sample(
                     grid,
                     setup.max_mode,
                     setup.xi.position(slice),
                 )?)?;
-                peak = peak.max(meter.last_power());
+                if meter.last_power() > peak {
+                    (peak, place) = (meter.last_power(), setup.xi.position(slice));
+                }
             }
             peaks.push(peak);
+            (front, back) = (front.min(place), back.max(place));
         }
         let of_beams = setup
             .beams
@@ -70,6 +75,7 @@ impl Strides {
         Ok(Self {
             tolerance: setup.wake.shortcut_error(),
             spacing: setup.xi.spacing(),
+            train: (back - front).max(0.0),
             longest: 1,
             last: 1,
             drivers: peaks.into_iter().map(profile).collect(),
@@ -77,9 +83,11 @@ impl Strides {
     }
 
     pub fn begin(&mut self, setup: &Setup, s: f64) {
-        // A leapfrog's frequency is off by (ωL)²/24, and that adds up along the window.
+        // A leapfrog's frequency is off by (ωL)²/24, and that adds up along the window. A laser that
+        // rides another's wake is shifted by its phase there, and allows a quarter of the error.
         let (phase, window) = (setup.window_phase(s), setup.xi.back() - setup.xi.front());
-        let length = (48.0 * self.tolerance / phase).sqrt() * window / phase;
+        let felt = phase * (4.0 * self.train / window).max(1.0);
+        let length = (48.0 * self.tolerance / felt).sqrt() * window / phase;
         (self.longest, self.last) = (((length / self.spacing) as usize).clamp(1, LONGEST), 1);
         self.drivers
             .iter_mut()
