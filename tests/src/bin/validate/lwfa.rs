@@ -25,6 +25,7 @@ impl Wakes {
             "lwfa",
             &[settings, &[&format!("simulation.step={step}")]].concat(),
         );
+        // A shortened run has only the first.
         let (frames, _) = frames(&run, &DISTANCES.map(|s| (s / step).round() as usize));
         let xi = frames[0].iter().map(|sample| sample.xi).collect();
         Self {
@@ -46,7 +47,8 @@ fn figure(title: &str, curves: &[(String, Wakes)], (name, yardstick): (&str, &Wa
         .enumerate()
         .fold(Figure::new(title).columns(2), |figure, (index, s)| {
             let panel = Lines::new("ξ (c/ω_{p})", format!("E_{{z}} at s = {s} (mcω_{{p}}/e)"));
-            let panel = curves.iter().fold(panel, |panel, (name, wakes)| {
+            let reached = curves.iter().filter(|(_, wakes)| index < wakes.e_z.len());
+ let panel = reached.fold(panel, |panel, (name, wakes)| {
                 panel.curve(name, wakes.xi.clone(), wakes.e_z[index].clone())
             });
             figure.panel(panel.dashed(name, yardstick.xi.clone(), yardstick.e_z[index].clone()))
@@ -57,14 +59,14 @@ pub fn iterations(page: &mut Page) -> Result {
     let converged = Wakes::of(10.0, &PAPER);
     let (mut rows, mut curves) = (Vec::new(), Vec::new());
     for count in 1..=3 {
-        let wakes = Wakes::of(
-            10.0,
-            &[&PAPER[..], &[&format!("laser.iterations={count}")]].concat(),
-        );
+        let length = DISTANCES[usize::from(count > 1)];
+        let own = [format!("laser.iterations={count}"), format!("simulation.length={length}")];
+        let wakes = Wakes::of(10.0, &[&PAPER[..], &[&own[0], &own[1]]].concat());
         rows.push(
             [count.to_string()]
                 .into_iter()
                 .chain(wakes.errors(&converged))
+                .chain((count == 1).then(|| "stopped".into()))
                 .collect(),
         );
         curves.push((format!("iterations = {count}"), wakes));
@@ -76,8 +78,8 @@ pub fn iterations(page: &mut Page) -> Result {
          ### Iterations\n\n\
          The paper's scheme at Δs = 10, against the same scheme converged. By the paper's convergence\n\
          condition an iteration multiplies the error by at most {:.3} where χ = −1. A single iteration is\n\
-         explicit in χ, and amplifies the laser by 1 % a step here. Behind the pulse it grows light from\n\
-         nothing, in QPAD as well, and that light drives the large field at s = 500.",
+         explicit in χ, and amplifies the laser by 1 % a step here, in QPAD as well. Such a run is\n\
+         [stopped](trust.md) once its photons have grown by 10 %.",
         iteration_ratio(34.0, 0.015, 10.0, -1.0)
     ));
     page.table(
