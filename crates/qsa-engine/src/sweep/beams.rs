@@ -33,6 +33,8 @@ pub(super) struct Beams {
     has_lasers: bool,
     /// Whether the part of their density that is odd in y, which is noise, is dropped.
     is_mirrored: bool,
+    /// Whether this is the first sweep, whose bins may be as they were loaded or saved.
+    is_first: bool,
     fields: BinFields,
     /// The last slice that is in `fields`, and whether the bins of this stride need them.
     kept: Option<usize>,
@@ -67,6 +69,7 @@ impl Beams {
     pub fn new(setup: &Setup, grid: &RadialGrid, is_mirrored: bool) -> Self {
         Self {
             is_mirrored,
+            is_first: true,
             grid: grid.clone(),
             beams: Vec::new(),
             total: RealField::zeros(setup.max_mode, grid.nodes()),
@@ -117,6 +120,7 @@ impl Beams {
             has_open_wall: named.beam.has_open_wall(),
             summary: BeamSummary::default(),
         });
+        self.is_first = self.beams.is_empty();
         (self.beams, self.kept, self.needs_fields) = (beams.collect(), None, false);
     }
 
@@ -128,7 +132,7 @@ impl Beams {
     ) -> Result<Vec<Option<RealField>>, Fault> {
         let deposit = |(beam, bin): (&mut Beam, &mut Bin)| {
             // As it is loaded, or saved by the first release, a bin has both of each pair.
-            if beam.is_folded && anywhere(&self.grid, bin.has_images()) {
+            if self.is_first && beam.is_folded && anywhere(&self.grid, bin.has_images()) {
                 bin.fold_pairs();
             }
             beam.deposit.deposit(bin)?;

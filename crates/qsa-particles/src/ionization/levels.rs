@@ -1,6 +1,6 @@
 //! How the populations of an atom's charge states change over one slice.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 use std::sync::LazyLock;
 
 use qsa_grid::si::{ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED, VACUUM_PERMITTIVITY};
@@ -153,9 +153,13 @@ fn add_cycles(
     }: Local,
 ) {
     let across = (steady[0] * steady[0] + steady[1] * steady[1]).sqrt();
-    // The steady field's direction enters as (across/peak)² times a few hundred.
-    if !whole_ring || ellipticity == 1.0 || across < 1e-3 * peak {
+    if !whole_ring || ellipticity == 1.0 {
         return add_cycle(squares, peak, ellipticity, steady);
+    }
+    // One angle of 45° errs by (across/peak)⁴ times a few hundred.
+    if across < 0.03 * peak {
+        let part = FRAC_1_SQRT_2 * across;
+        return add_cycle(squares, peak, ellipticity, [part, part, steady[2]]);
     }
     for (sin, cos) in *QUADRANT {
         add_cycle(

@@ -48,7 +48,7 @@ fn figure(title: &str, curves: &[(String, Wakes)], (name, yardstick): (&str, &Wa
         .fold(Figure::new(title).columns(2), |figure, (index, s)| {
             let panel = Lines::new("ξ (c/ω_{p})", format!("E_{{z}} at s = {s} (mcω_{{p}}/e)"));
             let reached = curves.iter().filter(|(_, wakes)| index < wakes.e_z.len());
- let panel = reached.fold(panel, |panel, (name, wakes)| {
+            let panel = reached.fold(panel, |panel, (name, wakes)| {
                 panel.curve(name, wakes.xi.clone(), wakes.e_z[index].clone())
             });
             figure.panel(panel.dashed(name, yardstick.xi.clone(), yardstick.e_z[index].clone()))
@@ -60,7 +60,10 @@ pub fn iterations(page: &mut Page) -> Result {
     let (mut rows, mut curves) = (Vec::new(), Vec::new());
     for count in 1..=3 {
         let length = DISTANCES[usize::from(count > 1)];
-        let own = [format!("laser.iterations={count}"), format!("simulation.length={length}")];
+        let own = [
+            format!("laser.iterations={count}"),
+            format!("simulation.length={length}"),
+        ];
         let wakes = Wakes::of(10.0, &[&PAPER[..], &[&own[0], &own[1]]].concat());
         rows.push(
             [count.to_string()]
