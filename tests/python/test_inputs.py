@@ -228,3 +228,13 @@ def test_a_bad_pulse_is_refused(changes, words):
     with pytest.raises(qpad.DeckError, match=words) as caught:
         qpad.run(EMPTY_BOX | {"laser": [{"pulse": pulse}]})
     assert caught.value.key == "laser[0].pulse"
+
+
+def test_an_injected_bunch_starts_empty_and_feeds_the_next_stage():
+    first = qpad.run(qpad.example("ionization-injection"), at=[0])
+    bunch = first.beams["injected"]
+    assert len(first.states[0].beams["injected"]) == 0
+    assert 1e12 * bunch.charge == approx(first.history["injected_charge_pC"][-1])
+    second = qpad.run({"simulation": EMPTY_BOX["simulation"], "beam": {"bunch": bunch}})
+    for name in ("injected_charge_pC", "injected_energy_MeV", "injected_emittance_x_um"):
+        assert second.history[name][0] == approx(first.history[name][-1], rel=1e-6)
