@@ -59,9 +59,9 @@ fn strides_save_most_slices_and_keep_the_wake_within_their_error() {
 
 #[test]
 fn no_stride_steps_over_a_bunch_that_is_one_slice_long() {
-    // The wake that it leaves, wherever it lies among the strides.
+    // Wherever it lies among the strides. E_z jumps on its own slices, which are left out.
     let e_z = |slice: &Slice| {
-        if slice.xi > 5.1 {
+        if !(4.99..5.09).contains(&slice.xi) {
             e_z(slice)
         } else {
             Vec::new()
