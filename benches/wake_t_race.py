@@ -24,7 +24,9 @@ def wavenumber(density: float) -> float:
     return float(np.sqrt(density * si.e**2 / si.m_e / si.epsilon_0) / si.c)
 
 
-def bunch(pc: float, mev: float, emittance: float, beta: float, length: float, behind: float, count: int) -> Any:
+def bunch(
+    pc: float, mev: float, emittance: float, beta: float, length: float, behind: float, count: int
+) -> Any:
     gamma, femtoseconds = mev / ELECTRON_MEV, length / si.c * 1e15
     return get_gaussian_bunch_from_twiss(
         emittance, emittance, 0, 0, beta, beta, gamma, 0.1, femtoseconds, -behind, pc, count
