@@ -188,10 +188,7 @@ impl Run {
 
     pub(crate) fn beam_particles(&self, index: usize) -> f64 {
         let named = &self.beams[index];
-        let feeders = self
-            .gases
-            .iter()
-            .filter(|gas| gas.injects.as_ref() == Some(&named.name));
+        let feeders = self.gases.iter().filter(|gas| gas.feeds(named));
         let injected = feeders
             .map(|gas| INJECTED_A_QUANTUM * gas.gas.quanta() as f64)
             .fold(0.0, f64::max);

@@ -88,9 +88,7 @@ impl Setup {
 
     /// The gases that inject into a beam.
     pub(crate) fn feeders(&self, named: &NamedBeam) -> impl Iterator<Item = &GasSpecies> {
-        self.gases
-            .iter()
-            .filter(|gas| gas.injects.as_ref() == Some(&named.name))
+        self.gases.iter().filter(|gas| gas.feeds(named))
     }
 
     pub(crate) fn has_frozen_beam(&self) -> bool {

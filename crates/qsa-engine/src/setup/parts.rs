@@ -183,6 +183,11 @@ impl GasSpecies {
         }
     }
 
+    /// Whether its trapped electrons join this beam.
+    pub fn feeds(&self, beam: &NamedBeam) -> bool {
+        self.injects.as_ref() == Some(&beam.name)
+    }
+
     /// The beam that it injects, as it starts: empty, and with an open wall.
     pub fn empty_beam(&self) -> Option<NamedBeam> {
         /// Twice the usual, since its particles cross the sheath while they are slow.

@@ -113,12 +113,10 @@ impl<'a> Gases<'a> {
                     setup.max_mode,
                     setup.xi.spacing(),
                 )
+                .map(|atoms| atoms.with_round_density(described.electrons.density.is_round()))
             };
             let atoms = (!is_absent).then(atoms).transpose()?;
-            let beam = setup
-                .beams
-                .iter()
-                .position(|named| described.injects.as_ref() == Some(&named.name));
+            let beam = setup.beams.iter().position(|named| described.feeds(named));
             self.gases.push(Gas {
                 described,
                 atoms: atoms.map(|atoms| match beam {
@@ -173,9 +171,8 @@ impl<'a> Gases<'a> {
                 .illumination
                 .expose(atoms, &wake.forces(laser), density)?
             {
-                let ([node], _) = self
-                    .grid
-                    .locate_clamped([birth.position[0].hypot(birth.position[1])]);
+                let [x, y] = birth.position;
+                let ([node], _) = self.grid.locate_clamped([(x * x + y * y).sqrt()]);
                 let psi = wake.fields().psi.round()[node];
                 let moves = birth.residual.mean_square() > COLD_SHARE * tolerance
                     || (gas.beam.is_some() && psi > TRAPPABLE_PSI);
@@ -207,7 +204,8 @@ impl<'a> Gases<'a> {
     /// Gives the electrons that have become fast to their beams. The plasma's slice has been solved.
     pub fn hand_over(&mut self, wake: &mut Wake, beams: &mut Beams) -> Result<(), Fault> {
         let ([behind, ahead], xi) = (self.reach, self.setup.xi.position(wake.slice()));
-        for gas in &mut self.gases {
+        // The members of a team agree on where a gas is, so all or none of them wait below.
+        for gas in self.gases.iter_mut().filter(|gas| gas.atoms.is_some()) {
             let on_axis = if self.grid.has_axis() {
                 -wake.fields().psi.round()[0]
             } else {

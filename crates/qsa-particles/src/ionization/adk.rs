@@ -1,20 +1,10 @@
 //! The tunnelling rate of one level.
 
-use std::f64::consts::PI;
-use std::sync::LazyLock;
+use azimodal::lanes::{Arch, Isa, Kernel, Lanes, dispatch};
 
-use azimodal::lanes::{Arch, Isa, Kernel, LANES, Lanes, dispatch};
-
+use super::cycle::Cycle;
 use super::element::Element;
 use super::error::GasError;
-
-/// Points in half a laser cycle. The midpoint rule converges exponentially on a periodic function.
-pub(super) const PHASES: usize = 16;
-/// Their cosines and sines.
-static DIRECTIONS: LazyLock<[[f64; PHASES]; 2]> = LazyLock::new(|| {
-    [f64::cos, f64::sin]
-        .map(|part| std::array::from_fn(|k| part(PI * (k as f64 + 0.5) / PHASES as f64)))
-});
 
 /// How a laser's electric field moves during a cycle.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,21 +64,16 @@ impl Adk {
 
     /// W in a constant field of size `field`.
     pub fn rate(&self, field: f64) -> f64 {
-        if field.abs() <= self.threshold {
-            return 0.0;
-        }
-        self.mean(&[field * field; LANES])
+        self.ellipse_average(0.0, 0.0, [field, 0.0, 0.0])
     }
 
-    /// The mean of W over fields of these `squares`, which come in eights.
-    pub(super) fn mean(&self, squares: &[f64]) -> f64 {
-        dispatch(
-            Arch::new(),
-            Mean {
-                level: self,
-                squares,
-            },
-        )
+    /// W in eight fields of these squares.
+    #[inline(always)]
+    pub(super) fn rates<S: Isa>(&self, square: Lanes<S>) -> Lanes<S> {
+        let held = square.min((self.barrier / self.power).powi(2)).max(1e-100);
+        let tunnelling = held.rsqrt().mul_add(-self.barrier, self.scale);
+        let exponent = held.ln().mul_add(-0.5 * self.power, tunnelling);
+        (square.gt(self.threshold.powi(2)) & exponent.gt(-700.0)).select(exponent.exp(), 0.0)
     }
 
     /// W averaged over the cycle of a laser whose field peaks at `peak`, on top of the constant
@@ -104,9 +89,13 @@ impl Adk {
     /// W averaged over the cycle of a laser whose field is `peak` (cos θ, `ellipticity` sin θ, 0),
     /// on top of the constant field `steady`.
     pub fn ellipse_average(&self, peak: f64, ellipticity: f64, steady: [f64; 3]) -> f64 {
-        let mut squares = Vec::with_capacity(2);
-        add_cycle(&mut squares, peak, ellipticity, steady);
-        self.mean(squares.as_flattened())
+        let average = Average {
+            level: self,
+            peak,
+            ellipticity,
+            steady,
+        };
+        dispatch(Arch::new(), average)
     }
 
     /// The same rate, but 0 wherever it is below `least`, which saves the exponential.
@@ -127,64 +116,30 @@ impl Adk {
     }
 }
 
-struct Mean<'a> {
+struct Average<'a> {
     level: &'a Adk,
-    squares: &'a [f64],
+    peak: f64,
+    ellipticity: f64,
+    steady: [f64; 3],
 }
 
-impl Kernel for Mean<'_> {
+impl Kernel for Average<'_> {
     type Output = f64;
 
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) -> f64 {
-        let Adk {
-            scale,
-            power,
-            barrier,
-            threshold,
-            ..
-        } = *self.level;
-        let mut sum = Lanes::splat(isa, 0.0);
-        for squares in self.squares.as_chunks::<LANES>().0 {
-            let square = Lanes::load(isa, squares);
-            let held = square.min((barrier / power).powi(2)).max(1e-100);
-            let exponent = held
-                .ln()
-                .mul_add(-0.5 * power, held.rsqrt().mul_add(-barrier, scale));
-            sum = sum
-                + (square.gt(threshold * threshold) & exponent.gt(-700.0))
-                    .select(exponent.exp(), 0.0);
-        }
-        sum.sum() / self.squares.len() as f64
-    }
-}
-
-/// Adds the E² that an atom meets in a cycle, as [`Adk::ellipse_average`] describes it. Each entry
-/// is half a cycle.
-pub(super) fn add_cycle(
-    squares: &mut Vec<[f64; PHASES]>,
-    peak: f64,
-    ellipticity: f64,
-    [x, y, z]: [f64; 3],
-) {
-    // A circle may be turned so that the steady field is along x, and its halves are then alike.
-    let (x, y) = if ellipticity.abs() == 1.0 {
-        ((x * x + y * y).sqrt(), 0.0)
-    } else {
-        (x, y)
-    };
-    let sides: &[f64] = if ellipticity * y == 0.0 {
-        &[1.0]
-    } else {
-        &[1.0, -1.0]
-    };
-    let [cosines, sines] = &*DIRECTIONS;
-    for side in sides {
-        let square = |k: usize| {
-            (x + peak * cosines[k]).powi(2)
-                + (y + side * peak * ellipticity * sines[k]).powi(2)
-                + z * z
+        let [x, y, z] = self.steady;
+        let cycle = Cycle {
+            steady: [
+                Lanes::splat(isa, x),
+                Lanes::splat(isa, y),
+                Lanes::splat(isa, z),
+            ],
+            peak: Lanes::splat(isa, self.peak),
+            ellipticity: Lanes::splat(isa, self.ellipticity),
         };
-        squares.push(std::array::from_fn(square));
+        cycle
+            .mean_rate(self.level, Lanes::mask(isa, 1), false)
+            .to_array()[0]
     }
 }

@@ -8,7 +8,7 @@ use qsa_grid::RadialGrid;
 use super::error::{GasError, positive};
 use super::exposure::{Exposure, Illumination, Light};
 use super::gas::Gas;
-use super::levels::{Freed, Levels, Local};
+use super::levels::{Exposed, Freed, Levels};
 use super::quanta::Quanta;
 use super::toll::Toll;
 use crate::plasma::{Lattice, Ring};
@@ -16,8 +16,6 @@ use crate::{Forces, Residual};
 
 /// Around a ring, this many atoms for each harmonic follow the field to better than 1 %.
 const ATOMS_A_HARMONIC: usize = 16;
-/// An exposure that frees fewer electrons an atom costs the light nothing worth counting.
-const UNTOLLED: f64 = 1e-7;
 /// Multiples of the golden ratio spread most evenly over (0, 1).
 const GOLDEN: f64 = 0.618_033_988_749_895;
 
@@ -77,7 +75,9 @@ pub struct Atoms {
     /// The least threshold in each cell from `first_node` on, and the cells that the last field reached.
     thresholds: Vec<f64>,
     first_node: usize,
-    exposed: Vec<usize>,
+    cells: Vec<usize>,
+    /// The atoms that it reached.
+    exposed: Vec<Exposed>,
     /// e^{iφ} of each atom of a ring, and of each site.
     directions: Vec<Complex64>,
     sites: Vec<Complex64>,
@@ -91,11 +91,20 @@ pub struct Atoms {
     toll: Toll,
     /// The share in each level, atom after atom.
     populations: Vec<f64>,
-    /// The electrons freed for each physical atom.
-    freed: Vec<f64>,
+    losses: Vec<Loss>,
     births: Vec<Birth>,
-    /// The site where electrons were last born in this exposure, and its density.
-    last_density: Option<(usize, f64)>,
+    /// Whether the density is the same all around a ring.
+    is_round: bool,
+}
+
+/// What one macro-atom has lost.
+#[derive(Debug, Clone, Copy, Default)]
+struct Loss {
+    /// The electrons freed for each physical atom.
+    degree: f64,
+    /// The quanta that have gone, and a degree below which no more go.
+    quanta: usize,
+    due: f64,
 }
 
 /// One ring of atoms.
@@ -108,6 +117,21 @@ struct Circle {
     threshold: f64,
     /// Its mean density, once that has been needed.
     density: Option<f64>,
+}
+
+impl Circle {
+    fn density_at(&self, site: Complex64, density: impl Fn(f64, f64) -> f64) -> f64 {
+        density(self.ring.radius * site.re, self.ring.radius * site.im)
+    }
+
+    /// The mean over `sites`, which are the same at every call.
+    fn mean_density(&mut self, sites: &[Complex64], density: impl Fn(f64, f64) -> f64) -> f64 {
+        let mean = self.density.unwrap_or_else(|| {
+            let around = sites.iter().map(|&site| self.density_at(site, &density));
+            around.sum::<f64>() / sites.len() as f64
+        });
+        *self.density.insert(mean)
+    }
 }
 
 impl Atoms {
@@ -159,11 +183,12 @@ impl Atoms {
             grid: grid.clone(),
             toll: Toll::new(grid),
             populations: fresh.repeat(rings.len() * around),
-            freed: vec![0.0; rings.len() * around],
+            losses: vec![Loss::default(); rings.len() * around],
             births: Vec::new(),
-            last_density: None,
+            is_round: false,
             thresholds: vec![levels.threshold(&fresh); rings.len() / lattice.rings_a_cell()],
             first_node: grid.owned().start,
+            cells: Vec::new(),
             exposed: Vec::new(),
             levels,
             rings,
@@ -177,6 +202,12 @@ impl Atoms {
         self.quanta.start_small = true;
         self.stagger = (std::f64::consts::SQRT_2 * round as f64).fract();
         self
+    }
+
+    /// For a density that does not depend on the angle, which is then asked once a ring.
+    #[must_use]
+    pub fn with_round_density(self, is_round: bool) -> Self {
+        Self { is_round, ..self }
     }
 
     /// Gives k₀ of each colour that [`ionize_polarized`](Self::ionize_polarized) is about to get.
@@ -199,7 +230,8 @@ impl Atoms {
     /// Exposes the atoms to one slice's fields for Δξ, and returns the electrons that this frees.
     ///
     /// The rate is that of the whole electric field, averaged over the cycle of `light`.
-    /// `density(x, y)` is the number density of atoms in n₀; it is asked only where atoms are ionized.
+    /// `density(x, y)` is the number density of atoms in n₀; it is asked only where atoms are ionized,
+    /// and must be the same at every call.
     pub fn ionize(
         &mut self,
         forces: &Forces,
@@ -232,61 +264,85 @@ impl Atoms {
     ) -> Result<&[Birth], GasError> {
         self.exposure.set(forces, light)?;
         self.births.clear();
-        self.last_density = None;
         self.toll.clear();
-        let (around, levels) = (self.directions.len(), self.levels.count());
         let mut exposed = std::mem::take(&mut self.exposed);
-        exposed.clear();
-        // Most cells are stripped already, or out of the field's reach.
-        let cells = self
-            .exposure
-            .ceiling
-            .windows(2)
-            .skip(self.first_node)
-            .zip(&self.thresholds);
-        exposed.extend(
-            cells
-                .enumerate()
-                .filter(|(_, (ends, least))| ends[0] > **least || ends[1] > **least)
-                .map(|(cell, _)| cell),
+        self.find_exposed(light, &mut exposed);
+        self.levels.advance(
+            &mut exposed,
+            &mut self.populations,
+            self.exposure.is_round(),
         );
-        let rings_a_cell = self.rings.len() / self.thresholds.len();
-        for index in exposed
-            .iter()
-            .flat_map(|cell| cell * rings_a_cell..(cell + 1) * rings_a_cell)
-        {
-            let Circle {
-                node,
-                fraction,
-                threshold,
-                ..
-            } = self.rings[index];
-            if self.exposure.ceiling[node].max(self.exposure.ceiling[node + 1]) <= threshold {
-                continue;
+        self.raise_thresholds();
+        let (around, samples) = (self.directions.len(), self.density_samples());
+        for one in exposed.iter().filter(|one| one.freed.electrons > 0.0) {
+            self.toll.take(&self.grid, forces, one, || {
+                let circle = &mut self.rings[one.atom / around];
+                circle.mean_density(&self.sites[..samples], &density) * circle.ring.area
+                    / around as f64
+            });
+            let loss = &mut self.losses[one.atom];
+            loss.degree += one.freed.electrons;
+            if loss.degree >= loss.due {
+                self.release(one, forces, &density)?;
             }
-            self.exposure.choose_ring(node, fraction);
-            let mut weakest = f64::INFINITY;
-            for place in 0..around {
-                let atom = index * around + place;
-                let local = self.exposure.at(self.directions[place], light, forces);
-                let populations = &mut self.populations[atom * levels..][..levels];
-                let freed = self.levels.advance(populations, local);
-                weakest = weakest.min(self.levels.threshold(populations));
-                if freed.electrons > 0.0 {
-                    self.take_toll(index, &local, freed, &density);
-                    self.release(index, place, &local, freed, &density)?;
-                }
-            }
-            self.rings[index].threshold = weakest;
-        }
-        for &cell in &exposed {
-            let rings = self.rings[cell * rings_a_cell..][..rings_a_cell].iter();
-            self.thresholds[cell] = rings
-                .map(|circle| circle.threshold)
-                .fold(f64::INFINITY, f64::min);
         }
         self.exposed = exposed;
         Ok(&self.births)
+    }
+
+    /// Lists the atoms that the field may change. Most cells are stripped already, or out of its reach.
+    fn find_exposed(&mut self, light: Illumination, exposed: &mut Vec<Exposed>) {
+        exposed.clear();
+        self.cells.clear();
+        let ceilings = self.exposure.ceiling[self.first_node..].windows(2);
+        for (cell, (ends, &least)) in ceilings.zip(&self.thresholds).enumerate() {
+            if ends[0] > least || ends[1] > least {
+                self.cells.push(cell);
+            }
+        }
+        let (rings_a_cell, around) = (self.rings_a_cell(), self.directions.len());
+        for &cell in &self.cells {
+            for index in cell * rings_a_cell..(cell + 1) * rings_a_cell {
+                let (circle, ceiling) = (&self.rings[index], &self.exposure.ceiling);
+                if ceiling[circle.node].max(ceiling[circle.node + 1]) <= circle.threshold {
+                    continue;
+                }
+                self.exposure.choose_ring(circle.node, circle.fraction);
+                for (place, &direction) in self.directions.iter().enumerate() {
+                    exposed.push(Exposed {
+                        atom: index * around + place,
+                        local: self.exposure.at(direction, light),
+                        freed: Freed::default(),
+                    });
+                }
+            }
+        }
+    }
+
+    /// Follows the levels that the last exposure has emptied.
+    fn raise_thresholds(&mut self) {
+        let (rings_a_cell, around) = (self.rings_a_cell(), self.directions.len());
+        let levels = self.levels.count();
+        for &cell in &self.cells {
+            self.thresholds[cell] = f64::INFINITY;
+            for index in cell * rings_a_cell..(cell + 1) * rings_a_cell {
+                let shares = |atom: usize| &self.populations[atom * levels..][..levels];
+                let weakest = (index * around..(index + 1) * around)
+                    .map(|atom| self.levels.threshold(shares(atom)))
+                    .fold(f64::INFINITY, f64::min);
+                self.rings[index].threshold = weakest;
+                self.thresholds[cell] = self.thresholds[cell].min(weakest);
+            }
+        }
+    }
+
+    fn rings_a_cell(&self) -> usize {
+        self.rings.len() / self.thresholds.len()
+    }
+
+    /// How many sites give a ring's mean density.
+    fn density_samples(&self) -> usize {
+        if self.is_round { 1 } else { self.sites.len() }
     }
 
     /// Each ring's radius, and the electrons that an atom there has lost on average, free of the
@@ -294,115 +350,61 @@ impl Atoms {
     pub fn degree(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
         let around = self.directions.len();
         let means = self
-            .freed
+            .losses
             .chunks(around)
-            .map(move |ring| ring.iter().sum::<f64>() / around as f64);
+            .map(move |ring| ring.iter().map(|loss| loss.degree).sum::<f64>() / around as f64);
         self.rings
             .iter()
             .map(|circle| circle.ring.radius)
             .zip(means)
     }
 
-    fn take_toll(
-        &mut self,
-        index: usize,
-        local: &Local,
-        freed: Freed,
-        density: &impl Fn(f64, f64) -> f64,
-    ) {
-        if local.peak == 0.0 || freed.electrons < UNTOLLED {
-            return;
-        }
-        let Circle {
-            ring,
-            density: known,
-            ..
-        } = &mut self.rings[index];
-        let around = || {
-            self.sites
-                .iter()
-                .map(|site| density(ring.radius * site.re, ring.radius * site.im))
-        };
-        let mean = *known.get_or_insert_with(|| around().sum::<f64>() / self.sites.len() as f64);
-        let atoms = mean * ring.area / self.directions.len() as f64;
-        // A steady field that helps to free an electron pays its share of the binding.
-        let (light, steady) = (
-            local.peak * local.peak,
-            local.steady.iter().map(|e| e * e).sum::<f64>(),
-        );
-        let kinetic =
-            freed.electrons * (0.25 * local.intensity + 0.5 * residual(local, freed).mean_square());
-        if atoms > 0.0 {
-            self.toll.add(
-                &self.grid,
-                self.exposure.place,
-                atoms * freed.binding * light / (light + steady),
-                atoms * kinetic,
-            );
-        }
-    }
-
-    /// Counts what an atom has `freed`, and lets go the quanta whose thresholds that passes.
+    /// Lets go the quanta whose thresholds an atom has passed.
     fn release(
         &mut self,
-        index: usize,
-        place: usize,
-        local: &Local,
-        freed: Freed,
+        Exposed { atom, local, freed }: &Exposed,
+        forces: &Forces,
         density: &impl Fn(f64, f64) -> f64,
     ) -> Result<(), GasError> {
-        let (ring, whole_ring) = (self.rings[index].ring, local.whole_ring);
-        let degree = &mut self.freed[index * self.directions.len() + place];
+        let (around, samples) = (self.directions.len(), self.density_samples());
+        let (circle, loss) = (&mut self.rings[atom / around], &mut self.losses[*atom]);
+        let (ring, whole_ring) = (circle.ring, self.exposure.is_round());
         let stagger = (self.stagger + GOLDEN * ring.index as f64).fract();
-        let [mut next, end] =
-            [*degree, *degree + freed.electrons].map(|degree| self.quanta.gone(degree, stagger));
-        *degree += freed.electrons;
+        let (mut next, end) = (
+            loss.quanta,
+            self.quanta.gone(loss.quanta, loss.degree, stagger),
+        );
+        (loss.quanta, loss.due) = (end, self.quanta.due(end, stagger));
         while next < end {
             let turn = next / self.quanta_a_site;
             let count = ((turn + 1) * self.quanta_a_site).min(end) - next;
             let share = self.quanta.sum(next + count) - self.quanta.sum(next);
             next += count;
             // Each ring starts at another site, so that partial ionization does not lean one way.
-            let site = place * self.sites_an_atom + (turn + ring.index) % self.sites_an_atom;
-            let sites = if whole_ring {
-                &self.sites[..]
+            let site =
+                atom % around * self.sites_an_atom + (turn + ring.index) % self.sites_an_atom;
+            let here = if whole_ring || self.is_round {
+                circle.mean_density(&self.sites[..samples], density)
             } else {
-                &self.sites[site..=site]
+                circle.density_at(self.sites[site], density)
             };
-            let number = if whole_ring {
-                ring.index
-            } else {
-                ring.index * self.sites.len() + site
-            };
-            let sum = match self.last_density {
-                Some((last, sum)) if last == number => sum,
-                _ => sites
-                    .iter()
-                    .map(|site| density(ring.radius * site.re, ring.radius * site.im))
-                    .sum(),
-            };
-            self.last_density = Some((number, sum));
-            let electrons =
-                sum * ring.area * share * self.sites_an_atom as f64 / self.sites.len() as f64;
-            let position = [ring.radius * sites[0].re, ring.radius * sites[0].im];
-            if sum != 0.0 {
-                positive("density", sum / sites.len() as f64)?;
-                self.births.push(Birth {
-                    position,
-                    electrons,
-                    site: number,
-                    quanta: count,
-                    residual: residual(local, freed),
-                    intensity: local.intensity,
-                    e_z: local.steady[2],
-                });
+            if here == 0.0 {
+                continue;
             }
+            let (position, intensity) = (ring.radius * self.sites[site], local.intensity(forces));
+            self.births.push(Birth {
+                position: [position.re, position.im],
+                electrons: positive("density", here)? * ring.area * share / around as f64,
+                site: match whole_ring {
+                    true => ring.index,
+                    false => ring.index * self.sites.len() + site,
+                },
+                quanta: count,
+                residual: local.residual(intensity, *freed),
+                intensity,
+                e_z: local.steady[2],
+            });
         }
         Ok(())
     }
-}
-
-fn residual(local: &Local, freed: Freed) -> Residual {
-    let delta = (freed.delta_squared / freed.electrons).sqrt();
-    Residual::new(local.amplitude, delta, local.ellipticity, local.angle)
 }

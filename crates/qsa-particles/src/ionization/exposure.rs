@@ -4,8 +4,8 @@ use azimodal::{Complex64, ComplexField, RealField};
 
 use super::adk::Oscillation;
 use super::error::GasError;
-use super::levels::Local;
-use crate::Forces;
+use super::levels::Freed;
+use crate::{Forces, Residual};
 
 /// The light on one slice, as ionization needs it.
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +24,43 @@ pub(super) enum Illumination<'a> {
     Stokes(&'a [[RealField; 3]]),
 }
 
+/// The field at one atom, in plasma units.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Local {
+    /// The node inside the atom, how far it is towards the next, and its e^{iφ}.
+    pub place: (usize, f64),
+    pub direction: Complex64,
+    /// Its x is along the light's major axis.
+    pub steady: [f64; 3],
+    pub light: Ellipse,
+}
+
+impl Local {
+    /// The |a|² that particles feel here.
+    #[inline]
+    pub fn intensity(&self, forces: &Forces) -> f64 {
+        // A truncated series can dip below zero.
+        forces.laser.map_or(0.0, |laser| {
+            value(laser.intensity(), self.place, self.direction).max(0.0)
+        })
+    }
+
+    /// The momenta of the electrons that were `freed` here, at that `intensity`.
+    #[inline]
+    pub fn residual(&self, intensity: f64, freed: Freed) -> Residual {
+        let Ellipse {
+            ellipticity,
+            angle,
+            amplitude,
+            ..
+        } = self.light;
+        let amplitude =
+            amplitude.unwrap_or_else(|| (intensity / (1.0 + ellipticity.powi(2))).sqrt());
+        let delta = (freed.delta_squared / freed.electrons).sqrt();
+        Residual::new(amplitude, delta, ellipticity, angle)
+    }
+}
+
 /// E and the light, on the nodes and on one ring between them.
 #[derive(Debug, Clone)]
 pub(super) struct Exposure {
@@ -36,7 +73,7 @@ pub(super) struct Exposure {
     /// The four fields' parts on the chosen ring.
     ring: Vec<[f64; 4]>,
     /// The node inside that ring, and how far the ring is towards the next.
-    pub place: (usize, f64),
+    place: (usize, f64),
     /// k₀ of each colour in the light.
     pub wavenumbers: Vec<f64>,
 }
@@ -110,7 +147,13 @@ impl Exposure {
         Ok(())
     }
 
+    /// Whether the field is the same all around the axis.
+    pub fn is_round(&self) -> bool {
+        self.ring.len() == 1
+    }
+
     /// Chooses the ring at `fraction` of the way from `node` to the next.
+    #[inline]
     pub fn choose_ring(&mut self, node: usize, fraction: f64) {
         self.place = (node, fraction);
         for (part, values) in self.ring.iter_mut().enumerate() {
@@ -122,16 +165,18 @@ impl Exposure {
     }
 
     /// The field on that ring, in the direction e^{iφ}.
-    pub fn at(&self, direction: Complex64, light: Illumination, forces: &Forces) -> Local {
+    #[inline(always)]
+    pub fn at(&self, direction: Complex64, light: Illumination) -> Local {
         let (mut sums, mut phase) = (self.ring[0], 2.0 * direction);
         for [re, im] in self.ring[1..].as_chunks().0 {
             sums = std::array::from_fn(|k| sums[k] + re[k] * phase.re - im[k] * phase.im);
             phase *= direction;
         }
         let mut transverse = Complex64::new(sums[0], sums[1]) * direction;
-        let ellipse = match light {
+        let light = match light {
             Illumination::Named(light) => Ellipse {
-                peak_squared: sums[3],
+                // A truncated series can dip below zero.
+                peak_squared: sums[3].max(0.0),
                 ellipticity: f64::from(light.oscillation == Oscillation::Circular),
                 ..Ellipse::default()
             },
@@ -141,20 +186,11 @@ impl Exposure {
                 ellipse
             }
         };
-        // A truncated series can dip below zero.
-        let intensity = forces.laser.map_or(0.0, |laser| {
-            self.value(laser.intensity(), direction).max(0.0)
-        });
         Local {
+            place: self.place,
+            direction,
             steady: [transverse.re, transverse.im, sums[2]],
-            peak: ellipse.peak_squared.max(0.0).sqrt(),
-            ellipticity: ellipse.ellipticity,
-            angle: ellipse.angle,
-            amplitude: ellipse
-                .amplitude
-                .unwrap_or_else(|| (intensity / (1.0 + ellipse.ellipticity.powi(2))).sqrt()),
-            intensity,
-            whole_ring: forces.e_z.max_mode() == 0,
+            light,
         }
     }
 
@@ -162,7 +198,9 @@ impl Exposure {
     fn ellipse(&self, colours: &[[RealField; 3]], direction: Complex64) -> Ellipse {
         let (mut ellipse, mut strongest) = (Ellipse::default(), 0.0);
         for (colour, stokes) in colours.iter().enumerate() {
-            let [i, q, u] = stokes.each_ref().map(|field| self.value(field, direction));
+            let [i, q, u] = stokes
+                .each_ref()
+                .map(|field| value(field, self.place, direction));
             let linear = q.hypot(u).min(i);
             let major_squared = ((i + linear) / 2.0).max(0.0);
             ellipse.peak_squared += major_squared;
@@ -176,26 +214,28 @@ impl Exposure {
         }
         ellipse
     }
+}
 
-    fn value(&self, field: &RealField, direction: Complex64) -> f64 {
-        let (node, fraction) = self.place;
-        let mut parts = field
-            .rows()
-            .map(|row| row[node] + fraction * (row[node + 1] - row[node]));
-        let (mut sum, mut phase) = (parts.next().unwrap_or(0.0), 2.0 * direction);
-        while let (Some(re), Some(im)) = (parts.next(), parts.next()) {
-            sum += re * phase.re - im * phase.im;
-            phase *= direction;
-        }
-        sum
+#[inline]
+fn value(field: &RealField, (node, fraction): (usize, f64), direction: Complex64) -> f64 {
+    let part = |index: usize| {
+        let row = &field.as_slice()[index * field.nodes()..];
+        row[node] + fraction * (row[node + 1] - row[node])
+    };
+    let (mut sum, mut phase) = (part(0), 2.0 * direction);
+    for mode in 1..=field.max_mode() {
+        sum += part(2 * mode - 1) * phase.re - part(2 * mode) * phase.im;
+        phase *= direction;
     }
+    sum
 }
 
 /// The path of the light's field at one point.
-#[derive(Default)]
-struct Ellipse {
-    peak_squared: f64,
-    ellipticity: f64,
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Ellipse {
+    pub peak_squared: f64,
+    /// The minor axis over the major.
+    pub ellipticity: f64,
     /// From x to the major axis.
     angle: f64,
     /// Of the strongest colour's vector potential, where there are several.

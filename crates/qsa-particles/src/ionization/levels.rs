@@ -1,21 +1,18 @@
 //! How the populations of an atom's charge states change over one slice.
 
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
-use std::sync::LazyLock;
-
+use azimodal::lanes::{Arch, Isa, Kernel, LANES, Lanes, dispatch};
 use qsa_grid::si::{ELECTRON_MASS, ELEMENTARY_CHARGE, LIGHT_SPEED, VACUUM_PERMITTIVITY};
 
-use super::adk::{Adk, PHASES, add_cycle};
+use super::adk::Adk;
+use super::cycle::Cycle;
 use super::error::GasError;
+use super::exposure::Local;
 use super::gas::Gas;
 
 /// A share of the atoms too small to follow, and the rate in ωp below which none is ionized.
 const NEGLIGIBLE: f64 = 1e-9;
-/// Points in a quadrant, for averaging a linear polarization around a ring.
-const RING_ANGLES: usize = 4;
-static QUADRANT: LazyLock<[(f64, f64); RING_ANGLES]> = LazyLock::new(|| {
-    std::array::from_fn(|k| (FRAC_PI_2 * (k as f64 + 0.5) / RING_ANGLES as f64).sin_cos())
-});
+/// 1 eV in mₑc².
+const ELECTRON_VOLT: f64 = ELEMENTARY_CHARGE / (ELECTRON_MASS * LIGHT_SPEED * LIGHT_SPEED);
 
 /// The levels of a gas, and its units.
 #[derive(Debug, Clone)]
@@ -26,28 +23,19 @@ pub(super) struct Levels {
     /// ωp in 1/s.
     frequency: f64,
     pub spacing: f64,
-    /// E² through the cycle, at the atom that is being advanced.
-    squares: Vec<[f64; PHASES]>,
 }
 
-/// The field at one atom, in plasma units.
-#[derive(Clone, Copy)]
-pub(super) struct Local {
-    pub steady: [f64; 3],
-    pub peak: f64,
-    /// The light's minor axis over its major axis, which is along the x of `steady`.
-    pub ellipticity: f64,
-    /// The angle from x to that axis.
-    pub angle: f64,
-    /// The peak of the vector potential of the strongest colour, and the |a|² that particles feel.
-    pub amplitude: f64,
-    pub intensity: f64,
-    /// Whether the atom stands for a whole ring, on which the steady field turns and the laser's does not.
-    pub whole_ring: bool,
+/// An atom that the field may ionize.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Exposed {
+    /// Its number, which picks its shares.
+    pub atom: usize,
+    pub local: Local,
+    pub freed: Freed,
 }
 
 /// The electrons that one atom lost in an exposure.
-#[derive(Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Freed {
     pub electrons: f64,
     /// Sums over them: of the binding energy in mₑc², and of Δ².
@@ -67,7 +55,6 @@ impl Levels {
             field_unit: 1e-9 * ELECTRON_MASS * LIGHT_SPEED * frequency / ELEMENTARY_CHARGE,
             frequency,
             spacing,
-            squares: Vec::new(),
         })
     }
 
@@ -83,90 +70,110 @@ impl Levels {
         })
     }
 
-    /// Advances the shares of atoms in each level by Δξ, and says what that frees.
-    pub fn advance(&mut self, populations: &mut [f64], local: Local) -> Freed {
-        let (steady, peak) = (
-            local.steady.map(|e| e * self.field_unit),
-            local.peak * self.field_unit,
-        );
-        let local = Local {
-            steady,
-            peak,
-            ..local
+    /// Advances the atoms' shares in each level by Δξ, and notes what that frees. With `whole_rings`,
+    /// each stands for all the atoms at its radius.
+    pub fn advance(&self, atoms: &mut [Exposed], populations: &mut [f64], whole_rings: bool) {
+        let advance = Advance {
+            levels: self,
+            atoms,
+            populations,
+            whole_rings,
         };
-        let size = steady.iter().map(|e| e * e).sum::<f64>().sqrt();
-        let (mut arriving, mut freed) = (0.0, Freed::default());
-        self.squares.clear();
-        for (share, level) in populations.iter_mut().zip(&self.rates) {
-            if size + peak <= level.threshold {
-                *share += arriving;
-                break;
-            }
-            let total = *share + arriving;
-            if total == 0.0 {
-                continue;
-            }
-            let exponent = self.spacing / self.frequency
-                * if peak > 0.0 {
-                    if self.squares.is_empty() {
-                        add_cycles(&mut self.squares, local);
-                    }
-                    level.mean(self.squares.as_flattened())
-                } else {
-                    level.rate(size)
-                };
-            // Most atoms are barely touched.
-            let lost = if exponent < 1e-5 {
-                exponent * (1.0 - 0.5 * exponent)
-            } else {
-                -(-exponent).exp_m1()
-            };
-            // Those that arrive do so evenly over the slice, and may go on at once.
-            let passing = if exponent > 0.0 {
-                1.0 - lost / exponent
-            } else {
-                0.0
-            };
-            arriving = *share * lost + arriving * passing;
-            if total - arriving < NEGLIGIBLE * lost {
-                arriving = total;
-            }
-            *share = total - arriving;
-            freed.electrons += arriving;
-            freed.binding += arriving
-                * level.energy
-                * (ELEMENTARY_CHARGE / (ELECTRON_MASS * LIGHT_SPEED * LIGHT_SPEED));
-            freed.delta_squared += arriving * peak / level.barrier;
-        }
-        freed
+        dispatch(Arch::new(), advance);
     }
 }
 
-fn add_cycles(
-    squares: &mut Vec<[f64; PHASES]>,
-    Local {
-        steady,
-        peak,
-        ellipticity,
-        whole_ring,
-        ..
-    }: Local,
-) {
-    let across = (steady[0] * steady[0] + steady[1] * steady[1]).sqrt();
-    if !whole_ring || ellipticity == 1.0 {
-        return add_cycle(squares, peak, ellipticity, steady);
+struct Advance<'a> {
+    levels: &'a Levels,
+    atoms: &'a mut [Exposed],
+    populations: &'a mut [f64],
+    whole_rings: bool,
+}
+
+impl Kernel for Advance<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let (levels, zero) = (self.levels, Lanes::splat(isa, 0.0));
+        for atoms in self.atoms.chunks_mut(LANES) {
+            let cycle = cycle_at(isa, atoms, levels.field_unit);
+            let strongest = cycle.steady_squared().sqrt() + cycle.peak;
+            let (mut reached, mut arriving) = (Lanes::mask(isa, u8::MAX), zero);
+            let (mut electrons, mut binding, mut delta_squared) = (zero, zero, zero);
+            for (index, level) in levels.rates.iter().enumerate() {
+                let mut shares = [0.0; LANES];
+                for (share, one) in shares.iter_mut().zip(&*atoms) {
+                    *share = self.populations[one.atom * levels.count() + index];
+                }
+                let share = Lanes::load(isa, &shares);
+                let total = share + arriving;
+                reached = reached & strongest.gt(level.threshold);
+                let wanted = reached & total.gt(0.0);
+                arriving = if wanted.any() {
+                    let rate = cycle.mean_rate(level, wanted, self.whole_rings);
+                    leaving(share, arriving, rate * (levels.spacing / levels.frequency))
+                } else {
+                    zero
+                };
+                for (&share, one) in (total - arriving).to_array().iter().zip(&*atoms) {
+                    self.populations[one.atom * levels.count() + index] = share;
+                }
+                if !reached.any() {
+                    break;
+                }
+                electrons = electrons + arriving;
+                binding = arriving.mul_add(level.energy * ELECTRON_VOLT, binding);
+                delta_squared = arriving.mul_add(cycle.peak * level.barrier.recip(), delta_squared);
+            }
+            let sums = [
+                electrons.to_array(),
+                binding.to_array(),
+                delta_squared.to_array(),
+            ];
+            for (lane, one) in atoms.iter_mut().enumerate() {
+                one.freed = Freed {
+                    electrons: sums[0][lane],
+                    binding: sums[1][lane],
+                    delta_squared: sums[2][lane],
+                };
+            }
+        }
     }
-    // One angle of 45° errs by (across/peak)⁴ times a few hundred.
-    if across < 0.03 * peak {
-        let part = FRAC_1_SQRT_2 * across;
-        return add_cycle(squares, peak, ellipticity, [part, part, steady[2]]);
+}
+
+/// The fields of up to eight atoms. The lanes past them have none.
+#[inline(always)]
+fn cycle_at<S: Isa>(isa: S, atoms: &[Exposed], field_unit: f64) -> Cycle<S> {
+    let mut rows = [[0.0; LANES]; 5];
+    for (lane, Exposed { local, .. }) in atoms.iter().enumerate() {
+        [rows[0][lane], rows[1][lane], rows[2][lane]] = local.steady;
+        (rows[3][lane], rows[4][lane]) = (local.light.peak_squared, local.light.ellipticity);
     }
-    for (sin, cos) in *QUADRANT {
-        add_cycle(
-            squares,
-            peak,
-            ellipticity,
-            [across * cos, across * sin, steady[2]],
-        );
+    Cycle {
+        steady: [
+            Lanes::load(isa, &rows[0]) * field_unit,
+            Lanes::load(isa, &rows[1]) * field_unit,
+            Lanes::load(isa, &rows[2]) * field_unit,
+        ],
+        peak: Lanes::load(isa, &rows[3]).sqrt() * field_unit,
+        ellipticity: Lanes::load(isa, &rows[4]),
     }
+}
+
+/// What leaves a level that holds `share` and gains `arriving`, where its rate times Δξ is `exponent`.
+#[inline(always)]
+fn leaving<S: Isa>(share: Lanes<S>, arriving: Lanes<S>, exponent: Lanes<S>) -> Lanes<S> {
+    let one = Lanes::splat(share.isa(), 1.0);
+    // Those that arrive do so evenly over the slice, and may go on at once.
+    let (mut lost, mut passing) = (exponent * exponent.mul_add(-0.5, 1.0), exponent * 0.5);
+    let is_strong = exponent.gt(1e-5);
+    if is_strong.any() {
+        lost = is_strong.select(one - (-exponent).exp(), lost);
+        passing = is_strong.select(one - lost / exponent, passing);
+    }
+    let (total, leaving) = (share + arriving, share.mul_add(lost, arriving * passing));
+    (total - leaving)
+        .lt(lost * NEGLIGIBLE)
+        .select(total, leaving)
 }

@@ -6,6 +6,7 @@
 
 mod adk;
 mod atoms;
+mod cycle;
 mod element;
 mod energies;
 mod error;

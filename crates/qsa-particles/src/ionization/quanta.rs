@@ -21,15 +21,17 @@ impl Quanta {
             }
     }
 
-    /// How many have gone at a `degree` of ionization. Each goes when all but `stagger` of it is due,
-    /// so over even staggers the charge is right.
-    pub fn gone(self, degree: f64, stagger: f64) -> usize {
-        if !self.start_small {
-            return (degree * self.a_level as f64 + stagger) as usize;
-        }
-        let whole =
-            degree as usize * self.a_level + (degree.fract().cbrt() * self.a_level as f64) as usize;
-        let (from, to) = (self.sum(whole), self.sum(whole + 1));
-        whole + usize::from(degree + stagger * (to - from) >= to)
+    /// The degree of ionization at which the next goes after `count`: when all but `stagger` of it is
+    /// due, so that over even staggers the charge is right.
+    pub fn due(self, count: usize, stagger: f64) -> f64 {
+        let (from, to) = (self.sum(count), self.sum(count + 1));
+        to - stagger * (to - from)
+    }
+
+    /// How many have gone at a `degree` of ionization, if at least `count` have.
+    pub fn gone(self, count: usize, degree: f64, stagger: f64) -> usize {
+        (count..)
+            .find(|&count| degree < self.due(count, stagger) || !degree.is_finite())
+            .unwrap_or(count)
     }
 }

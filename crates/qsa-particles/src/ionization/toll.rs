@@ -5,6 +5,12 @@ use std::f64::consts::TAU;
 use azimodal::RealField;
 use qsa_grid::RadialGrid;
 
+use super::levels::Exposed;
+use crate::Forces;
+
+/// An exposure that frees fewer electrons an atom costs the light nothing worth counting.
+const UNTOLLED: f64 = 1e-7;
+
 /// What the last exposure of some [`Atoms`](super::Atoms) cost the light, for each unit of length.
 ///
 /// An electron takes its binding energy, and the γ − 1 = |a|²/4 + ⟨u⊥²⟩/2 that it is born with.
@@ -31,19 +37,32 @@ impl Toll {
         }
     }
 
-    /// Adds the `binding` and `kinetic` energy of a ring that lies `fraction` of the way from `node`.
-    pub(super) fn add(
+    /// Takes the cost of what one macro-atom has freed. It stands for so many `atoms` a unit length.
+    #[inline]
+    pub(super) fn take(
         &mut self,
         grid: &RadialGrid,
-        (node, fraction): (usize, f64),
-        binding: f64,
-        kinetic: f64,
+        forces: &Forces,
+        Exposed { local, freed, .. }: &Exposed,
+        atoms: impl FnOnce() -> f64,
     ) {
+        let light = local.light.peak_squared;
+        if light == 0.0 || freed.electrons < UNTOLLED {
+            return;
+        }
+        // A density that is no number is refused where it gives birth.
+        let (atoms, intensity) = (atoms().max(0.0), local.intensity(forces));
+        // A steady field that helps to free an electron pays its share of the binding.
+        let steady: f64 = local.steady.iter().map(|e| e * e).sum();
+        let binding = atoms * freed.binding * light / (light + steady);
+        let spread = local.residual(intensity, *freed).mean_square();
+        let kinetic = atoms * freed.electrons * (0.25 * intensity + 0.5 * spread);
+        let (node, fraction) = local.place;
         for (node, share) in [(node, 1.0 - fraction), (node + 1, fraction)] {
             self.density.round_mut()[node] +=
                 share * (binding + kinetic) / (TAU * grid.volumes()[node]);
         }
-        (self.binding, self.is_zero) = (self.binding + binding, false);
+        (self.binding, self.is_zero) = (self.binding + binding, self.is_zero && atoms == 0.0);
     }
 
     /// The energy for each unit of volume, in n₀ mₑc², as a mean around the axis. On a split grid it is

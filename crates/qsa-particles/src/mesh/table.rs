@@ -241,19 +241,23 @@ impl NodeTable {
         }
     }
 
-    /// Writes line `column` of every node, times the node's weight, to eight rows. An empty row is
-    /// passed over.
+    /// Writes line `column` of the nodes from `first` on, each times its weight, to eight rows, or
+    /// `ADDS` it to them. An empty row is passed over.
     #[inline(always)]
-    pub fn deinterleave<S: Isa>(
+    pub fn deinterleave<S: Isa, const ADDS: bool>(
         &self,
         isa: S,
         column: usize,
+        first: usize,
         weights: &[f64],
         mut rows: [&mut [f64]; LANES],
     ) {
         let (width, (runs, rest)) = (self.width, weights.as_chunks::<LANES>());
-        let mut node = 0;
-        for (lines, weights) in self.lines.chunks_exact(LANES * width).zip(runs) {
+        let mut node = first;
+        for (lines, weights) in self.lines[first * width..]
+            .chunks_exact(LANES * width)
+            .zip(runs)
+        {
             let weights = Lanes::load(isa, weights);
             let mut values = [weights; LANES];
             for (index, value) in values.iter_mut().enumerate() {
@@ -261,7 +265,13 @@ impl NodeTable {
             }
             for (value, row) in Lanes::transpose(values).into_iter().zip(&mut rows) {
                 if let Some(run) = row.get_mut(node..).and_then(<[f64]>::first_chunk_mut) {
-                    *run = (value * weights).to_array();
+                    let term = value * weights;
+                    *run = if ADDS {
+                        term + Lanes::load(isa, run)
+                    } else {
+                        term
+                    }
+                    .to_array();
                 }
             }
             node += LANES;
@@ -269,7 +279,7 @@ impl NodeTable {
         for (node, weight) in (node..).zip(rest) {
             for (value, row) in self.lines[node * width + column].0.iter().zip(&mut rows) {
                 if let Some(entry) = row.get_mut(node) {
-                    *entry = value * weight;
+                    *entry = value * weight + if ADDS { *entry } else { 0.0 };
                 }
             }
         }

@@ -37,7 +37,7 @@ impl Kernel for RoundTrip<'_> {
         for (part, row) in self.deposit.rows_mut().enumerate() {
             let mut rows: [&mut [f64]; LANES] = Default::default();
             rows[part % LANES] = row;
-            sums.deinterleave(isa, part, &vec![1.0; nodes], rows);
+            sums.deinterleave::<S, false>(isa, part, 0, &vec![1.0; nodes], rows);
         }
         self.field.gather(&place, phases).to_array()
     }

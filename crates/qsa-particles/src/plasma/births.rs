@@ -2,8 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use azimodal::lanes::LANES;
-
 use super::block::Particle;
 use super::error::require;
 use super::population::Population;
@@ -13,6 +11,14 @@ use crate::residual::even_point;
 
 /// A birth of many quanta becomes at most this many pairs of particles.
 const MOST_PAIRS: usize = 4;
+
+/// What has been born at one site of a gas.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Site {
+    /// Where its last cold particle was put.
+    last_slot: Option<usize>,
+    pairs: usize,
+}
 
 impl Plasma {
     /// Adds a particle at rest with the flux Q = `flux`, and, if the species has a background,
@@ -64,16 +70,14 @@ impl Plasma {
         if particle.heat > 0.0 {
             population.residual = birth.residual;
         }
-        let Population { store, newest, .. } = population;
-        newest.resize(newest.len().max(birth.site + 1), usize::MAX);
-        let last = (newest[birth.site] < store.blocks.len() * LANES)
-            .then(|| store.get(newest[birth.site]));
+        let last = population.site(birth.site).last_slot;
+        let last = last.map(|slot| (slot, population.store.get(slot)));
         let ([node], _) = grid.locate_clamped([particle.radius()]);
         let ring_spacing =
             (grid.radii()[node + 1] - grid.radii()[node]) / kind.lattice().rings_a_cell() as f64;
-        match last.filter(|last| last.is_beside(&particle, 0.5 * ring_spacing, tolerance)) {
-            Some(last) => store.set(newest[birth.site], last.merged(particle)),
-            None => newest[birth.site] = store.insert(particle),
+        match last.filter(|(_, last)| last.is_beside(&particle, 0.5 * ring_spacing, tolerance)) {
+            Some((slot, last)) => population.store.set(slot, last.merged(particle)),
+            None => population.site(birth.site).last_slot = Some(population.store.insert(particle)),
         }
         Ok(())
     }
@@ -147,14 +151,20 @@ impl Plasma {
 }
 
 impl Population {
+    fn site(&mut self, number: usize) -> &mut Site {
+        if self.sites.len() <= number {
+            self.sites.resize(number + 1, Site::default());
+        }
+        &mut self.sites[number]
+    }
+
     fn add_pairs(&mut self, mut particle: Particle, birth: &Birth, round: u64, is_round: bool) {
         let pairs = birth.quanta.clamp(1, MOST_PAIRS);
         particle.flux /= (2 * pairs) as f64;
         // A site counts its own births, so the draws do not depend on how the grid is split.
-        self.newest.resize(self.newest.len().max(birth.site + 1), 0);
-        let first =
-            (round << 32).wrapping_add(4099 * birth.site as u64 + self.newest[birth.site] as u64);
-        self.newest[birth.site] += pairs;
+        let site = self.site(birth.site);
+        let first = (round << 32).wrapping_add(4099 * birth.site as u64 + site.pairs as u64);
+        site.pairs += pairs;
         for number in (0..pairs as u64).map(|pair| first.wrapping_add(pair)) {
             let [size, turn, around] = even_point(number);
             let mut one = particle;

@@ -121,9 +121,9 @@ impl Chunks {
         }
     }
 
-    /// The sums of the last deposit.
-    pub fn total(&self) -> &NodeTable {
-        &self.workspaces[0].sums
+    /// The sums of the last deposit, and the nodes that it touched.
+    pub fn total(&self) -> (&NodeTable, &Range<usize>) {
+        (&self.workspaces[0].sums, &self.workspaces[0].touched)
     }
 
     /// Each chunk's extremes, if the last visit was a push.

@@ -69,7 +69,8 @@ impl Plasma {
             }
         }
         if species.has_background() {
-            population.scatter(setting, None, &mut self.scratch);
+            population.scatter(setting, None);
+            self.scratch.read(population.sums(setting));
             population
                 .background
                 .add_scaled(-1.0, &self.scratch[Moment::Flux])?;

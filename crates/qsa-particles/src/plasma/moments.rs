@@ -1,7 +1,7 @@
 //! The sums over particles that the fields are built from, as real fields.
 
 use std::f64::consts::TAU;
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 use azimodal::{RealField, phases};
 use pulp::Arch;
@@ -70,6 +70,12 @@ impl Moment {
         matches!(self, CurrentPhi | StressCrossed | DriftPhi | ShearCrossed)
     }
 
+    /// Whether a `part` of it is left when each particle shares its flux with an image at −y.
+    fn survives_mirror(self, part: usize) -> bool {
+        let is_sine = part > 0 && part.is_multiple_of(2);
+        is_sine == self.is_odd()
+    }
+
     /// The one harmonic that is not zero on the axis.
     fn spin(self) -> usize {
         use Moment::*;
@@ -77,6 +83,28 @@ impl Moment {
             CurrentR | CurrentPhi | DriftR | DriftPhi => 1,
             StressAligned | StressCrossed | ShearAligned | ShearCrossed => 2,
             Flux | CurrentZ | Chi | LaserResponse | WakeResponse | StressTrace => 0,
+        }
+    }
+}
+
+/// The last deposit of one species.
+#[derive(Clone, Copy)]
+pub(super) struct Sums<'a> {
+    pub arch: Arch,
+    pub table: &'a NodeTable,
+    /// They are zero at the other nodes.
+    pub touched: &'a Range<usize>,
+    /// Whether the particles are rings, and whether each shares its flux with an image at −y.
+    pub planar: bool,
+    pub mirrored: bool,
+}
+
+impl Sums<'_> {
+    fn moments(&self) -> usize {
+        if self.planar {
+            LANES
+        } else {
+            Moment::ALL.len()
         }
     }
 }
@@ -135,43 +163,59 @@ impl Moments {
         .try_for_each(|(moment, factor)| self[moment].add_scaled(factor, flux))
     }
 
-    /// Makes the moments those of particles that each share their flux with an image at −y.
-    pub fn mirror(&mut self) {
-        for (moment, field) in Moment::ALL.into_iter().zip(&mut self.fields) {
-            for (index, row) in field.rows_mut().enumerate() {
-                let is_sine = index > 0 && index % 2 == 0;
-                if is_sine != moment.is_odd() {
-                    row.fill(0.0);
-                }
+    /// Takes the sums of this piece's particles, as densities.
+    pub fn read(&mut self, sums: Sums) {
+        if sums.planar && self.has_shear() {
+            self.fields[LANES..].iter_mut().for_each(RealField::clear);
+        }
+        if sums.mirrored {
+            for (moment, field) in Moment::ALL.into_iter().zip(&mut self.fields) {
+                let rows = field.rows_mut().enumerate();
+                rows.filter(|(part, _)| !moment.survives_mirror(*part))
+                    .for_each(|(_, row)| row.fill(0.0));
+            }
+        }
+        self.used = sums.moments();
+        self.transfer::<false>(sums, 0..self.weights.len());
+    }
+
+    /// Adds the sums of more particles, before [`finish`](Self::finish). Rings must come before any others.
+    pub fn add_sums(&mut self, sums: Sums) {
+        if !sums.planar && !self.has_shear() {
+            self.derive_trace();
+            self.used = sums.moments();
+        }
+        let end = sums.touched.end.min(self.weights.len());
+        self.transfer::<true>(sums, sums.touched.start.min(end)..end);
+    }
+
+    fn transfer<const ADDS: bool>(&mut self, sums: Sums, nodes: Range<usize>) {
+        let (parts, groups) = (self[Moment::Flux].shape().0, sums.moments().div_ceil(LANES));
+        for (group, fields) in self.fields[..sums.moments()].chunks_mut(LANES).enumerate() {
+            for part in 0..parts {
+                let mut rows = (fields.iter_mut().zip(&Moment::ALL[group * LANES..])).map(
+                    |(field, moment)| {
+                        let is_kept = !sums.mirrored || moment.survives_mirror(part);
+                        field.rows_mut().nth(part).filter(|_| is_kept)
+                    },
+                );
+                let deinterleave = Deinterleave::<ADDS> {
+                    sums: sums.table,
+                    column: part * groups + group,
+                    first: nodes.start,
+                    weights: &self.weights[nodes.clone()],
+                    rows: std::array::from_fn(|_| rows.next().flatten().unwrap_or_default()),
+                };
+                dispatch(sums.arch, deinterleave);
             }
         }
     }
 
-    /// Takes the sums of this piece's particles, as densities.
-    pub fn read(&mut self, arch: Arch, sums: &NodeTable, planar: bool) {
-        if planar && self.has_shear() {
-            self.fields[LANES..].iter_mut().for_each(RealField::clear);
-        }
-        self.used = if planar { LANES } else { Moment::ALL.len() };
-        let (parts, groups) = (self[Moment::Flux].shape().0, self.used.div_ceil(LANES));
-        for (group, fields) in self.fields[..self.used].chunks_mut(LANES).enumerate() {
-            for part in 0..parts {
-                let mut rows = fields
-                    .iter_mut()
-                    .filter_map(|field| field.rows_mut().nth(part));
-                let rows = std::array::from_fn(|_| rows.next().unwrap_or_default());
-                let column = part * groups + group;
-                dispatch(
-                    arch,
-                    Deinterleave {
-                        sums,
-                        column,
-                        weights: &self.weights,
-                        rows,
-                    },
-                );
-            }
-        }
+    /// A ring has no v_φ, so its trace is its aligned stress, but as a scalar.
+    fn derive_trace(&mut self) {
+        let (deposited, derived) = self.fields.split_at_mut(Moment::StressTrace as usize);
+        let aligned = deposited[Moment::StressAligned as usize].round();
+        derived[0].round_mut().copy_from_slice(aligned);
     }
 
     /// Joins the pieces, mends the axis and smooths.
@@ -181,16 +225,13 @@ impl Moments {
     pub fn finish(
         &mut self,
         grid: &RadialGrid,
-        axis_excess: f64,
-        smoothing: usize,
+        (axis_excess, smoothing): (f64, usize),
     ) -> Result<(), Error> {
         if grid.team().is_some() {
             grid.collect_deposits(&mut self.fields[..self.used].iter_mut().collect::<Vec<_>>())?;
         }
-        if self.used == LANES {
-            // A ring has no v_φ, so its trace is its aligned stress, but as a scalar.
-            let (deposited, derived) = self.fields.split_at_mut(Moment::StressTrace as usize);
-            derived[0].assign(&deposited[Moment::StressAligned as usize])?;
+        if !self.has_shear() {
+            self.derive_trace();
         }
         for (moment, field) in Moment::ALL.into_iter().zip(&mut self.fields) {
             let order = |row: usize| row.div_ceil(2) as isize - moment.spin() as isize;
@@ -234,19 +275,20 @@ impl IndexMut<Moment> for Moments {
     }
 }
 
-struct Deinterleave<'a> {
+struct Deinterleave<'a, const ADDS: bool> {
     sums: &'a NodeTable,
     column: usize,
+    first: usize,
     weights: &'a [f64],
     rows: [&'a mut [f64]; LANES],
 }
 
-impl Kernel for Deinterleave<'_> {
+impl<const ADDS: bool> Kernel for Deinterleave<'_, ADDS> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
         self.sums
-            .deinterleave(isa, self.column, self.weights, self.rows);
+            .deinterleave::<S, ADDS>(isa, self.column, self.first, self.weights, self.rows);
     }
 }

@@ -4,10 +4,11 @@ use azimodal::RealField;
 use pulp::Arch;
 use qsa_grid::RadialGrid;
 
+use super::births::Site;
 use super::block::{Particle, Store};
 use super::chunks::Chunks;
 use super::deposit::Deposit;
-use super::moments::{Moment, Moments};
+use super::moments::{Moment, Moments, Sums};
 use super::push::{Push, Stage};
 use super::sleep::Sleepers;
 use super::{PlasmaError, Removed, Species};
@@ -45,8 +46,7 @@ pub(super) struct Population {
     pub species: Species,
     pub store: Store,
     pub sleepers: Sleepers,
-    /// For each site of a gas, the slot of the last particle born there, or the count of pairs.
-    pub newest: Vec<usize>,
+    pub sites: Vec<Site>,
     /// The shape of its particles' unresolved spread.
     pub residual: Residual,
     /// The particles that it has handed over, and how far the plasma had come.
@@ -65,7 +65,7 @@ impl Population {
             species,
             store: Store::default(),
             sleepers: Sleepers::new(max_mode, nodes),
-            newest: Vec::new(),
+            sites: Vec::new(),
             residual: Residual::default(),
             fast: Vec::new(),
             chunks: Chunks::new(max_mode, nodes, width),
@@ -77,7 +77,7 @@ impl Population {
     pub fn clear(&mut self) {
         self.store.clear();
         self.sleepers.clear();
-        self.newest.clear();
+        self.sites.clear();
         self.fast.clear();
         self.chunks.clear_total();
         self.background.clear();
@@ -86,18 +86,11 @@ impl Population {
 
     /// Whether it has nothing to deposit or push, and no team that waits for it.
     pub fn is_idle(&self, setting: &Setting) -> bool {
-        self.species.is_born_moving()
-            && self.store.blocks.is_empty()
-            && setting.grid.team().is_none()
+        self.store.blocks.is_empty() && self.sleepers.is_empty() && setting.grid.team().is_none()
     }
 
-    /// Leaves this piece's own particles' moments in `moments`.
-    pub fn scatter(
-        &mut self,
-        setting: &Setting,
-        intensity: Option<&ScalarTable>,
-        moments: &mut Moments,
-    ) {
+    /// Deposits this piece's own particles, into its [`sums`](Self::sums).
+    pub fn scatter(&mut self, setting: &Setting, intensity: Option<&ScalarTable>) {
         let (grid, arch, kappa) = (&setting.grid, setting.arch, self.species.charge_to_mass());
         let planar = setting.has_rings_of(&self.species);
         self.chunks.clear_total();
@@ -131,15 +124,16 @@ impl Population {
             },
         );
         self.chunks.add_up();
-        self.read(setting, moments);
     }
 
-    /// Leaves the last deposit in `moments`.
-    pub fn read(&self, setting: &Setting, moments: &mut Moments) {
-        let planar = setting.has_rings_of(&self.species);
-        moments.read(setting.arch, self.chunks.total(), planar);
-        if setting.mirrored || planar != setting.planar {
-            moments.mirror();
+    pub fn sums(&self, setting: &Setting) -> Sums<'_> {
+        let (planar, (table, touched)) = (setting.has_rings_of(&self.species), self.chunks.total());
+        Sums {
+            arch: setting.arch,
+            table,
+            touched,
+            planar,
+            mirrored: setting.mirrored || planar != setting.planar,
         }
     }
 
@@ -148,7 +142,8 @@ impl Population {
             scratch[Moment::Flux].clone_from(&self.background);
             scratch[Moment::Flux].scale(-1.0);
         } else {
-            self.scatter(setting, None, scratch);
+            self.scatter(setting, None);
+            scratch.read(self.sums(setting));
         }
         self.sleepers.take(&mut self.store, &scratch[Moment::Flux]);
     }
@@ -161,18 +156,27 @@ impl Population {
         Ok(())
     }
 
-    /// Leaves the species' finished moments, with its background, in `moments`.
-    pub fn deposit(
-        &mut self,
-        setting: &Setting,
-        intensity: Option<&ScalarTable>,
-        moments: &mut Moments,
-    ) -> Result<(), PlasmaError> {
-        self.scatter(setting, intensity, moments);
+    /// Adds its sleepers and its background.
+    pub fn add_fixed(&self, moments: &mut Moments) -> Result<(), PlasmaError> {
         self.add_sleepers(moments)?;
-        moments[Moment::Flux].add_scaled(1.0, &self.background)?;
-        let axis_excess = self.species.lattice().axis_excess();
-        Ok(moments.finish(&setting.grid, axis_excess, self.species.smoothing())?)
+        Ok(moments[Moment::Flux].add_scaled(1.0, &self.background)?)
+    }
+
+    /// What [`Moments::finish`] needs to know of it: its lattice's excess on the axis, and its smoothing.
+    pub fn finishing(&self) -> (f64, usize) {
+        (
+            self.species.lattice().axis_excess(),
+            self.species.smoothing(),
+        )
+    }
+
+    /// The numbers of the populations, by their [`finishing`](Self::finishing), with rings first.
+    pub fn groups(all: &[Self], setting: &Setting) -> Vec<Vec<usize>> {
+        let key = |&index: &usize| (all[index].finishing().0.to_bits(), all[index].finishing().1);
+        let mut order: Vec<usize> = (0..all.len()).collect();
+        order.sort_by_key(|index| (key(index), !setting.has_rings_of(&all[*index].species)));
+        let groups = order.chunk_by(|one, other| key(one) == key(other));
+        groups.map(<[usize]>::to_vec).collect()
     }
 
     pub fn push(&mut self, setting: &Setting, forces: &ForceTable, stage: Stage) {

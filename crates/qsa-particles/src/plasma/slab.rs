@@ -36,6 +36,8 @@ use crate::mesh::{ForceTable, ScalarTable};
 pub struct Plasma {
     pub(super) setting: Setting,
     pub(super) populations: Vec<Population>,
+    /// The populations whose deposits are finished alike, and so together. In each, rings come first.
+    pub(super) groups: Vec<Vec<usize>>,
     pub(super) moments: Moments,
     pub(super) scratch: Moments,
     pub(super) current: ComplexField,
@@ -131,10 +133,12 @@ impl Plasma {
         let (max_mode, nodes) = (setting.max_mode, setting.grid.nodes());
         let moments = Moments::new(&setting.grid, max_mode);
         let current = ComplexField::zeros(max_mode, nodes);
+        let populations: Vec<_> = species
+            .map(|kind| Population::new(&setting, kind))
+            .collect();
         Self {
-            populations: species
-                .map(|kind| Population::new(&setting, kind))
-                .collect(),
+            groups: Population::groups(&populations, &setting),
+            populations,
             scratch: moments.clone(),
             products: [current.clone(), current.clone()],
             intensity: ScalarTable::new(max_mode, nodes),

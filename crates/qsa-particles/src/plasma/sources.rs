@@ -75,13 +75,26 @@ impl Plasma {
             self.intensity.fill(self.setting.arch, laser.intensity())?;
         }
         let intensity = laser.map(|_| &self.intensity);
-        if let Some((first, others)) = self.populations.split_first_mut() {
-            first.deposit(&self.setting, intensity, &mut self.moments)?;
-            for population in others
-                .iter_mut()
-                .filter(|population| !population.is_idle(&self.setting))
-            {
-                population.deposit(&self.setting, intensity, &mut self.scratch)?;
+        for (number, group) in self.groups.iter().enumerate() {
+            let setting = &self.setting;
+            let moments = match number {
+                0 => &mut self.moments,
+                _ => &mut self.scratch,
+            };
+            for &index in group {
+                let (population, is_first) = (&mut self.populations[index], index == group[0]);
+                if !is_first && population.is_idle(setting) {
+                    continue;
+                }
+                population.scatter(setting, intensity);
+                match is_first {
+                    true => moments.read(population.sums(setting)),
+                    false => moments.add_sums(population.sums(setting)),
+                }
+                population.add_fixed(moments)?;
+            }
+            moments.finish(&setting.grid, self.populations[group[0]].finishing())?;
+            if number > 0 {
                 self.moments.add(&self.scratch)?;
             }
         }
@@ -158,17 +171,12 @@ impl Plasma {
     pub fn densities(&self, species: usize) -> Result<Densities, PlasmaError> {
         let (setting, population) = (&self.setting, self.population(species)?);
         let mut moments = Moments::new(&setting.grid, setting.max_mode);
-        population.read(setting, &mut moments);
+        moments.read(population.sums(setting));
         population.add_sleepers(&mut moments)?;
         // These two places are free here, and get the axis of a value at a point.
         moments[Chi] = moments[Flux].clone();
         moments[LaserResponse].assign(&population.background)?;
-        let species = population.species;
-        moments.finish(
-            &setting.grid,
-            species.lattice().axis_excess(),
-            species.smoothing(),
-        )?;
+        moments.finish(&setting.grid, population.finishing())?;
 
         let (mut charge, mut current) = (moments[Chi].clone(), self.current.clone());
         charge.add_scaled(1.0, &moments[CurrentZ])?;
