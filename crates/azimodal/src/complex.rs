@@ -87,21 +87,17 @@ impl ComplexField {
     pub fn max_modulus(&self, first: usize) -> f64 {
         self.rows().fold(0.0, |largest, row| {
             let row = row.get(first..).unwrap_or_default();
-            let own = crate::vectorized(
+            crate::vectorized(
                 #[inline(always)]
                 move || {
                     max_root(
+                        largest,
                         row.len(),
                         #[inline(always)]
                         |k| row[k].norm_sqr(),
                     )
                 },
-            );
-            if own > largest || own.is_nan() {
-                own
-            } else {
-                largest
-            }
+            )
         })
     }
 

@@ -270,14 +270,19 @@ fn add_scaled<T: Scalar>(sums: &mut [T], factor: T, terms: &[T]) {
     );
 }
 
-/// The largest √(`square(k)`) for k below `count`; NaN if any is NaN.
+/// The largest of `so_far` and √(`square(k)`) for k below `count`; NaN if any is NaN.
 #[inline(always)]
-pub(crate) fn max_root(count: usize, square: impl Fn(usize) -> f64) -> f64 {
+pub(crate) fn max_root(so_far: f64, count: usize, square: impl Fn(usize) -> f64) -> f64 {
     let mut largest = 0;
     for k in 0..count {
         largest = i64::max(largest, square(k).to_bits() as i64 & i64::MAX);
     }
-    f64::from_bits(largest as u64).sqrt()
+    let own = f64::from_bits(largest as u64).sqrt();
+    if own > so_far || own.is_nan() {
+        own
+    } else {
+        so_far
+    }
 }
 
 /// The largest magnitude among `values`; NaN if any is NaN.

@@ -96,22 +96,18 @@ impl RealField {
                 &self.parts(m).0[nodes.clone()],
                 &self.parts(m).1[nodes.clone()],
             );
-            let own = crate::vectorized(
+            crate::vectorized(
                 #[inline(always)]
                 move || {
                     let im = &im[..re.len()];
                     max_root(
+                        largest,
                         re.len(),
                         #[inline(always)]
                         |k| re[k] * re[k] + im[k] * im[k],
                     )
                 },
-            );
-            if own > largest || own.is_nan() {
-                own
-            } else {
-                largest
-            }
+            )
         })
     }
 

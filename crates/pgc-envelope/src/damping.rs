@@ -4,18 +4,16 @@
 //! leave the pulse within the step, but Crank–Nicolson keeps it in place and flips its sign. A
 //! plasma answers each flip one step late, and over hundreds of steps the ripple grows.
 //!
-//! So the change of a step is multiplied by 1 − εF²/2, with F = y/(y₀ + y). For a ripple that is
-//! resolved this is an error of third order in Δs, as the step's own.
+//! So the change of a step is multiplied by 1 − F²/2, with F = y/(y₀ + y), which removes the finest
+//! ripples at once. For one that is resolved this is an error of third order in Δs, as the step's own.
 
 use azimodal::ComplexField;
 use qsa_grid::{Helmholtz, RadialGrid, Wall};
 
 use crate::Error;
 
-/// ε: the share of the finest ripples that a step removes.
-const STRENGTH: f64 = 0.5;
-/// y₀.
-const CORNER: f64 = 4.0;
+/// y₀. At twice this, ripples of y ≈ 2 still grow along a spent pulse that fills several buckets.
+const CORNER: f64 = 2.0;
 /// The ratio between wave numbers that share a corner, and the lowest of them over k₀.
 const RUNG: f64 = 1.5;
 const LOWEST: f64 = 0.02;
@@ -27,21 +25,16 @@ pub(crate) struct Damping {
     corner: f64,
     ds: f64,
     helmholtz: Helmholtz,
-    rough: ComplexField,
-    smooth: ComplexField,
 }
 
 impl Damping {
     pub fn new(k0: f64, grid: &RadialGrid, max_mode: usize) -> Self {
-        let zeros = ComplexField::zeros(max_mode, grid.nodes());
         let helmholtz = Helmholtz::new(grid, max_mode, 0, Wall::Zero);
         Self {
             k0,
             corner: 0.0,
             ds: 0.0,
             helmholtz,
-            rough: zeros.clone(),
-            smooth: zeros,
         }
     }
 
@@ -65,19 +58,15 @@ impl Damping {
         Ok(())
     }
 
-    /// −εF² `half_change`, as two fields and their factors.
-    pub fn correction(
+    /// Writes F² `half_change`.
+    pub fn ripples(
         &mut self,
         half_change: &ComplexField,
-    ) -> Result<[(f64, &ComplexField); 2], Error> {
+        ripples: &mut ComplexField,
+    ) -> Result<(), Error> {
         // F = 1 + k² (∇⊥² − k²)⁻¹ at the corner's k.
-        self.helmholtz.solve_into(half_change, &mut self.smooth)?;
-        self.rough
-            .assign_sum([(1.0, half_change), (self.corner, &self.smooth)])?;
-        self.helmholtz.solve_into(&self.rough, &mut self.smooth)?;
-        Ok([
-            (-STRENGTH, &self.rough),
-            (-STRENGTH * self.corner, &self.smooth),
-        ])
+        Ok(self
+            .helmholtz
+            .filter_twice(self.corner, half_change, ripples)?)
     }
 }

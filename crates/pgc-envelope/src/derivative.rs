@@ -114,8 +114,14 @@ impl Derivative {
         let Some(phase) = &mut self.phase else { return };
         let mut overlap = [phase.overlap.follow(&mut phase.last, envelope, []).overlap];
         grid.sum(&mut overlap);
-        if overlap[0] != Complex64::ZERO {
-            phase.correlation = PHASE_MEMORY * phase.correlation + overlap[0];
+        self.enter_with(overlap[0]);
+    }
+
+    /// [`enter`](Self::enter), given ∫ āⱼ₋₁ aⱼ d²r.
+    pub fn enter_with(&mut self, overlap: Complex64) {
+        let Some(phase) = &mut self.phase else { return };
+        if overlap != Complex64::ZERO {
+            phase.correlation = PHASE_MEMORY * phase.correlation + overlap;
         }
         let (
             turn,
@@ -132,6 +138,11 @@ impl Derivative {
         } else {
             Complex64::ONE
         };
+    }
+
+    /// The field that it last [left](Self::leave).
+    pub fn last(&self) -> &ComplexField {
+        &self.last
     }
 
     pub fn diagonal(&self) -> Complex64 {
@@ -165,6 +176,15 @@ impl Derivative {
 
     /// Leaves the slice, on which the differentiated field was `f`.
     pub fn leave(&mut self, f: &ComplexField) {
+        self.leave_difference(f, None);
+    }
+
+    /// [`leave`](Self::leave) for the field `f` − `less`, which it gives.
+    pub fn leave_difference(
+        &mut self,
+        f: &ComplexField,
+        less: Option<&ComplexField>,
+    ) -> &ComplexField {
         let Rule {
             now,
             last,
@@ -175,10 +195,12 @@ impl Derivative {
             weights: [last - lag * now, second, -lag],
             rotation: self.rotation,
             f: parts(f),
+            less: less.map(parts),
             last: parts_mut(&mut self.last),
             carried: parts_mut(&mut self.carried),
         };
         dispatch(Arch::new(), carry);
+        &self.last
     }
 }
 
@@ -224,6 +246,7 @@ struct Carry<'a> {
     weights: [f64; 3],
     rotation: Complex64,
     f: &'a [f64],
+    less: Option<&'a [f64]>,
     last: &'a mut [f64],
     carried: &'a mut [f64],
 }
@@ -241,7 +264,11 @@ impl Kernel for Carry<'_> {
         } = self;
         let (last, carried) = (&mut self.last[..f.len()], &mut self.carried[..f.len()]);
         for start in (0..f.len()).step_by(LANES) {
-            let now = read(isa, f, start);
+            let mut now = read(isa, f, start);
+            if let Some(less) = self.less {
+                now = now - read(isa, &less[..f.len()], start);
+                now = now.abs().lt(FLOOR).select(0.0, now);
+            }
             let earlier = read(isa, last, start).mul_add(second, read(isa, carried, start) * lag);
             let next = mul_add(earlier, rotation, now * own);
             write(carried, start, next.abs().lt(FLOOR).select(0.0, next));

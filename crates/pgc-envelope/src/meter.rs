@@ -59,8 +59,9 @@ pub struct Meter {
     /// e^{imφ} for each harmonic at each angle.
     phases: Vec<Complex64>,
     last: ComplexField,
-    /// ∫ |a|² d²r on the last slice.
+    /// ∫ |a|² d²r on the last slice, and its overlap with the one before.
     last_norm: f64,
+    last_overlap: Complex64,
     slices: usize,
     squared_peak: f64,
     /// Σ ∫ |a|² d²r times 1, ξ and ξ², with ξ counted in slices.
@@ -89,6 +90,7 @@ impl Meter {
                 .collect(),
             last,
             last_norm: 0.0,
+            last_overlap: Complex64::ZERO,
             slices: 0,
             squared_peak: 0.0,
             along: [0.0; 3],
@@ -129,13 +131,26 @@ impl Meter {
         if self.slices > 0 {
             self.add_gap((norm + self.last_norm) / 2.0, sums[1]);
         }
-        (self.last_norm, self.slices) = (norm, self.slices + 1);
+        (self.last_norm, self.last_overlap) = (norm, sums[1]);
+        self.slices += 1;
         Ok(())
     }
 
     /// ∫ |a|² d²r on the last slice.
     pub fn last_power(&self) -> f64 {
         self.last_norm
+    }
+
+    /// ∫ āⱼ₋₁ aⱼ d²r of the last slice j.
+    pub fn last_overlap(&self) -> Complex64 {
+        self.last_overlap
+    }
+
+    /// Returns to the front of the window.
+    pub fn reset(&mut self) {
+        (self.last_norm, self.slices, self.squared_peak) = (0.0, 0, 0.0);
+        (self.along, self.across) = Default::default();
+        (self.energy, self.action, self.histogram) = (0.0, 0.0, Histogram::new());
     }
 
     /// The measures of the slices so far.

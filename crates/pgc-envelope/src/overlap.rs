@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use azimodal::ComplexField;
-use azimodal::lanes::{Arch, Isa, Kernel, LANES, Lanes, Line, dispatch, read, write};
+use azimodal::lanes::{Arch, Isa, Kernel, LANES, Lanes, Line, dispatch, read};
 use num_complex::Complex64;
 use qsa_grid::RadialGrid;
 
@@ -48,21 +48,32 @@ impl Overlap {
 
     /// Of two fields.
     pub fn of(&self, a: &ComplexField, b: &ComplexField) -> Complex64 {
-        self.follow(&mut a.clone(), b, []).overlap
+        self.of_rows(a.rows().zip(b.rows()))
     }
 
     /// Of each harmonic with the one below it.
     pub fn of_neighbours(&self, a: &ComplexField) -> Complex64 {
-        let of_pair = |(above, row): (&[Complex64], _)| {
-            let pass = Pass {
-                plain: self,
-                last: &mut above.to_vec(),
-                row,
-                others: [],
-            };
-            dispatch(Arch::new(), pass).overlap
-        };
-        a.rows().skip(1).zip(a.rows()).map(of_pair).sum()
+        self.of_rows(a.rows().skip(1).zip(a.rows()))
+    }
+
+    fn of_rows<'a>(
+        &self,
+        pairs: impl Iterator<Item = (&'a [Complex64], &'a [Complex64])>,
+    ) -> Complex64 {
+        pairs
+            .map(|(last, row)| {
+                dispatch(
+                    Arch::new(),
+                    Pass {
+                        plain: self,
+                        last,
+                        row,
+                        others: [],
+                    },
+                )
+                .overlap
+            })
+            .sum()
     }
 
     /// Surveys `a`, and leaves a copy of it in `last`.
@@ -87,6 +98,7 @@ impl Overlap {
                     others,
                 },
             );
+            last.copy_from_slice(row);
             all.overlap += own.overlap;
             all.norms = std::array::from_fn(|k| all.norms[k] + own.norms[k]);
             all.largest_square = all.largest_square.max(own.largest_square);
@@ -97,7 +109,7 @@ impl Overlap {
 
 struct Pass<'a, const N: usize> {
     plain: &'a Overlap,
-    last: &'a mut [Complex64],
+    last: &'a [Complex64],
     row: &'a [Complex64],
     others: [&'a Overlap; N],
 }
@@ -108,14 +120,14 @@ impl<const N: usize> Kernel for Pass<'_, N> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) -> Survey<N> {
         let row: &[f64] = bytemuck::cast_slice(self.row);
-        let last: &mut [f64] = &mut bytemuck::cast_slice_mut(self.last)[..row.len()];
+        let last: &[f64] = &bytemuck::cast_slice(self.last)[..row.len()];
         let (zero, weights) = (Lanes::splat(isa, 0.0), &self.plain.weights[..]);
         let others = self.others.map(|other| &other.weights[..weights.len()]);
         let (mut direct, mut crossed, mut largest, mut norms) = (zero, zero, zero, [zero; N]);
         for (line, weight) in weights.iter().enumerate() {
             let a = read(isa, row, line * LANES);
             let weighted = read(isa, last, line * LANES) * Lanes::load(isa, &weight.0);
-            write(last, line * LANES, a);
+
             (direct, crossed) = (
                 weighted.mul_add(a, direct),
                 weighted.mul_add(a.swap_pairs(), crossed),

@@ -81,9 +81,11 @@ pub struct EnvelopeSolver {
     /// The shift for which `helmholtz` is factored, if it is without χ.
     factored: Option<Complex64>,
     source: ComplexField,
+    /// ā, and then its ripples.
     mean: ComplexField,
     scratch: ComplexField,
     ds: f64,
+    dark_share: f64,
     /// The largest value so far in this step.
     peak: f64,
     /// How many dark slices lie directly in front. After two, nothing is carried.
@@ -130,6 +132,7 @@ impl EnvelopeSolver {
             mean: zeros(),
             scratch: zeros(),
             ds: 0.0,
+            dark_share: DARK_SHARE,
             peak: 0.0,
             dark_slices: 2,
             absorbed: 0.0,
@@ -146,13 +149,23 @@ impl EnvelopeSolver {
         }
     }
 
+    /// Lets a slice go dark below this `share` of the largest value in front of it, in place of 10⁻¹².
+    /// It changes the photons by about the share's square.
+    #[must_use]
+    pub fn with_tail_cut_at(self, share: f64) -> Self {
+        Self {
+            dark_share: share.max(DARK_SHARE),
+            ..self
+        }
+    }
+
     /// What has left the box in this step, once its `last` slice has been advanced. Every member of
     /// a team must call it.
     pub fn outflow(&self, last: &EnvelopeSlice) -> Outflow {
         // Action flows along ξ at the rate Im ā ∂s a.
         let lit = last.field().filter(|a| a.shape() == self.mean.shape());
         let back = lit.map_or(0.0, |a| {
-            2.0 * Overlap::new(&self.grid, 0).of(a, &self.mean).im
+            2.0 * Overlap::new(&self.grid, 0).of(a, self.derivative.last()).im
         });
         let taken = self
             .absorber
@@ -208,6 +221,29 @@ impl EnvelopeSolver {
         slice: &mut EnvelopeSlice,
         chi: Option<&RealField>,
     ) -> Result<(), Error> {
+        self.advance_slice(slice, chi, None)
+    }
+
+    /// [`advance`](Self::advance) for a slice whose [overlap](crate::Meter::last_overlap) with the one
+    /// in front has been measured. Keep to one of the two in a step.
+    ///
+    /// # Errors
+    /// The same.
+    pub fn advance_measured(
+        &mut self,
+        slice: &mut EnvelopeSlice,
+        chi: Option<&RealField>,
+        overlap: Complex64,
+    ) -> Result<(), Error> {
+        self.advance_slice(slice, chi, Some(overlap))
+    }
+
+    fn advance_slice(
+        &mut self,
+        slice: &mut EnvelopeSlice,
+        chi: Option<&RealField>,
+        overlap: Option<Complex64>,
+    ) -> Result<(), Error> {
         require(
             self.ds > 0.0,
             "the step",
@@ -226,19 +262,21 @@ impl EnvelopeSolver {
             .get_or_insert_with(|| ComplexField::zeros(max_mode, nodes));
         impose_boundaries(&self.grid, envelope);
 
-        self.derivative.enter(&self.grid, envelope);
+        match overlap {
+            Some(overlap) => self.derivative.enter_with(overlap),
+            None => self.derivative.enter(&self.grid, envelope),
+        }
         self.solve_mean(envelope, chi)?;
-        let half_change = &mut self.mean;
-        half_change.add_scaled(-1.0, envelope)?;
+        let wavenumber = self.derivative.diagonal().im;
+        let half_change = self.derivative.leave_difference(&self.mean, Some(envelope));
         let mut size = [match &mut self.damping {
             Some(damping) => {
-                damping.tune(self.derivative.diagonal().im)?;
-                let correction = damping.correction(half_change)?;
-                add_twice(envelope, half_change, correction)
+                damping.tune(wavenumber)?;
+                damping.ripples(half_change, &mut self.mean)?;
+                add_twice(envelope, half_change, [&self.mean])
             }
             None => add_twice(envelope, half_change, []),
         }];
-        self.derivative.leave(&self.mean);
         self.absorber
             .iter_mut()
             .for_each(|absorber| absorber.apply(envelope));
@@ -249,7 +287,7 @@ impl EnvelopeSolver {
             return Err(Error::NotFinite);
         }
         self.peak = self.peak.max(size);
-        if size < (DARK_SHARE * self.peak).max(FLOOR) {
+        if size < (self.dark_share * self.peak).max(FLOOR) {
             *slice = EnvelopeSlice::DARK;
             self.dark_slices += 1;
             if self.dark_slices >= 2 {
@@ -309,11 +347,14 @@ impl EnvelopeSolver {
                 self.factor_without_chi(shift)?;
                 self.helmholtz.solve_into(&self.source, &mut self.mean)?;
             }
+            (Some(chi), Iteration::Converged) if old.max_mode() == 0 => {
+                self.factored = None;
+                self.helmholtz
+                    .solve_round(shift, chi, &self.source, &mut self.mean)?;
+            }
             (Some(chi), Iteration::Converged) => {
                 self.factored = None;
-                if old.max_mode() > 0 {
-                    self.mean.assign(old)?;
-                }
+                self.mean.assign(old)?;
                 self.helmholtz.solve_coupled(
                     shift,
                     chi,
@@ -344,29 +385,27 @@ impl EnvelopeSolver {
     }
 }
 
-/// Adds twice `half_change` and some more terms to a, and flushes both. Gives a bound on the parts of
+/// Adds twice `half_change` to a, less any `ripples`, and flushes it. Gives a bound on the parts of
 /// the old and new a, or NaN.
 fn add_twice<const N: usize>(
     envelope: &mut ComplexField,
-    half_change: &mut ComplexField,
-    more: [(f64, &ComplexField); N],
+    half_change: &ComplexField,
+    ripples: [&ComplexField; N],
 ) -> f64 {
-    let (envelope, half_change) = (parts_mut(envelope), parts_mut(half_change));
+    let (envelope, half_change) = (parts_mut(envelope), parts(half_change));
     let largest = vectorized(
         #[inline(always)]
         move || {
-            let (half_change, mut largest) = (&mut half_change[..envelope.len()], 0);
-            let more = more.map(|(factor, field)| (factor, &parts(field)[..envelope.len()]));
+            let (half_change, mut largest) = (&half_change[..envelope.len()], 0);
+            let ripples = ripples.map(|field| &parts(field)[..envelope.len()]);
             for k in 0..envelope.len() {
-                let change = flush(half_change[k]);
-                let mut new = envelope[k] + 2.0 * change;
-                for (factor, field) in more {
-                    new += factor * field[k];
+                let mut new = envelope[k] + 2.0 * half_change[k];
+                for field in ripples {
+                    new -= field[k];
                 }
-                let new = flush(new);
-                (envelope[k], half_change[k]) = (new, change);
+                envelope[k] = flush(new);
                 // Magnitudes order as their bits, NaN on top, and an integer maximum vectorizes.
-                let bound = new.abs() + 2.0 * change.abs();
+                let bound = new.abs() + 2.0 * half_change[k].abs();
                 largest = i64::max(largest, bound.to_bits() as i64 & i64::MAX);
             }
             largest

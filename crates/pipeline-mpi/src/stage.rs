@@ -129,6 +129,11 @@ impl<'a, T> Stream<'a, T> {
         }
     }
 
+    /// Items that are known to have arrived, in the order that they will be received.
+    pub fn upcoming(&self) -> &[T] {
+        self.inbox.as_slice()
+    }
+
     /// Hands an item to the step after, waiting only if that step is far behind.
     pub fn send(&mut self, item: T) -> Result<(), Interrupted> {
         let Shape {

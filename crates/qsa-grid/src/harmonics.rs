@@ -216,9 +216,7 @@ impl Harmonic for f64 {
         _: f64,
         f: &mut RealField,
     ) -> Result<Coupled, Error> {
-        chi.expect_shape(0, f.nodes())?;
-        solver.factor(0.0, Some(chi.round()))?;
-        solver.solve_rows(Some(source), f, |row| solver.order_of(row))?;
+        solver.solve_round(0.0, chi, source, f)?;
         Ok(Coupled::AT_ONCE)
     }
 }

@@ -14,4 +14,4 @@ mod slices;
 pub use arithmetic::{LANES, Lanes, Line, Mask, Operand, ROUNDER};
 pub use isa::{Isa, Kernel, available, dispatch};
 pub use pulp::Arch;
-pub use slices::{read, write};
+pub use slices::{prefetch, read, write};

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use azimodal::lanes::prefetch;
 use pipeline_mpi::{Seat, Stream};
 use qsa_grid::RadialGrid;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -123,12 +124,34 @@ impl DriverStream for Flow<'_, '_, '_> {
             Some(source) => source
                 .next()
                 .ok_or("the saved state has fewer slices than the run")?,
-            None => Ok(self.stream.receive()?),
+            None => {
+                let slice = self.stream.receive()?;
+                prefetch_ahead(self.stream.upcoming());
+                Ok(slice)
+            }
         }
     }
 
     fn send(&mut self, slice: DriverSlice) -> Result<(), ForeignError> {
         self.held -= 1;
         Ok(self.stream.send(slice)?)
+    }
+}
+
+/// A whole step has passed since a slice was last in the cache. Its lists are asked for first, and
+/// then the fields that they point to.
+fn prefetch_ahead(upcoming: &[DriverSlice]) {
+    if let Some(slice) = upcoming.get(4) {
+        prefetch(&slice.lasers);
+        prefetch(&slice.beams);
+    }
+    if let Some(slice) = upcoming.get(2) {
+        for field in slice.lasers.iter().filter_map(|laser| laser.field()) {
+            prefetch(field.as_slice());
+        }
+        slice
+            .last_chi
+            .iter()
+            .for_each(|chi| prefetch(chi.as_slice()));
     }
 }

@@ -1,6 +1,8 @@
 //! The lasers' step through the plasma, and their measures.
 
-use azimodal::RealField;
+use std::collections::VecDeque;
+
+use azimodal::{Complex64, RealField};
 use pgc_envelope::{Centring, EnvelopeSlice, EnvelopeSolver, Measures, Meter, Outflow};
 use qsa_grid::RadialGrid;
 
@@ -12,9 +14,10 @@ use crate::stream::DriverSlice;
 
 #[derive(Debug)]
 pub(super) struct Envelopes {
-    grid: RadialGrid,
     solvers: Vec<EnvelopeSolver>,
     meters: Vec<Meter>,
+    /// Of each laser on each slice that has been measured and not yet advanced.
+    overlaps: VecDeque<Complex64>,
     centring: Centring,
     /// This slice's χ, unless there is no plasma. It is a copy, so that the plasma can move on meanwhile.
     chi: Option<RealField>,
@@ -33,6 +36,7 @@ impl Envelopes {
                 laser.scheme,
             )
             .map(|solver| {
+                let solver = solver.with_tail_cut_at(setup.wake.shortcut_error().powi(2));
                 if laser.has_absorbing_wall() {
                     solver.with_absorbing_wall()
                 } else {
@@ -41,9 +45,13 @@ impl Envelopes {
             })
         });
         Ok(Self {
-            grid: grid.clone(),
             solvers: solvers.collect::<Result<_, _>>()?,
-            meters: Vec::new(),
+            meters: setup
+                .lasers
+                .iter()
+                .map(|laser| Meter::new(laser.pulse.carrier(), grid, setup.xi, setup.max_mode))
+                .collect(),
+            overlaps: VecDeque::new(),
             centring: Centring::new(setup.chi, grid, setup.max_mode),
             chi: (!setup.lasers.is_empty() && setup.populations().next().is_some())
                 .then(|| RealField::zeros(setup.max_mode, grid.nodes())),
@@ -53,12 +61,8 @@ impl Envelopes {
 
     pub fn begin(&mut self, setup: &Setup, step: &Step) -> Result<(), Fault> {
         self.advances = step.length > 0.0;
-        let meter = |carrier| Meter::new(carrier, &self.grid, setup.xi, setup.max_mode);
-        self.meters = setup
-            .lasers
-            .iter()
-            .map(|laser| meter(laser.pulse.carrier()))
-            .collect();
+        self.meters.iter_mut().for_each(Meter::reset);
+        self.overlaps.clear();
         if self.advances && !self.solvers.is_empty() {
             let density = |r, s| setup.plasma_frequency_squared(r, s);
             self.centring
@@ -79,6 +83,7 @@ impl Envelopes {
         for (meter, slice) in self.meters.iter_mut().zip(slices) {
             meter.push(slice)?;
             powers.push(meter.last_power());
+            self.overlaps.push_back(meter.last_overlap());
         }
         Ok(())
     }
@@ -101,6 +106,7 @@ impl Envelopes {
         let Some(drivers) = drivers else {
             return Ok(());
         };
+        let overlaps = self.overlaps.drain(..self.solvers.len());
         let mut lasers = self.solvers.iter().zip(&drivers.lasers);
         if !self.advances || lasers.all(|(solver, slice)| solver.skips(slice)) {
             drivers.last_chi = None;
@@ -111,8 +117,13 @@ impl Envelopes {
             .as_ref()
             .map(|chi| self.centring.apply(chi, &mut drivers.last_chi))
             .transpose()?;
-        for (solver, slice) in self.solvers.iter_mut().zip(&mut drivers.lasers) {
-            solver.advance(slice, centred)?;
+        for ((solver, slice), overlap) in self
+            .solvers
+            .iter_mut()
+            .zip(&mut drivers.lasers)
+            .zip(overlaps)
+        {
+            solver.advance_measured(slice, centred, overlap)?;
             depth.map(|depth| solver.absorb(slice, depth)).transpose()?;
         }
         Ok(())

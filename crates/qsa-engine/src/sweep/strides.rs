@@ -46,7 +46,8 @@ struct Profile {
 impl Strides {
     pub fn new(setup: &Setup, grid: &RadialGrid) -> Result<Self, Fault> {
         let (mut peaks, mut front, mut back) = (Vec::new(), f64::INFINITY, f64::NEG_INFINITY);
-        for laser in &setup.lasers {
+        let tolerance = setup.wake.shortcut_error();
+        for laser in setup.lasers.iter().filter(|_| tolerance > 0.0) {
             let mut meter = Meter::new(laser.pulse.carrier(), grid, setup.xi, setup.max_mode);
             let (mut peak, mut place) = (0.0, setup.xi.front());
             for slice in (0..setup.xi.slices()).step_by(setup.xi.slices().div_ceil(SAMPLES)) {
@@ -62,6 +63,7 @@ impl Strides {
             peaks.push(peak);
             (front, back) = (front.min(place), back.max(place));
         }
+        peaks.resize(setup.lasers.len(), 0.0);
         let of_beams = setup
             .beams
             .iter()
@@ -73,7 +75,7 @@ impl Strides {
             here: 0.0,
         };
         Ok(Self {
-            tolerance: setup.wake.shortcut_error(),
+            tolerance,
             spacing: setup.xi.spacing(),
             train: (back - front).max(0.0),
             longest: 1,

@@ -118,6 +118,30 @@ impl<T: Scalar> Helmholtz<T> {
         self.solve_rows(Some(source), f, |row| self.order_of(row))
     }
 
+    /// Solves (∇⊥² + `shift` + χ) f = `source` for M = 0. That is quicker than
+    /// [`factor`](Self::factor) and [`solve`](Self::solve), but it is not said which factors it leaves.
+    ///
+    /// # Errors
+    /// If M > 0, or a field does not fit the solver.
+    pub fn solve_round<V: Scalar + Mul<T, Output = V>>(
+        &mut self,
+        shift: T,
+        chi: &RealField,
+        source: &Field<V>,
+        f: &mut Field<V>,
+    ) -> Result<(), Error> {
+        chi.expect_shape(0, self.grid.nodes())?;
+        chi.expect_shape(self.max_mode, self.grid.nodes())?;
+        if self.grid.team().is_some() {
+            self.factor(shift, Some(chi.round()))?;
+            return self.solve_rows(Some(source), f, |row| self.order_of(row));
+        }
+        source.expect_shape(0, chi.nodes())?;
+        f.expect_shape(0, chi.nodes())?;
+        self.systems[0].solve_once(shift, chi.round(), source.as_slice(), f.as_mut_slice());
+        Ok(())
+    }
+
     /// |n| of a row of a complex field.
     pub(crate) fn order_of(&self, row: usize) -> usize {
         (row as isize - self.max_mode as isize + self.spin as isize).unsigned_abs()
@@ -164,6 +188,34 @@ impl Helmholtz<f64> {
     /// A solver for ∇⊥² f = g with an open wall.
     pub fn poisson(grid: &RadialGrid, max_mode: usize, spin: i32) -> Self {
         Self::new(grid, max_mode, spin, Wall::Open)
+    }
+
+    /// Writes (1 + `gain` S)² `source` to `f`, where S is [`solve`](Self::solve). If `gain` is −σ, that
+    /// keeps the ripples whose k⊥² is above it. The source must be zero where the solution is held so.
+    ///
+    /// # Errors
+    /// If a field does not fit the solver.
+    pub fn filter_twice(
+        &mut self,
+        gain: f64,
+        source: &ComplexField,
+        f: &mut ComplexField,
+    ) -> Result<(), Error> {
+        source.expect_shape(self.max_mode, self.grid.nodes())?;
+        f.expect_shape(self.max_mode, self.grid.nodes())?;
+        if self.grid.team().is_some() {
+            let mut solved = source.clone();
+            f.assign(source)?;
+            for _ in 0..2 {
+                self.solve_into(f, &mut solved)?;
+                f.add_scaled(gain, &solved)?;
+            }
+            return Ok(());
+        }
+        for (index, (source, row)) in source.rows().zip(f.rows_mut()).enumerate() {
+            self.systems[self.order_of(index) - self.lowest_order].filter_twice(gain, source, row);
+        }
+        Ok(())
     }
 
     /// [`solve`](Self::solve) for a real scalar.

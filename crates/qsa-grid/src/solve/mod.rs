@@ -2,9 +2,11 @@
 
 mod block;
 mod coupled;
+mod elimination;
 mod helmholtz;
 mod interface;
 mod radial_system;
+mod segments;
 mod tridiagonal;
 mod wide;
 

@@ -69,10 +69,40 @@ impl<T: Scalar> RadialSystem<T> {
 
     /// Solves as if both guards were zero.
     pub fn solve_alone<V: Scalar + Mul<T, Output = V>>(&self, source: Option<&[V]>, row: &mut [V]) {
-        row[..self.unknowns.start].fill(V::default());
-        row[self.unknowns.end..].fill(V::default());
         let source = source.map(|source| &source[self.unknowns.clone()]);
-        self.factors.solve(source, &mut row[self.unknowns.clone()]);
+        self.factors.solve(source, self.unknowns_of(row));
+    }
+
+    /// Solves for another shift and χ⁰ than those that are factored, on a whole grid.
+    pub fn solve_once<V: Scalar + Mul<T, Output = V>>(
+        &self,
+        shift: T,
+        chi: &[f64],
+        source: &[V],
+        row: &mut [V],
+    ) {
+        let (chi, source) = (&chi[self.unknowns.clone()], &source[self.unknowns.clone()]);
+        self.factors
+            .solve_once(shift, chi, source, self.unknowns_of(row));
+    }
+
+    /// [`Tridiagonal::filter_twice`], on a whole grid.
+    pub fn filter_twice<V: Scalar + Mul<T, Output = V>>(
+        &self,
+        gain: f64,
+        source: &[V],
+        row: &mut [V],
+    ) {
+        self.factors
+            .filter_twice(gain, &source[self.unknowns.clone()], self.unknowns_of(row));
+    }
+
+    /// Zeroes the rest of the row.
+    fn unknowns_of<'a, V: Scalar>(&self, row: &'a mut [V]) -> &'a mut [V] {
+        for node in (0..self.unknowns.start).chain(self.unknowns.end..row.len()) {
+            row[node] = V::default();
+        }
+        &mut row[self.unknowns.clone()]
     }
 
     /// The first and last unknowns of a row solved alone, as functions of the guards.

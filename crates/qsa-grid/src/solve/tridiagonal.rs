@@ -1,66 +1,26 @@
-//! Gaussian elimination in eight segments at once, one in each SIMD lane.
-//!
-//! A sweep is a chain of dependent operations, so eight that are an eighth as long take an eighth of
-//! the time. Within a segment, each unknown is found in terms of the next one and of the *joint* X
-//! that ends the segment before:
-//!
-//! xₖ = yₖ + `spike`ₖ X + `ahead`ₖ xₖ₊₁,  yₖ = `inverse`ₖ bₖ + `behind`ₖ yₖ₋₁
-//!
-//! That leaves a tridiagonal system for the eight joints.
+//! A tridiagonal matrix, and the kernels that solve with it.
 
-// Indexed loops of a known length unroll into registers, where iterators are not always inlined.
-#![allow(clippy::needless_range_loop)]
-
-use std::cell::RefCell;
 use std::ops::Mul;
 
 use azimodal::Scalar;
-use azimodal::lanes::{Arch, Isa, Kernel, LANES, Lanes, Line, dispatch, read, write};
+use azimodal::lanes::{Arch, Isa, Kernel, LANES, Lanes, Line, dispatch};
 
-use super::wide::{Stored, Wide, lane_of, parts};
+use super::elimination::{Entries, Factors, Forward, Joint};
+use super::segments::{collect, deal, with_room};
+use super::wide::{Stored, Wide, parts};
 
 /// The diagonal of the rows that fill up the last segments. No shift can cancel it.
 const PADDING: f64 = -1e100;
 
-thread_local! {
-    /// Room for a right side, segment by segment. A solve does not change its solver.
-    static SCRATCH: RefCell<Vec<Stored>> = const { RefCell::new(Vec::new()) };
-}
-
-/// Row k of every segment, with the signs of its off-diagonals turned.
-#[derive(Clone, Copy, Debug, Default)]
-struct Entries {
-    below: Line,
-    diagonal: Line,
-    above: Line,
-}
-
-/// Row k of every segment after elimination.
-#[derive(Clone, Copy, Debug, Default)]
-struct Row {
-    inverse: Stored,
-    behind: Stored,
-    ahead: Stored,
-    spike: Stored,
-    /// The weight of yₖ in the segment's first unknown.
-    weight: Stored,
-}
-
-/// A joint after elimination: X = `inverse` (y + `link` · the next segment's Σ weight y)
-/// + `behind` · the one before, and then + `ahead` · the next joint.
-#[derive(Clone, Copy, Debug, Default)]
-struct Joint<T> {
-    link: T,
-    inverse: T,
-    behind: T,
-    ahead: T,
-}
+/// `inverse`, `behind`, `weight`, `spike` and `ahead`, or their imaginary parts.
+type Row = [Line; 5];
 
 /// A real tridiagonal matrix, and the factors of it plus a diagonal.
 #[derive(Clone, Debug)]
 pub(crate) struct Tridiagonal<T> {
     arch: Arch,
     entries: Vec<Entries>,
+    /// One for each row and part of a `T`.
     rows: Vec<Row>,
     joints: [Joint<T>; LANES],
 }
@@ -87,81 +47,92 @@ impl<T: Scalar> Tridiagonal<T> {
         Self {
             arch: Arch::new(),
             entries: entries.collect(),
-            rows: vec![Row::default(); length],
+            rows: vec![Row::default(); length * parts::<T>()],
             joints: Default::default(),
         }
     }
 
     /// Factors the matrix with `shift` and `extra`, which may be empty, added to its diagonal.
     pub fn factor(&mut self, shift: T, extra: &[f64]) {
-        SCRATCH.with_borrow_mut(|scratch| {
+        with_room(self.entries.len(), |[room]| {
             dispatch(
                 self.arch,
                 Factor {
                     matrix: self,
                     shift,
                     extra,
-                    scratch,
+                    room,
                 },
-            );
+            )
         });
     }
 
     /// Writes the solution to `values`, which are the right side too unless there is a `source`.
     pub fn solve<V: Scalar + Mul<T, Output = V>>(&self, source: Option<&[V]>, values: &mut [V]) {
-        SCRATCH.with_borrow_mut(|scratch| {
+        with_room(self.entries.len(), |[room]| {
             dispatch(
                 self.arch,
                 Substitute {
                     matrix: self,
                     source,
                     values,
-                    scratch,
+                    room,
                 },
-            );
+            )
         });
     }
-}
 
-/// Deals `values` out to segments of `length`: entry k of the result has the k-th of each.
-#[inline(always)]
-fn deal<'a, S: Isa, V: Scalar>(
-    isa: S,
-    values: &[V],
-    length: usize,
-    scratch: &'a mut Vec<Stored>,
-) -> &'a mut [Stored] {
-    let (numbers, parts) = (bytemuck::cast_slice::<V, f64>(values), parts::<V>());
-    let room = length.next_multiple_of(LANES / parts);
-    if scratch.len() < room {
-        scratch.resize(room, Stored::default());
+    /// [`factor`](Self::factor) and [`solve`](Self::solve) in one sweep, which keeps no factors.
+    pub fn solve_once<V: Scalar + Mul<T, Output = V>>(
+        &self,
+        shift: T,
+        extra: &[f64],
+        source: &[V],
+        values: &mut [V],
+    ) {
+        with_room(self.entries.len(), |room| {
+            dispatch(
+                self.arch,
+                SolveOnce {
+                    matrix: self,
+                    shift,
+                    extra,
+                    source,
+                    values,
+                    room,
+                },
+            )
+        });
     }
-    for (tile, rows) in scratch[..room].chunks_exact_mut(LANES / parts).enumerate() {
-        let mut runs = [Lanes::splat(isa, 0.0); LANES];
-        for lane in 0..LANES {
-            runs[lane] = read(isa, numbers, lane * length * parts + tile * LANES);
-        }
-        let columns = Lanes::transpose(runs);
-        for k in 0..LANES {
-            rows[k / parts][k % parts] = columns[k].to_line();
-        }
-    }
-    &mut scratch[..room]
-}
 
-/// Undoes [`deal`]. The last tile may run into the next segment, so it is written first.
-#[inline(always)]
-fn collect<S: Isa, V: Scalar>(isa: S, dealt: &[Stored], length: usize, values: &mut [V]) {
-    let (numbers, parts) = (bytemuck::cast_slice_mut::<V, f64>(values), parts::<V>());
-    for (tile, rows) in dealt.chunks_exact(LANES / parts).enumerate().rev() {
-        let mut columns = [Lanes::splat(isa, 0.0); LANES];
-        for k in 0..LANES {
-            columns[k] = Lanes::load(isa, &rows[k / parts][k % parts].0);
-        }
-        let runs = Lanes::transpose(columns);
-        for lane in 0..LANES {
-            write(numbers, lane * length * parts + tile * LANES, runs[lane]);
-        }
+    /// Writes (1 + `gain` · the inverse)² `source` to `values`.
+    pub fn filter_twice<V: Scalar + Mul<T, Output = V>>(
+        &self,
+        gain: f64,
+        source: &[V],
+        values: &mut [V],
+    ) {
+        with_room(self.entries.len(), |room| {
+            dispatch(
+                self.arch,
+                FilterTwice {
+                    matrix: self,
+                    gain,
+                    source,
+                    values,
+                    room,
+                },
+            )
+        });
+    }
+
+    /// Factor `which` of a row.
+    #[inline(always)]
+    fn kept<S: Isa>(isa: S, row: &[Row], which: usize) -> Wide<S, T> {
+        Wide::new(
+            Lanes::load(isa, &row[0][which].0),
+            Lanes::load(isa, &row[parts::<T>() - 1][which].0),
+        )
     }
 }
 
@@ -169,7 +140,7 @@ struct Factor<'a, T> {
     matrix: &'a mut Tridiagonal<T>,
     shift: T,
     extra: &'a [f64],
-    scratch: &'a mut Vec<Stored>,
+    room: &'a mut [Stored],
 }
 
 impl<T: Scalar> Kernel for Factor<'_, T> {
@@ -183,70 +154,64 @@ impl<T: Scalar> Kernel for Factor<'_, T> {
             joints,
             ..
         } = self.matrix;
-        let length = entries.len();
-        let (extra, rows) = (
-            &deal(isa, self.extra, length, self.scratch)[..length],
-            &mut rows[..length],
-        );
-        let shift = Wide::splat(isa, self.shift);
-        let (zero, one) = (
-            Wide::splat(isa, T::default()),
-            Wide::splat(isa, T::from(1.0)),
-        );
-        let (mut ahead, mut spike, mut weight) = (zero, one, one);
-        // How a segment's first unknown depends on the joint before it.
-        let mut on_last_joint = zero;
-        for k in 0..length {
-            let (entries, row) = (&entries[k], &mut rows[k]);
-            if k > 0 {
-                on_last_joint = weight.mul_add(spike, on_last_joint);
-                weight = weight.times(ahead);
-            }
-            let below = Lanes::load(isa, &entries.below.0);
-            let diagonal = shift.re
-                + (Lanes::load(isa, &entries.diagonal.0) + Lanes::load(isa, &extra[k][0].0));
-            let pivot = Wide::<S, T>::new(
-                ahead.re.negated_mul_add(below, diagonal),
-                ahead.im.negated_mul_add(below, shift.im),
-            );
-            let inverse = pivot.reciprocal();
-            let behind = inverse.scaled(below);
-            ahead = inverse.scaled(Lanes::load(isa, &entries.above.0));
-            spike = spike.times(behind);
-            if k % LANES == LANES - 1 {
-                (spike, weight) = (spike.flushed(), weight.flushed());
-            }
-            inverse.store(&mut row.inverse);
-            behind.store(&mut row.behind);
-            ahead.store(&mut row.ahead);
-            spike.store(&mut row.spike);
-            weight.store(&mut row.weight);
-        }
-
-        let (last, on_last_joint) = (&rows[length - 1], on_last_joint.stored());
-        let mut ahead = T::default();
-        for lane in 0..LANES {
-            // The last segment has no link, so it may look at any other.
-            let (link, next) = (lane_of::<T>(&last.ahead, lane), (lane + 1) % LANES);
-            let spike = lane_of::<T>(&last.spike, lane);
-            let diagonal = T::from(1.0) - link * lane_of::<T>(&on_last_joint, next);
-            let inverse = (diagonal - spike * ahead).reciprocal();
-            ahead = link * lane_of::<T>(&last.weight, next) * inverse;
-            joints[lane] = Joint {
-                link,
+        deal(isa, self.extra, entries.len(), self.room);
+        let (shift, mut factors) = (Wide::splat(isa, self.shift), Factors::new(isa));
+        for (k, row) in rows.chunks_exact_mut(parts::<T>()).enumerate() {
+            factors.eliminate(k, &entries[k], shift, &self.room[k][0]);
+            let Factors {
                 inverse,
-                behind: spike * inverse,
+                behind,
+                weight,
+                spike,
                 ahead,
-            };
+                ..
+            } = factors;
+            for (which, factor) in [inverse, behind, weight, spike, ahead]
+                .into_iter()
+                .enumerate()
+            {
+                for (row, line) in row.iter_mut().zip(factor.stored()) {
+                    row[which] = line;
+                }
+            }
         }
+        *joints = factors.joints();
     }
+}
+
+/// Solves with the kept factors. `$given` is row `$k` of the right side, and `$done` takes its
+/// solution `$x`. `$room` holds y in between. Closures would not be sure to be inlined.
+macro_rules! substitute {
+    ($isa:ident, $matrix:expr, $room:expr, $k:ident => $given:expr, $x:ident => $done:expr) => {{
+        let (rows, kept) = (
+            $matrix.rows.chunks_exact(parts::<T>()),
+            Tridiagonal::<T>::kept,
+        );
+        let (last, mut forward) = (rows.len() - 1, Forward::<S, V>::new($isa));
+        for ($k, row) in rows.clone().enumerate() {
+            let factors = [kept($isa, row, 0), kept($isa, row, 1), kept($isa, row, 2)];
+            forward
+                .next(Wide::load($isa, $given), factors)
+                .store(&mut $room[$k]);
+        }
+        let mut backward = forward.turn(&$matrix.joints);
+        let ($k, $x) = (last, backward.x);
+        $done;
+        for ($k, row) in rows.enumerate().rev().skip(1) {
+            let $x = backward.next(
+                Wide::load($isa, &$room[$k]),
+                [kept($isa, row, 3), kept($isa, row, 4)],
+            );
+            $done;
+        }
+    }};
 }
 
 struct Substitute<'a, T, V> {
     matrix: &'a Tridiagonal<T>,
     source: Option<&'a [V]>,
     values: &'a mut [V],
-    scratch: &'a mut Vec<Stored>,
+    room: &'a mut [Stored],
 }
 
 impl<T: Scalar, V: Scalar + Mul<T, Output = V>> Kernel for Substitute<'_, T, V> {
@@ -254,46 +219,76 @@ impl<T: Scalar, V: Scalar + Mul<T, Output = V>> Kernel for Substitute<'_, T, V> 
 
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
-        let Tridiagonal { rows, joints, .. } = self.matrix;
-        let length = rows.len();
-        let dealt = deal(
-            isa,
-            self.source.unwrap_or(self.values),
-            length,
-            self.scratch,
-        );
-        let zero = Wide::splat(isa, V::default());
-        let (mut y, mut first, mut first_so_far) = (zero, zero, zero);
-        for (row, value) in rows.iter().zip(dealt.iter_mut()) {
-            // The joint itself has no part in the sum.
-            first = first_so_far;
-            let own = Wide::<S, V>::load(isa, value).times(Wide::<S, T>::load(isa, &row.inverse));
-            y = y.mul_add(Wide::<S, T>::load(isa, &row.behind), own);
-            y.store(value);
-            first_so_far = y.mul_add(Wide::<S, T>::load(isa, &row.weight), first);
-        }
+        let (length, dealt) = (self.matrix.entries.len(), self.room);
+        deal(isa, self.source.unwrap_or(self.values), length, dealt);
+        substitute!(isa, self.matrix, dealt, k => &dealt[k], x => x.store(&mut dealt[k]));
+        collect(isa, dealt, length, self.values);
+    }
+}
 
-        let (last, first) = (y.stored(), first.stored());
-        let (mut at_joints, mut x) = ([V::default(); LANES + 1], V::default());
-        for (lane, joint) in joints.iter().enumerate() {
-            let own =
-                lane_of::<V>(&last, lane) + lane_of::<V>(&first, (lane + 1) % LANES) * joint.link;
-            x = own * joint.inverse + x * joint.behind;
-            at_joints[lane + 1] = x;
-        }
-        for lane in (0..LANES - 1).rev() {
-            x = at_joints[lane + 1] + x * joints[lane].ahead;
-            at_joints[lane + 1] = x;
-        }
+struct FilterTwice<'a, T, V> {
+    matrix: &'a Tridiagonal<T>,
+    gain: f64,
+    source: &'a [V],
+    values: &'a mut [V],
+    room: [&'a mut [Stored]; 2],
+}
 
-        let [before @ .., _] = &at_joints;
-        let [_, own @ ..] = &at_joints;
-        let (before, mut x) = (Wide::from_values(isa, before), Wide::from_values(isa, own));
-        x.store(&mut dealt[length - 1]);
-        for (row, value) in rows.iter().zip(&mut dealt[..length - 1]).rev() {
-            let own = before.mul_add(Wide::<S, T>::load(isa, &row.spike), Wide::load(isa, value));
-            x = x.mul_add(Wide::<S, T>::load(isa, &row.ahead), own);
-            x.store(value);
+impl<T: Scalar, V: Scalar + Mul<T, Output = V>> Kernel for FilterTwice<'_, T, V> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let (length, [dealt, room]) = (self.matrix.entries.len(), self.room);
+        let gain = Wide::<S, f64>::splat(isa, self.gain);
+        deal(isa, self.source, length, dealt);
+        for _ in 0..2 {
+            substitute!(isa, self.matrix, room, k => &dealt[k], x => x.mul_add(gain, Wide::load(isa, &dealt[k])).store(&mut dealt[k]));
+        }
+        collect(isa, dealt, length, self.values);
+    }
+}
+
+struct SolveOnce<'a, T, V> {
+    matrix: &'a Tridiagonal<T>,
+    shift: T,
+    extra: &'a [f64],
+    source: &'a [V],
+    values: &'a mut [V],
+    room: [&'a mut [Stored]; 3],
+}
+
+impl<T: Scalar, V: Scalar + Mul<T, Output = V>> Kernel for SolveOnce<'_, T, V> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let (entries, [dealt, spikes, aheads]) = (&self.matrix.entries[..], self.room);
+        let length = entries.len();
+        deal(isa, self.extra, length, spikes);
+        deal(isa, self.source, length, dealt);
+        let (spikes, aheads) = (&mut spikes[..length], &mut aheads[..length]);
+        let (shift, mut factors) = (Wide::splat(isa, self.shift), Factors::new(isa));
+        let mut forward = Forward::<S, V>::new(isa);
+        for (k, value) in dealt[..length].iter_mut().enumerate() {
+            factors.eliminate(k, &entries[k], shift, &spikes[k][0]);
+            factors.spike.store(&mut spikes[k]);
+            factors.ahead.store(&mut aheads[k]);
+            forward
+                .next(
+                    Wide::load(isa, value),
+                    [factors.inverse, factors.behind, factors.weight],
+                )
+                .store(value);
+        }
+        let mut backward = forward.turn(&factors.joints());
+        backward.x.store(&mut dealt[length - 1]);
+        for (k, value) in dealt[..length - 1].iter_mut().enumerate().rev() {
+            let factors = [
+                Wide::<S, T>::load(isa, &spikes[k]),
+                Wide::load(isa, &aheads[k]),
+            ];
+            backward.next(Wide::load(isa, value), factors).store(value);
         }
         collect(isa, dealt, length, self.values);
     }
@@ -327,6 +322,15 @@ mod tests {
             matrix.arch = arch;
             matrix.factor(shift, &extra);
             matrix.solve(None, &mut x);
+            let (mut at_once, mut again, mut filtered) = (x.clone(), x.clone(), x.clone());
+            matrix.solve_once(shift, &extra, &given, &mut at_once);
+            assert_eq!(at_once, x);
+            matrix.solve(None, &mut again);
+            matrix.filter_twice(0.5, &given, &mut filtered);
+            for i in 0..size {
+                let expanded = given[i].into() + x[i].into() + 0.25 * again[i].into();
+                worst = worst.max(1e-3 * (filtered[i].into() - expanded).norm());
+            }
             let at = |i: usize| x.get(i).map_or(Complex64::ZERO, |&x| x.into());
             for i in 0..size {
                 let own = (shift.into() + diagonal[i] + extra[i]) * at(i);
