@@ -85,9 +85,10 @@ pub struct EnvelopeSolver {
     mean: ComplexField,
     scratch: ComplexField,
     ds: f64,
-    dark_share: f64,
-    /// The largest value so far in this step.
+    tail: f64,
+    /// The largest value so far in this step, and that of the last slice.
     peak: f64,
+    last_size: f64,
     /// How many dark slices lie directly in front. After two, nothing is carried.
     dark_slices: usize,
     /// Σ k ∫ |a|² d²r that has been absorbed in this step.
@@ -132,7 +133,8 @@ impl EnvelopeSolver {
             mean: zeros(),
             scratch: zeros(),
             ds: 0.0,
-            dark_share: DARK_SHARE,
+            tail: 0.0,
+            last_size: 0.0,
             peak: 0.0,
             dark_slices: 2,
             absorbed: 0.0,
@@ -149,12 +151,12 @@ impl EnvelopeSolver {
         }
     }
 
-    /// Lets a slice go dark below this `share` of the largest value in front of it, in place of 10⁻¹².
+    /// Lets a slice go dark if it and the one before are below this `share` of the largest value in front.
     /// It changes the photons by about the share's square.
     #[must_use]
     pub fn with_tail_cut_at(self, share: f64) -> Self {
         Self {
-            dark_share: share.max(DARK_SHARE),
+            tail: share,
             ..self
         }
     }
@@ -195,6 +197,7 @@ impl EnvelopeSolver {
     pub fn begin_step(&mut self, ds: f64) -> Result<(), Error> {
         self.ds = positive("the step", ds)?;
         (self.peak, self.dark_slices, self.absorbed) = (0.0, 2, 0.0);
+        self.last_size = 0.0;
         self.derivative.reset();
         self.absorber
             .iter_mut()
@@ -287,7 +290,10 @@ impl EnvelopeSolver {
             return Err(Error::NotFinite);
         }
         self.peak = self.peak.max(size);
-        if size < (self.dark_share * self.peak).max(FLOOR) {
+        // The first slice of a cut tail stays, so that light can slip into it however slowly.
+        let is_tail =
+            size.max(std::mem::replace(&mut self.last_size, size)) < self.tail * self.peak;
+        if is_tail || size < (DARK_SHARE * self.peak).max(FLOOR) {
             *slice = EnvelopeSlice::DARK;
             self.dark_slices += 1;
             if self.dark_slices >= 2 {

@@ -201,6 +201,11 @@ impl Corrector {
         Ok(true)
     }
 
+    /// The largest harmonic of E_z since the front of the window.
+    pub fn peak(&self) -> f64 {
+        self.peak
+    }
+
     /// The count since the front of the window.
     pub fn passes(&self) -> Passes {
         self.passes

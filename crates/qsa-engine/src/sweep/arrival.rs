@@ -7,8 +7,6 @@ use crate::stream::DriverSlice;
 #[derive(Debug)]
 pub(super) struct Arrival {
     pub drivers: DriverSlice,
-    /// Each beam's ρ on the whole radius, where it has any.
+    /// Each beam's ρ on the whole radius, where it has any. The list ends with the last that has.
     pub densities: Vec<Option<RealField>>,
-    /// Each laser's ∫ |a|² d²r, and then each beam's |∫ ρ d²r|.
-    pub strengths: Vec<f64>,
 }

@@ -7,6 +7,7 @@ use qsa_particles::beam::{Bin, BinFields, Deposition, Moments, Particle, Pusher,
 
 use super::gases::HAND_OVER;
 use super::solver::forces;
+use super::strides::Strides;
 use super::wake::Wake;
 use crate::error::Fault;
 use crate::observer::{Observer, Wants};
@@ -128,7 +129,7 @@ impl Beams {
     pub fn deposit(
         &mut self,
         bins: &mut [Bin],
-        currents: &mut Vec<f64>,
+        strides: &mut Strides,
     ) -> Result<Vec<Option<RealField>>, Fault> {
         let deposit = |(beam, bin): (&mut Beam, &mut Bin)| {
             // As it is loaded, or saved by the first release, a bin has both of each pair.
@@ -138,8 +139,8 @@ impl Beams {
             beam.deposit.deposit(bin)?;
             let mut current = [beam.deposit.line_charge().abs()];
             self.grid.sum(&mut current);
-            currents.push(current[0]);
-            Ok(anywhere(&self.grid, !beam.deposit.is_zero()).then(|| {
+            strides.note(current[0]);
+            Ok::<_, Fault>(anywhere(&self.grid, !beam.deposit.is_zero()).then(|| {
                 let mut density = beam.deposit.field().clone();
                 if self.is_mirrored {
                     density
@@ -152,7 +153,14 @@ impl Beams {
                 density
             }))
         };
-        self.beams.iter_mut().zip(bins).map(deposit).collect()
+        let mut densities = Vec::new();
+        for (index, density) in self.beams.iter_mut().zip(bins).map(deposit).enumerate() {
+            if let Some(density) = density? {
+                densities.resize(index, None);
+                densities.push(Some(density));
+            }
+        }
+        Ok(densities)
     }
 
     /// Takes the densities of the slice that the plasma is on.
@@ -197,6 +205,7 @@ impl Beams {
             density.round_mut()[0] /= beam.axis_excess;
             density
         };
+        let densities = densities.iter().chain(std::iter::repeat(&None));
         self.beams.iter().zip(densities).map(shown).collect()
     }
 
@@ -262,7 +271,9 @@ impl Beams {
     ) -> Result<(), Fault> {
         for (index, (beam, bin)) in self.beams.iter_mut().zip(bins).enumerate() {
             let mut report = |bin: &Bin| {
-                beam.summary.moments.merge(&Moments::of(bin.particles()));
+                if !bin.particles().is_empty() {
+                    beam.summary.moments.merge(&Moments::of(bin.particles()));
+                }
                 beam.summary.losses += bin.losses();
                 if beam.has_open_wall {
                     beam.summary.beyond_wall += bin.particles().charge_beyond(self.grid.radius());

@@ -55,16 +55,18 @@ impl<'a> Sweeper<'a> {
                 Lasers::new(setup, &grid),
                 Beams::new(setup, &grid, wake.plasma().has_mirror()),
             );
+            let envelopes = Envelopes::new(setup, &grid)?;
             Ok(Self {
                 setup,
                 grid: grid.clone(),
                 threads: Threads::new(&grid, owns_pool),
                 lasers,
-                envelopes: Envelopes::new(setup, &grid)?,
+                strides: Strides::new(setup, envelopes.first_peaks()),
+                envelopes,
                 beams,
                 gases,
                 wake,
-                strides: Strides::new(setup, &grid)?,
+
                 ahead: VecDeque::new(),
                 slice: 0,
             })
@@ -161,9 +163,7 @@ impl<'a> Sweeper<'a> {
         while self.ahead.len() < most {
             self.receive(stream)?;
         }
-        let stride = self
-            .strides
-            .take(most, |slice| &self.ahead[slice].strengths);
+        let stride = self.strides.take(most, self.wake.peak_e_z());
         let Some(in_front) = in_front else {
             self.wake.arrive();
             return Ok(());
@@ -202,14 +202,9 @@ impl<'a> Sweeper<'a> {
                 "the saved state has other lasers or beams than the run".into(),
             ));
         }
-        let mut strengths = Vec::with_capacity(drivers.lasers.len() + drivers.beams.len());
-        self.envelopes.measure(&drivers.lasers, &mut strengths)?;
-        let densities = self.beams.deposit(&mut drivers.beams, &mut strengths)?;
-        self.ahead.push_back(Arrival {
-            drivers,
-            densities,
-            strengths,
-        });
+        self.envelopes.measure(&drivers.lasers, &mut self.strides)?;
+        let densities = self.beams.deposit(&mut drivers.beams, &mut self.strides)?;
+        self.ahead.push_back(Arrival { drivers, densities });
         Ok(())
     }
 

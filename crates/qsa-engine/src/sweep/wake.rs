@@ -242,6 +242,11 @@ impl Wake {
         }
     }
 
+    /// The largest |E_z| so far.
+    pub fn peak_e_z(&self) -> f64 {
+        self.corrector.peak()
+    }
+
     fn is_pushed(&self) -> bool {
         self.motion == Motion::Moving && self.species > 0
     }

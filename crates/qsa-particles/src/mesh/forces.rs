@@ -272,6 +272,8 @@ impl ForceTable {
 #[derive(Clone, Debug)]
 pub(crate) struct ScalarTable {
     table: NodeTable,
+    /// In place of the table if there is only one part, and with its spare node.
+    round: Vec<f64>,
     max_mode: usize,
     nodes: usize,
 }
@@ -280,6 +282,7 @@ impl ScalarTable {
     pub fn new(max_mode: usize, nodes: usize) -> Self {
         Self {
             table: NodeTable::new(nodes, (2 * max_mode + 1).div_ceil(LANES)),
+            round: vec![0.0; nodes + 1],
             max_mode,
             nodes,
         }
@@ -287,6 +290,10 @@ impl ScalarTable {
 
     pub fn fill(&mut self, arch: Arch, field: &RealField) -> Result<(), azimodal::Error> {
         field.expect_shape(self.max_mode, self.nodes)?;
+        if self.max_mode == 0 {
+            self.round[..self.nodes].copy_from_slice(field.round());
+            return Ok(());
+        }
         let mut parts = field.rows();
         for column in 0..field.shape().0.div_ceil(LANES) {
             let rows = std::array::from_fn(|_| parts.next().unwrap_or_default());
@@ -307,6 +314,9 @@ impl ScalarTable {
     #[inline(always)]
     pub fn gather<S: Isa>(&self, place: &Place<S>, phases: &[Line]) -> Lanes<S> {
         let isa = place.radius.isa();
+        if phases.is_empty() {
+            return place.interpolate(&self.round);
+        }
         let first = self.table.gather::<S, LANES>(place, 0, &[]);
         let (early, late) = phases.split_at(phases.len().min(LANES - 1));
         let mut sum = first[0];

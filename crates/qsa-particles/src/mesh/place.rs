@@ -161,6 +161,24 @@ impl<S: Isa> Place<S> {
         (Lanes::splat(distance.isa(), 1.0) - distance).max(0.0)
     }
 
+    /// The `values` of the nodes, at the particles.
+    #[inline(always)]
+    pub(super) fn interpolate(&self, values: &[f64]) -> Lanes<S> {
+        let (isa, near) = (self.radius.isa(), &values[self.first..][..self.span]);
+        if self.span <= LANES {
+            let mut sum = Lanes::splat(isa, 0.0);
+            for (step, &value) in near.iter().enumerate() {
+                sum = self.shares(step).mul_add(value, sum);
+            }
+            return sum;
+        }
+        let (nodes, mut found) = self.cells();
+        for (fraction, node) in found.iter_mut().zip(nodes) {
+            *fraction = values[node] + *fraction * (values[node + 1] - values[node]);
+        }
+        Lanes::load(isa, &found)
+    }
+
     /// The x and y components of a vector given along r and φ.
     #[inline(always)]
     pub fn cartesian<const PLANAR: bool>(&self, r: Lanes<S>, phi: Lanes<S>) -> [Lanes<S>; 2] {
