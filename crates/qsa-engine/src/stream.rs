@@ -35,7 +35,7 @@ impl DriverSlice {
                 beams: self
                     .beams
                     .iter()
-                    .map(|bin| team::joined(grid, bin))
+                    .map(|bin| team::joined(grid, bin).map(std::borrow::Cow::into_owned))
                     .collect::<Result<_, _>>()?,
                 last_chi: self
                     .last_chi

@@ -1,5 +1,7 @@
 //! Passing whole values among the members of a radial team.
 
+use std::borrow::Cow;
+
 use qsa_grid::RadialGrid;
 use qsa_particles::beam::Bin;
 use serde::Serialize;
@@ -25,11 +27,14 @@ pub(crate) fn gather<T: Clone + Serialize + DeserializeOwned>(
 }
 
 /// A bin with every member's particles.
-pub(crate) fn joined(grid: &RadialGrid, part: &Bin) -> Result<Bin, Fault> {
+pub(crate) fn joined<'a>(grid: &RadialGrid, part: &'a Bin) -> Result<Cow<'a, Bin>, Fault> {
+    if grid.team().is_none() {
+        return Ok(Cow::Borrowed(part));
+    }
     let mut parts = gather(grid, part)?.into_iter();
     let mut whole = parts.next().unwrap_or_default();
     parts.for_each(|part| whole.join(&part));
-    Ok(whole)
+    Ok(Cow::Owned(whole))
 }
 
 /// Whether something holds on any member of the team.

@@ -68,6 +68,8 @@ pub(super) fn fit(run: &mut Run, dumps: Vec<Dump>, keys: &Reader<'_>, choices: &
             Quantity::Particles(Source::Beam(beam)) if dump.sample == 1 && !keys.has("sample") => {
                 let [at_ends, sample] = MOST_PARTICLES
                     .map(|most| ((run.beam_particles(beam) / most).ceil() as usize).max(1));
+                // Then the particles in between are among those at the ends.
+                let sample = sample.next_multiple_of(at_ends);
                 run.output.dumps.push(Dump { sample, ..dump });
                 if sample > 1 {
                     run.output.dumps.push(Dump {

@@ -81,6 +81,11 @@ impl Output {
         })
     }
 
+    /// Whether any grid is written on `slice`. See [`Dump::skip_unwritten`](crate::Dump::skip_unwritten).
+    pub fn holds_slice(&self, slice: usize) -> bool {
+        self.window.holds_slice(slice) || self.of_envelopes().window.holds_slice(slice)
+    }
+
     pub(super) fn of_envelopes(&self) -> &Self {
         self.envelopes.as_deref().unwrap_or(self)
     }

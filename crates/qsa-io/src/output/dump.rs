@@ -10,7 +10,7 @@ use super::mesh::{MeshWriter, Sink};
 use super::openpmd::{self, Iteration, Species};
 use super::particles::ParticleWriter;
 use super::qpad::{GridFile, RawFile};
-use crate::error::{At, Error, Result};
+use crate::error::{At, Attempt, Error, Result};
 use crate::quantity::{Particle, Quantity, Source};
 
 /// A real field in the [`Dump`] that gave it out.
@@ -150,6 +150,27 @@ impl Dump<'_> {
         Ok(ParticlesId(self.particles.len() - 1))
     }
 
+    /// Adds a beam whose particles have ids, for [`push_beam`](Self::push_beam). QPAD's layout has
+    /// no place for the ids.
+    pub fn add_beam(&mut self, source: &Source, population: &Population) -> Result<ParticlesId> {
+        let id = self.add_particles(source, population)?;
+        if let (writer, ParticleHome::Species(species)) = &mut self.particles[id.0] {
+            writer.write_ids_in(species.group.clone());
+        }
+        Ok(id)
+    }
+
+    /// Takes every grid on to the next slice that the output [holds](Output::holds_slice), so that
+    /// those in between need not be worked out.
+    pub fn skip_unwritten(&mut self) {
+        let slices = self.output.xi.slices();
+        for mesh in &mut self.meshes {
+            while mesh.seen < slices && !self.output.holds_slice(mesh.seen) {
+                mesh.seen += 1;
+            }
+        }
+    }
+
     /// Takes a field's next slice.
     pub fn push_field(&mut self, id: FieldId, field: &RealField) -> Result<()> {
         field
@@ -179,8 +200,28 @@ impl Dump<'_> {
         id: ParticlesId,
         particles: impl IntoIterator<Item = Particle>,
     ) -> Result<()> {
+        self.write_particles(id, |writer| writer.push(particles))
+    }
+
+    /// Takes more of a [beam](Self::add_beam)'s particles, with their ids. All are written: it is
+    /// the caller who picks the [sample](Population::sample), so that it can be the same at every step.
+    pub fn push_beam(
+        &mut self,
+        id: ParticlesId,
+        chosen: impl IntoIterator<Item = (u64, Particle)>,
+    ) -> Result<()> {
+        self.write_particles(id, |writer| {
+            (chosen.into_iter()).try_for_each(|(id, particle)| writer.push_chosen(id, &particle))
+        })
+    }
+
+    fn write_particles(
+        &mut self,
+        id: ParticlesId,
+        write: impl FnOnce(&mut ParticleWriter) -> Attempt<()>,
+    ) -> Result<()> {
         let (writer, home) = self.particles.get_mut(id.0).ok_or_else(foreign)?;
-        writer.push(particles).writing(match home {
+        write(writer).writing(match home {
             ParticleHome::Raw(file) => file.draft.path(),
             ParticleHome::Species(_) => &self.iteration_path,
         })

@@ -24,6 +24,8 @@ pub(super) struct MeshWriter {
     /// Row, slice, radius.
     block: Array3<f64>,
     held: usize,
+    /// Whether all that the block holds is zero.
+    is_blank: bool,
     written: usize,
     /// The slices offered so far, those outside the window included.
     pub seen: usize,
@@ -36,6 +38,7 @@ impl MeshWriter {
             sink,
             block,
             held: 0,
+            is_blank: true,
             written: 0,
             seen: 0,
         }
@@ -57,12 +60,11 @@ impl MeshWriter {
             .outer_iter_mut()
             .zip(parts.iter().flat_map(|part| part.rows()))
         {
-            window.resample(
-                row,
-                written
-                    .as_slice_mut()
-                    .expect("the block's rows are contiguous"),
-            );
+            let written = written
+                .as_slice_mut()
+                .expect("the block's rows are contiguous");
+            window.resample(row, written);
+            self.is_blank = self.is_blank && written.iter().all(|value| *value == 0.0);
         }
         self.held += 1;
 
@@ -78,13 +80,14 @@ impl MeshWriter {
                         .try_for_each(|(file, rows)| file.write(self.written, rows))?;
                 }
                 // A chunk that is never written takes no room, and reads as zeros.
-                _ if block.iter().all(|value| *value == 0.0) => {}
+                _ if self.is_blank => {}
                 Sink::Real(dataset) => write_real(dataset, left, block).writing(shared)?,
                 Sink::Envelope(dataset, scale) => {
                     write_envelope(dataset, left, block, *scale).writing(shared)?
                 }
             }
             self.written += std::mem::take(&mut self.held);
+            self.is_blank = true;
         }
         Ok(())
     }

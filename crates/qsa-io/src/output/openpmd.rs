@@ -5,13 +5,13 @@
 use std::path::{Path, PathBuf};
 
 use hdf5::{Dataset, File, Group, H5Type, Location};
-use ndarray::{Array3, ArrayView3, s};
+use ndarray::{Array3, ArrayView3, Axis, Zip, s};
 use num_complex::Complex64;
 
 use super::description::{Carrier, Population, Stamp};
 use super::destination::Output;
 use super::origin::Origin;
-use super::particles::{Column, ParticleWriter, Value};
+use super::particles::{Column, ParticleWriter, Value, Written};
 use crate::error::{At, Attempt, Result};
 use crate::h5::{self, Attributes};
 use crate::paths::{OPENPMD, OPENPMD_STEM, file_name};
@@ -259,23 +259,24 @@ fn mesh_dataset<T: H5Type>(
     Ok(dataset)
 }
 
-/// Writes a block of (row, slice, radius) at `z_start` in a dataset of (row, radius, z).
-fn write_turned<T: H5Type>(
-    dataset: &Dataset,
-    z_start: usize,
-    (rows, slices, radii): (usize, usize, usize),
-    value: impl Fn(usize, usize, usize) -> T,
-) -> Attempt<()> {
-    let turned = Array3::from_shape_fn((rows, radii, slices), |(row, radius, z)| {
-        value(row, slices - 1 - z, radius)
-    });
-    Ok(dataset.write_slice(&turned, s![.., .., z_start..z_start + slices])?)
+/// A block of (row, slice, radius) as the (row, radius, z) of a dataset.
+fn turned(mut block: ArrayView3<f64>) -> ArrayView3<f64> {
+    block.invert_axis(Axis(1));
+    block.permuted_axes([0, 2, 1])
+}
+
+fn write_block<T: H5Type>(dataset: &Dataset, z_start: usize, block: &Array3<T>) -> Attempt<()> {
+    Ok(dataset.write_slice(block, s![.., .., z_start..z_start + block.dim().2])?)
 }
 
 pub(super) fn write_real(dataset: &Dataset, z_start: usize, block: ArrayView3<f64>) -> Attempt<()> {
-    write_turned(dataset, z_start, block.dim(), |row, slice, radius| {
-        mode_factor(row) * block[[row, slice, radius]]
-    })
+    let block = turned(block);
+    let mut stored = Array3::zeros(block.dim());
+    for (row, (mut stored, values)) in stored.outer_iter_mut().zip(block.outer_iter()).enumerate() {
+        let factor = mode_factor(row);
+        stored.zip_mut_with(&values, |stored, value| *stored = factor * value);
+    }
+    write_block(dataset, z_start, &stored)
 }
 
 /// The extension's carrier is e^{−ik₀ξ}, so its envelope is the conjugate of ours.
@@ -285,21 +286,16 @@ pub(super) fn write_envelope(
     block: ArrayView3<f64>,
     scale: f64,
 ) -> Attempt<()> {
-    let (both, slices, radii) = block.dim();
-    let rows = both / 2;
-    write_turned(
-        dataset,
-        z_start,
-        (rows, slices, radii),
-        |row, slice, radius| {
-            scale
-                * mode_factor(row)
-                * Complex64::new(
-                    block[[row, slice, radius]],
-                    -block[[rows + row, slice, radius]],
-                )
-        },
-    )
+    let (real, imaginary) = turned(block).split_at(Axis(0), block.dim().0 / 2);
+    let mut stored = Array3::zeros(real.dim());
+    for (row, stored) in stored.outer_iter_mut().enumerate() {
+        let factor = scale * mode_factor(row);
+        Zip::from(stored)
+            .and(real.index_axis(Axis(0), row))
+            .and(imaginary.index_axis(Axis(0), row))
+            .for_each(|stored, &re, &im| *stored = factor * Complex64::new(re, -im));
+    }
+    write_block(dataset, z_start, &stored)
 }
 
 fn describe_record(record: &Location, powers: [f64; 7], weighting_power: f64) -> Attempt<()> {
@@ -315,13 +311,21 @@ fn describe_record(record: &Location, powers: [f64; 7], weighting_power: f64) ->
 /// The particles of one source.
 #[derive(Debug)]
 pub(super) struct Species {
-    group: Group,
+    pub group: Group,
     population: Population,
 }
 
 impl Species {
     pub fn finish(self, output: &Output, stamp: Stamp, writer: ParticleWriter) -> Attempt<()> {
-        let (count, columns) = writer.finish()?;
+        let Written {
+            count,
+            columns,
+            ids,
+        } = writer.finish()?;
+        if let Some(ids) = ids {
+            describe_record(&ids, Dimension::One.powers(), 0.0)?;
+            ids.set("unitSI", 1.0)?;
+        }
         let metres = output.scales.si(Dimension::Length);
         for (column, dataset) in columns {
             let unit = match column.value {

@@ -1,11 +1,12 @@
 //! Streams particles into HDF5 columns whose length is not known until the end.
 
-use hdf5::{Dataset, Group};
+use hdf5::{Dataset, Group, H5Type};
 
 use crate::error::Attempt;
 use crate::quantity::Particle;
 
-const BLOCK: usize = 1 << 13;
+/// A thinned beam fits in one block, and so needs no chunks.
+const BLOCK: usize = 1 << 14;
 
 /// One dataset: where it goes and what it takes from a particle.
 #[derive(Debug)]
@@ -24,84 +25,146 @@ pub(super) enum Value {
     Charge,
 }
 
+impl Value {
+    fn of(self, particle: &Particle) -> f64 {
+        match self {
+            Self::Position(axis) => particle.position[axis],
+            Self::Momentum(axis) => particle.momentum[axis],
+            Self::Spin(axis) => particle.spin[axis],
+            Self::Charge => particle.charge,
+        }
+    }
+}
+
+/// A dataset that grows a block at a time.
+#[derive(Debug)]
+struct Stream<T> {
+    group: Group,
+    name: &'static str,
+    block: Vec<T>,
+    dataset: Option<Dataset>,
+}
+
+impl<T: H5Type> Stream<T> {
+    fn new(group: Group, name: &'static str) -> Self {
+        Self {
+            group,
+            name,
+            block: Vec::with_capacity(BLOCK),
+            dataset: None,
+        }
+    }
+
+    /// Writes the block after the `written` values.
+    fn flush(&mut self, written: usize, is_last: bool) -> Attempt<&Dataset> {
+        let end = written + self.block.len();
+        let dataset = match self.dataset.take() {
+            Some(dataset) => dataset.resize(end).map(|()| dataset)?,
+            None => {
+                let builder = self.group.new_dataset::<T>().obj_track_times(false);
+                let builder = if is_last {
+                    builder.shape(end)
+                } else {
+                    builder.chunk(BLOCK).shape(end..)
+                };
+                builder.create(self.name)?
+            }
+        };
+        if end > written {
+            dataset.write_slice(&self.block, written..end)?;
+        }
+        self.block.clear();
+        Ok(self.dataset.insert(dataset))
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct ParticleWriter {
-    columns: Vec<Column>,
-    datasets: Vec<Dataset>,
-    block: Vec<Particle>,
+    columns: Vec<(Column, Stream<f64>)>,
+    ids: Option<Stream<u64>>,
     sample: usize,
     seen: usize,
+    held: usize,
     written: usize,
+}
+
+/// What a [`ParticleWriter`] has written.
+pub(super) struct Written {
+    pub count: usize,
+    pub columns: Vec<(Column, Dataset)>,
+    pub ids: Option<Dataset>,
 }
 
 impl ParticleWriter {
     pub fn new(columns: Vec<Column>, sample: usize) -> Self {
+        let with_stream = |column: Column| {
+            let stream = Stream::new(column.group.clone(), column.name);
+            (column, stream)
+        };
         Self {
-            columns,
-            datasets: Vec::new(),
-            block: Vec::new(),
+            columns: columns.into_iter().map(with_stream).collect(),
+            ids: None,
             sample,
             seen: 0,
+            held: 0,
             written: 0,
         }
     }
 
+    /// Writes the record `id` in `group` too.
+    pub fn write_ids_in(&mut self, group: Group) {
+        self.ids = Some(Stream::new(group, "id"));
+    }
+
+    /// Writes one particle from each `sample` in a row.
     pub fn push(&mut self, particles: impl IntoIterator<Item = Particle>) -> Attempt<()> {
+        if self.ids.is_some() {
+            return Err("a beam's particles need their ids".into());
+        }
         for particle in particles {
             if self.sample == 1
                 || self.seen % self.sample == pick(self.seen / self.sample, self.sample)
             {
-                if self.block.len() == BLOCK {
-                    self.flush(false)?;
-                }
-                self.block.push(particle);
+                self.push_chosen(0, &particle)?;
             }
             self.seen += 1;
         }
         Ok(())
     }
 
-    fn flush(&mut self, last: bool) -> Attempt<()> {
-        let end = self.written + self.block.len();
-        for column in &self.columns[self.datasets.len()..] {
-            let builder = column.group.new_dataset::<f64>().obj_track_times(false);
-            // What fits in one block needs no chunks.
-            let builder = if last {
-                builder.shape(end)
-            } else {
-                builder.chunk(BLOCK).shape(0..)
-            };
-            self.datasets.push(builder.create(column.name)?);
-        }
-        for (column, dataset) in self.columns.iter().zip(&self.datasets).filter(|_| end > 0) {
-            let value = |particle: &Particle| match column.value {
-                Value::Position(axis) => particle.position[axis],
-                Value::Momentum(axis) => particle.momentum[axis],
-                Value::Spin(axis) => particle.spin[axis],
-                Value::Charge => particle.charge,
-            };
-            let values: Vec<f64> = self
-                .block
-                .iter()
-                .map(|particle| column.factor * value(particle))
-                .collect();
-            if dataset.size() < end {
-                dataset.resize(end)?;
+    /// Writes a particle that is already one of the sample.
+    pub fn push_chosen(&mut self, id: u64, particle: &Particle) -> Attempt<()> {
+        if self.held == BLOCK {
+            for (_, stream) in &mut self.columns {
+                stream.flush(self.written, false)?;
             }
-            dataset.write_slice(&values, self.written..end)?;
+            if let Some(ids) = &mut self.ids {
+                ids.flush(self.written, false)?;
+            }
+            self.written += std::mem::take(&mut self.held);
         }
-        self.block.clear();
-        self.written = end;
+        for (column, stream) in &mut self.columns {
+            stream.block.push(column.factor * column.value.of(particle));
+        }
+        if let Some(ids) = &mut self.ids {
+            ids.block.push(id);
+        }
+        self.held += 1;
         Ok(())
     }
 
-    /// Writes the rest, and gives the count and each column with its dataset.
-    pub fn finish(mut self) -> Attempt<(usize, Vec<(Column, Dataset)>)> {
-        self.flush(true)?;
-        Ok((
-            self.written,
-            self.columns.into_iter().zip(self.datasets).collect(),
-        ))
+    /// Writes the rest.
+    pub fn finish(self) -> Attempt<Written> {
+        let close = |(column, mut stream): (Column, Stream<f64>)| {
+            Ok((column, stream.flush(self.written, true)?.clone()))
+        };
+        Ok(Written {
+            count: self.written + self.held,
+            columns: (self.columns.into_iter().map(close)).collect::<Attempt<_>>()?,
+            ids: (self.ids)
+                .map(|mut ids| ids.flush(self.written, true).cloned())
+                .transpose()?,
+        })
     }
 }
 

@@ -14,7 +14,7 @@ use qsa_grid::{RadialGrid, XiGrid};
 use super::description::{Carrier, Population, Stamp};
 use super::destination::Output;
 use super::origin::Origin;
-use super::particles::{Column, ParticleWriter, Value};
+use super::particles::{Column, ParticleWriter, Value, Written};
 use crate::error::{At, Attempt, Result};
 use crate::h5::{self, Attributes};
 use crate::paths::file_name;
@@ -315,7 +315,7 @@ impl RawFile {
 }
 
 fn describe_raw(file: &File, writer: ParticleWriter) -> Attempt<()> {
-    let (count, columns) = writer.finish()?;
+    let Written { count, columns, .. } = writer.finish()?;
     for (column, dataset) in columns {
         let (long_name, units) = match column.value {
             Value::Position(axis) => (format!("x_{}", axis + 1), r"c/\omega_p"),

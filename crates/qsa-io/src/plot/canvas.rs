@@ -16,6 +16,8 @@ pub(super) struct Canvas {
     pub width: usize,
     pub height: usize,
     pub pixels: Vec<u8>,
+    /// How much of each pixel the stroke under way covers. It is clear between strokes.
+    covers: Vec<u8>,
 }
 
 impl Canvas {
@@ -24,6 +26,7 @@ impl Canvas {
             width,
             height,
             pixels: vec![255; 3 * width * height],
+            covers: vec![0; width * height],
         }
     }
 
@@ -46,14 +49,18 @@ impl Canvas {
     /// Inks what is within `radius` of a polyline, with a soft edge.
     pub fn stroke(&mut self, points: &[[f32; 2]], radius: f32, colour: BackendColor) {
         let mut covered = Vec::new();
-        let reach = radius + 1.0;
+        let reach = radius + 0.5;
+        // The pixels within reach of a stretch.
+        let around = |a: f32, b: f32, size: usize| {
+            (a.min(b) - reach + 1.0) as usize..((a.max(b) + reach + 1.0) as usize).min(size)
+        };
         for (from, to) in points
             .iter()
             .zip(points.iter().skip(1).chain(points.last()))
         {
             let [dx, dy] = [to[0] - from[0], to[1] - from[1]];
             let length_squared = (dx * dx + dy * dy).max(1e-12);
-            for y in (from[1].min(to[1]) - reach) as i32..=(from[1].max(to[1]) + reach) as i32 {
+            for y in around(from[1], to[1], self.height) {
                 // Only the stretch of the segment that is near this row.
                 let x_at = |row: f32| from[0] + dx * ((row - from[1]) / dy).clamp(0.0, 1.0);
                 let [a, b] = if dy.abs() < 1.0 {
@@ -61,23 +68,25 @@ impl Canvas {
                 } else {
                     [x_at(y as f32 - reach), x_at(y as f32 + reach)]
                 };
-                for x in (a.min(b) - reach) as i32..=(a.max(b) + reach) as i32 {
+                for x in around(a, b, self.width) {
                     let [px, py] = [x as f32 - from[0], y as f32 - from[1]];
                     let along = ((px * dx + py * dy) / length_squared).clamp(0.0, 1.0);
-                    let cover = radius + 0.5
-                        - ((px - along * dx).powi(2) + (py - along * dy).powi(2)).sqrt();
-                    if cover > 0.0 {
-                        covered.push((y, x, 255 - (cover * 255.0) as u8));
+                    let distance = ((px - along * dx).powi(2) + (py - along * dy).powi(2)).sqrt();
+                    let (cover, pixel) = (((reach - distance) * 255.0) as u8, y * self.width + x);
+                    // Where segments overlap, the one that covers most counts.
+                    if cover > self.covers[pixel]
+                        && std::mem::replace(&mut self.covers[pixel], cover) == 0
+                    {
+                        covered.push(pixel);
                     }
                 }
             }
         }
-        // Where segments overlap, the one that covers most counts.
-        covered.sort_unstable();
-        covered.dedup_by_key(|&mut (y, x, _)| (y, x));
-        covered
-            .into_iter()
-            .for_each(|(y, x, bare)| self.blend((x, y), colour, 1.0 - f32::from(bare) / 255.0));
+        for pixel in covered {
+            let cover = f32::from(std::mem::take(&mut self.covers[pixel])) / 255.0;
+            let pixel = &mut self.pixels.as_chunks_mut().0[pixel];
+            mix(pixel, colour.rgb.into(), cover * colour.alpha as f32);
+        }
     }
 }
 
@@ -104,6 +113,29 @@ impl DrawingBackend for &mut Canvas {
 
     fn draw_pixel(&mut self, point: BackendCoord, colour: BackendColor) -> Drawn {
         self.blend(point, colour, 1.0);
+        Ok(())
+    }
+
+    /// Ticks, grids and borders, which are all thin and upright or level.
+    fn draw_line<S: BackendStyle>(
+        &mut self,
+        from: BackendCoord,
+        to: BackendCoord,
+        style: &S,
+    ) -> Drawn {
+        let colour = style.color();
+        if colour.alpha == 0.0 {
+            return Ok(());
+        }
+        let within = |a: i32, b: i32, size: usize| {
+            a.min(b).clamp(0, size as i32)..(a.max(b) + 1).clamp(0, size as i32)
+        };
+        let xs = within(from.0, to.0, self.width);
+        for y in within(from.1, to.1, self.height) {
+            for pixel in self.row_mut(y, xs.clone()) {
+                mix(pixel, colour.rgb.into(), colour.alpha as f32);
+            }
+        }
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! Colour maps.
 
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 use plotters::style::text_anchor::HPos;
 
 use super::axis::{Axis, Frame, LABEL_FONT, Span, draw_axes, draw_bar_axis, write};
@@ -69,9 +69,20 @@ pub(super) struct Layer {
 
 impl Layer {
     pub fn new(label: Label, palette: Palette, values: Array2<f32>) -> Self {
-        let finite = values.iter().filter(|value| value.is_finite());
-        let (low, high) = finite.fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), &value| {
-            (low.min(value), high.max(value))
+        // Rows are read whole, again and again.
+        let mut rows = Array2::zeros(values.dim());
+        rows.assign(&values);
+        let values = rows;
+        let (low, high) = values.fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), &value| {
+            let is_finite = value.is_finite();
+            (
+                if is_finite && value < low { value } else { low },
+                if is_finite && value > high {
+                    value
+                } else {
+                    high
+                },
+            )
         });
         let extremes = Span(low.into(), high.into());
         Self {
@@ -260,16 +271,22 @@ impl Map {
                 scale.value(0.0) as f32,
                 (TOP_LEVEL / (scale.value(1.0) - scale.value(0.0))) as f32,
             );
+            let mut levels = vec![0.0; layer.values.ncols()];
             for (pixel_row, row) in (area.top..area.bottom).rev().zip(&rows) {
                 let Some((row, up)) = row.filter(|(row, _)| row + 1 < layer.values.nrows()) else {
                     continue;
                 };
                 let (below, above) = (layer.values.row(row), layer.values.row(row + 1));
-                let levels: Vec<f32> = below
-                    .iter()
-                    .zip(above)
-                    .map(|(below, above)| (below + up * (above - below) - low) * per_unit)
-                    .collect();
+                Zip::from(&mut levels[..])
+                    .and(below)
+                    .and(above)
+                    .for_each(|level, below, above| {
+                        *level = (below + up * (above - below) - low) * per_unit;
+                    });
+                // Most of a laser's or a beam's layer is clear.
+                if table[0].1 == 0.0 && levels.iter().all(|level| *level < 0.5) {
+                    continue;
+                }
                 for (pixel, column) in canvas
                     .row_mut(pixel_row, area.left..area.right)
                     .iter_mut()

@@ -223,8 +223,8 @@ impl Snapshot {
     }
 
     /// The snapshot that the run in `dir` has kept, if any.
-    pub(super) fn load(dir: &Path) -> Result<Option<Self>> {
-        let path = dir.join(SNAPSHOT);
+    pub fn load(dir: impl AsRef<Path>) -> Result<Option<Self>> {
+        let path = dir.as_ref().join(SNAPSHOT);
         let read = |file: &hdf5::File| {
             check_version(file.number(VERSION_ATTRIBUTE)? as u32)?;
             let list = |name| file.dataset(name)?.read_raw::<f64>();

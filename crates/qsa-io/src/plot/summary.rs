@@ -84,9 +84,6 @@ pub fn summary(
         figure = figure.note(&verdict, !info.doubts.is_empty());
     }
     let spectra = snapshot.as_ref().and_then(|shot| spectra(shot, units));
-    let injected: Vec<String> = (snapshot.iter().flat_map(|shot| &shot.planes))
-        .filter_map(|(name, _)| Some(name.strip_prefix(SPECTRUM)?.to_owned()))
-        .collect();
     for (height, panel) in snapshot
         .map(|snapshot| wake_panels(snapshot, units))
         .unwrap_or_default()
@@ -94,7 +91,7 @@ pub fn summary(
         figure = figure.row(height, vec![panel]);
     }
     let mut panels = scales
-        .map(|scales| history_panels(history, &injected, scales, units))
+        .map(|scales| history_panels(history, &injected(history, info, scales), scales, units))
         .unwrap_or_default();
     // Two rows of four at most.
     panels.truncate(8 - usize::from(spectra.is_some()));
@@ -107,6 +104,17 @@ pub fn summary(
     panels
         .into_iter()
         .fold(figure.columns(columns), Figure::panel)
+}
+
+/// The beams that gases have put charge in.
+fn injected(history: &Table, info: Option<&RunInfo>, scales: Scales) -> Vec<String> {
+    let gases = info.and_then(|info| info.deck["gas"].as_array());
+    let is_fed = |beam: &str| (gases.into_iter().flatten()).any(|gas| gas["injects"] == beam);
+    let charges = Measure::Charge.series(history, scales).into_iter();
+    charges
+        .filter(|(beam, charges)| is_fed(beam) && charges.iter().any(|charge| charge.abs() > 0.0))
+        .map(|(beam, _)| beam)
+        .collect()
 }
 
 /// The spectra of the injected beams, if there are any.
@@ -291,9 +299,8 @@ fn history_panels(
         changes.then_some(lines)
     };
     // Only what changes. Where a gas injects, its bunch's charge comes before the wake and the spot.
-    let injects = !Measure::UntrappedCharge.series(history, scales).is_empty();
     let [a0, _, energy] = &LASER_TOPICS;
-    let topics: Vec<&Topic> = if injects {
+    let topics: Vec<&Topic> = if !injected.is_empty() {
         [a0, energy, &CHARGE_TOPIC]
             .into_iter()
             .chain(&BEAM_TOPICS[..4])

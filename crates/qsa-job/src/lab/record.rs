@@ -2,11 +2,11 @@
 
 use qsa_deck::Run;
 use qsa_engine::StepSummary;
-use qsa_io::plot::{self, Figure, Snapshot};
-use qsa_io::{RunInfo, Scales, Table};
+use qsa_io::plot::{Figure, Snapshot};
+use qsa_io::{RunInfo, Table};
 
 use crate::error::Error;
-use crate::record::{describe, doubt, history_row, units_of};
+use crate::record::{describe, doubt, history_row, summary_of};
 
 /// The history, the doubts and the picture of a run.
 #[derive(Clone, Debug)]
@@ -47,8 +47,6 @@ impl Record {
 
     /// As `summary.png`.
     pub fn picture(&self) -> Figure {
-        let (info, scales) = (Some(&self.info), Scales::new(self.info.density_si).ok());
-        let units = units_of(info, scales, self.info.layout);
-        plot::summary(self.snapshot.clone(), &self.history, info, scales, units)
+        summary_of(self.snapshot.clone(), &self.history, &self.info)
     }
 }

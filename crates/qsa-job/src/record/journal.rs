@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use qsa_deck::{Level, Run};
 use qsa_engine::Warning;
 use qsa_io::folder::SUMMARY;
-use qsa_io::plot::{Snapshot, Units, View};
-use qsa_io::{Doubt, History, HistoryRow, Layout, RunInfo, SavedRun, Scales};
+use qsa_io::plot::{self, Figure, Snapshot, Units, View};
+use qsa_io::{Doubt, History, HistoryRow, Layout, RunInfo, SavedRun, Scales, Table};
 use serde_json::Value;
 
 /// The files that tell of a whole run. It holds nothing open, so ranks may take turns with it.
@@ -75,13 +75,19 @@ impl Journal {
             .extend(failure.map(|cause| Doubt::new(None, "the run failed", cause)));
         info.trusted = Some(info.doubts.is_empty());
         info.write(&self.dir)?;
-        if self.history.read()?.rows().is_empty() {
+        let history = self.history.read()?;
+        if history.rows().is_empty() {
             return Ok(());
         }
-        let saved = SavedRun::open(&self.dir)?;
-        saved
-            .draw(&View::Summary, None, usual_units(&saved))?
-            .save(self.dir.join(SUMMARY))
+        // With its snapshot, the picture need not open every dump.
+        let figure = match Snapshot::load(&self.dir)? {
+            Some(snapshot) => summary_of(Some(snapshot), &history, &info),
+            None => {
+                let saved = SavedRun::open(&self.dir)?;
+                saved.draw(&View::Summary, None, usual_units(&saved))?
+            }
+        };
+        figure.save(self.dir.join(SUMMARY))
     }
 }
 
@@ -116,7 +122,14 @@ pub fn usual_units(saved: &SavedRun) -> Units {
     units_of(saved.info(), saved.scales(), saved.layout())
 }
 
-pub fn units_of(info: Option<&RunInfo>, scales: Option<Scales>, layout: Layout) -> Units {
+/// `summary.png`, in the run's usual units.
+pub(crate) fn summary_of(snapshot: Option<Snapshot>, history: &Table, info: &RunInfo) -> Figure {
+    let scales = Scales::new(info.density_si).ok();
+    let units = units_of(Some(info), scales, info.layout);
+    plot::summary(snapshot, history, Some(info), scales, units)
+}
+
+fn units_of(info: Option<&RunInfo>, scales: Option<Scales>, layout: Layout) -> Units {
     let has_density = info.is_none_or(|info| info.deck.pointer("/simulation/density").is_some());
     scales
         .filter(|_| has_density && layout == Layout::OpenPmd)

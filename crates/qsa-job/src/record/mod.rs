@@ -8,18 +8,21 @@ mod plan;
 mod plasma;
 mod sample;
 mod step;
+mod thinning;
 
 use std::path::{Path, PathBuf};
 
 pub use history::history_row;
 pub use import::{FileImporter, placed_laser};
-pub use journal::{Journal, describe, doubt, units_of, usual_units};
+pub(crate) use journal::summary_of;
+pub use journal::{Journal, describe, doubt, usual_units};
 pub(crate) use picture::Picture;
 pub use plan::needs_wake;
 use qsa_deck::{Format, Run};
 use qsa_io::{Layout, Output, Region, Scales};
 pub use sample::{Probe, Sampler};
 pub use step::StepRecorder;
+use thinning::Thinning;
 
 /// Writes a run's fields and particles. Workers share one, and each takes its own steps from it.
 #[derive(Debug)]
@@ -28,6 +31,8 @@ pub struct Recorder<'a> {
     dir: PathBuf,
     output: Output,
     shown_step: usize,
+    /// For each beam.
+    thinnings: Vec<Thinning>,
 }
 
 impl<'a> Recorder<'a> {
@@ -52,6 +57,9 @@ impl<'a> Recorder<'a> {
             dir: dir.to_owned(),
             output,
             shown_step: plan::shown_step(run),
+            thinnings: (0..run.beams.len())
+                .map(|beam| Thinning::of(run, beam))
+                .collect(),
         })
     }
 

@@ -17,13 +17,16 @@ use super::{Picture, Recorder, history_row, plasma};
 enum Feed {
     Field(FieldId, Probe),
     Envelope(EnvelopeId, usize),
-    Beam(ParticlesId, usize),
+    /// With the number of the beam, and its sampling.
+    Beam(ParticlesId, usize, usize),
     Plasma(ParticlesId, Source, Taken),
 }
 
 impl Feed {
-    fn wants(&self, slice: usize) -> Wants {
+    /// What it needs of a slice, on which grids are written or not.
+    fn wants(&self, slice: usize, has_grids: bool) -> Wants {
         match *self {
+            Self::Field(..) | Self::Envelope(..) if !has_grids => Wants::NOTHING,
             Self::Field(_, probe) => probe.wants(),
             Self::Envelope(..) => Wants::ENVELOPES,
             Self::Beam(..) => Wants::BEAM_PARTICLES,
@@ -76,6 +79,7 @@ impl Observer for StepRecorder<'_> {
             {
                 let mut dump = output.begin(stamp);
                 let feeds = open(run, &mut dump, &due)?;
+                dump.skip_unwritten();
                 self.dumps.push((dump, feeds));
             }
             self.picture = (self.step == self.recorder.shown_step).then(|| Picture::new(run, step));
@@ -88,19 +92,21 @@ impl Observer for StepRecorder<'_> {
             .picture
             .as_ref()
             .map_or(Wants::NOTHING, |picture| picture.wants(slice));
+        let has_grids = !self.dumps.is_empty() && self.recorder.output.holds_slice(slice);
         self.dumps
             .iter()
             .flat_map(|(_, feeds)| feeds)
-            .fold(shown, |wants, feed| wants | feed.wants(slice))
+            .fold(shown, |wants, feed| wants | feed.wants(slice, has_grids))
     }
 
     fn slice(&mut self, slice: &Slice<'_>) -> Result<(), ForeignError> {
         let run = self.recorder.run;
+        let has_grids = self.recorder.output.holds_slice(slice.index);
         let mut sampler = Sampler::new(slice, run.max_mode);
         for (dump, feeds) in &mut self.dumps {
             for feed in feeds
                 .iter()
-                .filter(|feed| feed.wants(slice.index) != Wants::NOTHING)
+                .filter(|feed| feed.wants(slice.index, has_grids) != Wants::NOTHING)
             {
                 match *feed {
                     Feed::Field(id, probe) => dump.push_field(id, &*sampler.field(probe)?)?,
@@ -117,6 +123,7 @@ impl Observer for StepRecorder<'_> {
                     Feed::Beam(..) => {}
                 }
             }
+            dump.skip_unwritten();
         }
         if let Some(picture) = &mut self.picture {
             picture.slice(slice);
@@ -130,16 +137,20 @@ impl Observer for StepRecorder<'_> {
         }
         for (dump, feeds) in &mut self.dumps {
             for feed in feeds {
-                if let Feed::Beam(id, index) = *feed
+                if let Feed::Beam(id, index, sample) = *feed
                     && index == beam
                 {
-                    let written = particles.iter().map(|particle| Particle {
-                        position: particle.position,
-                        momentum: particle.momentum,
-                        charge: particle.charge,
-                        spin: particle.spin.unwrap_or_default(),
+                    let keeps = self.recorder.thinnings[beam].keeps(sample);
+                    let written = particles.with_ids(keeps).map(|particle| {
+                        let written = Particle {
+                            position: particle.position,
+                            momentum: particle.momentum,
+                            charge: particle.charge,
+                            spin: particle.spin.unwrap_or_default(),
+                        };
+                        (particle.id, written)
                     });
-                    dump.push_particles(id, written)?;
+                    dump.push_beam(id, written)?;
                 }
             }
         }
@@ -185,8 +196,9 @@ fn open(
                     sample,
                 };
                 feeds.push(Feed::Beam(
-                    dump.add_particles(&named(run, source), &population)?,
+                    dump.add_beam(&named(run, source), &population)?,
                     index,
+                    sample,
                 ));
             }
             Quantity::Particles(source) => {

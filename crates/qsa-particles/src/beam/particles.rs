@@ -137,28 +137,33 @@ impl Particles {
     /// Undoes [`Bin::fold_pairs`](super::Bin::fold_pairs).
     #[must_use]
     pub fn with_images(&self) -> Self {
-        let turned = |[x, y, z]: [f64; 3]| [-x, -y, z];
-        let pair = |one: Particle| {
-            let own = Particle {
-                charge: 0.5 * one.charge,
-                ..one
-            };
-            [
-                own,
-                Particle::new(
-                    own.id + 1,
-                    turned(own.position),
-                    turned(own.momentum),
-                    own.charge,
-                ),
-            ]
+        fn paired<T: Copy>(column: &[T], pair: impl Fn(T) -> [T; 2]) -> Vec<T> {
+            let pairs: Vec<_> = column.iter().map(|&value| pair(value)).collect();
+            pairs.into_flattened()
+        }
+        let turned = |[x, y, z]: &[Vec<f64>; 3]| {
+            [(x, -1.0), (y, -1.0), (z, 1.0)]
+                .map(|(column, sign)| paired(column, |value| [value, sign * value]))
         };
-        self.iter().flat_map(pair).collect()
+        Self {
+            id: paired(&self.id, |id| [id, id + 1]),
+            position: turned(&self.position),
+            momentum: turned(&self.momentum),
+            charge: paired(&self.charge, |charge| [0.5 * charge; 2]),
+            spin: (self.spin.each_ref()).map(|column| paired(column, |spin| [spin, 0.0])),
+        }
     }
 
     /// The particles one by one.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Particle> + '_ {
         (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// Those whose ids are `wanted`.
+    pub fn with_ids(&self, mut wanted: impl FnMut(u64) -> bool) -> impl Iterator<Item = Particle> {
+        let ids = self.id.iter().enumerate();
+        ids.filter(move |(_, id)| wanted(**id))
+            .map(|(index, _)| self.get(index))
     }
 
     /// Adds a particle. Once any has a spin, those without get (0, 0, 0).
@@ -181,6 +186,7 @@ impl Particles {
         !self.spin[0].is_empty()
     }
 
+    #[inline]
     pub(super) fn get(&self, index: usize) -> Particle {
         let pick =
             |columns: &[Vec<f64>; 3]| [columns[0][index], columns[1][index], columns[2][index]];
