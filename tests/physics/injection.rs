@@ -12,7 +12,7 @@ use qsa_particles::plasma::PlasmaParticle;
 use crate::ions::{hydrogen_rate, plasma_units, pulse};
 
 /// The injector as far as the middle of its nitrogen.
-const SHORT: &str = "simulation.length=260 um";
+pub const SHORT: &str = "simulation.length=260 um";
 
 /// What the one gas freed is in its beam, among that beam's losses, or gone as plasma.
 fn assert_charge_is_counted_once(steps: &[StepSummary]) {

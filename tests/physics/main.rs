@@ -9,6 +9,7 @@ mod injection;
 mod ions;
 mod laser_steps;
 mod laser_wake;
+mod moving_ions;
 mod reference;
 mod shortcuts;
 mod survey;

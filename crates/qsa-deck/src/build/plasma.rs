@@ -104,6 +104,12 @@ impl<'a> Builder<'a> {
     ) -> Result<GasSpecies> {
         let keys = electrons.entry.keys.clone();
         let mut gas = GasSpecies::new(gas, self.sampled(electrons, usual)?);
+        match keys.node("ions").map(Node::text) {
+            Some(Some("moving")) => gas = gas.with_moving_ions(),
+            Some(None) => gas.atom_mass = Some(atom_mass(&keys.table("ions"), &gas.gas)?),
+            _ => {}
+        }
+        gas.ion_species().map_err(refused(keys.at("ions")))?;
         gas.injects = keys.given("injects");
         if let (Some(name), Some(empty)) = (&gas.injects, gas.empty_beam()) {
             self.require_free_name(name, &keys.at("injects"))?;
@@ -322,6 +328,21 @@ impl<'a> Builder<'a> {
             shape,
         }))
     }
+}
+
+fn atom_mass(ions: &Reader<'_>, gas: &Gas) -> Result<f64> {
+    let (mass, element) = (ions.get::<f64>("mass")?, gas.element());
+    // No isotope is so light, but a mass in u or in kg is.
+    if mass < 0.02 * element.mass() {
+        let hint = format!(
+            "give it in electron masses: {element} has {:.0}",
+            element.mass()
+        );
+        return Err(ions
+            .at("mass")
+            .invalid("is far too small for an atom", hint));
+    }
+    Ok(mass)
 }
 
 fn thermal_momentum(keys: &Reader<'_>, mass: f64) -> Result<[f64; 3]> {

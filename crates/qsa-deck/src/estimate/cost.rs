@@ -164,7 +164,11 @@ impl Run {
             } else {
                 named.gas.quanta() as f64
             };
-            self.slice_particles(&named.electrons) * (1.0 + levels * quanta)
+            // A moving ion is at most a particle for each quantum, whatever its charge.
+            let ions = named
+                .atom_mass
+                .map_or(0.0, |_| 0.5 * named.gas.quanta() as f64);
+            self.slice_particles(&named.electrons) * (1.0 + levels * quanta + ions)
         });
         self.species
             .iter()

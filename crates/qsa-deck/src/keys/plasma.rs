@@ -33,6 +33,9 @@ const IONIZATION: &[Key] = &[
     key("initial_level", Whole(0, 118), Is("0"), "The charge that the atoms start with. The electrons already freed are not part of the gas: give them as a `[[plasma]]`."),
     key("max_level", Whole(1, 118), Optional, "The highest charge that they may reach; without it, the atomic number."),
     key("quanta", Whole(1, 4096), Optional, "A macro-atom frees each level's electrons in this many parts: 8, or 12 if the gas injects."),
+    key("ions", Either(&[Choice(&["fixed", "moving"]), Table(&[&[
+        key("mass", POSITIVE, Required, "Of a neutral atom, in electron masses: 3671.5 for deuterium."),
+    ]])]), Optional, "Whether the ions [move](physics.md#moving-ions-of-a-gas); without it they are fixed. `\"moving\"` takes the mass of the natural isotopes, and `{ mass = 3671.5 }` another."),
     key("injects", Text, Optional, "The name of a new beam, which the gas's electrons join when the wake [traps them](injection.md). Several gases may name the same one."),
 ];
 

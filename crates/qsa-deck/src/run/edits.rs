@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use qsa_engine::{Laser, NamedBeam, Species};
+use qsa_engine::{GasSpecies, Laser, NamedBeam, Species};
 use qsa_particles::beam::Source;
 
 use super::Run;
@@ -49,11 +49,7 @@ const FIELDS: [Field; 12] = [
     field!(species, |run, at| of_all(&run.species, |species| {
         of_species(species, at)
     })),
-    field!(gases, |run, at| of_all(&run.gases, |gas| of_text(&(
-        &gas.gas,
-        &gas.injects,
-        of_species(&gas.electrons, at)
-    )))),
+    field!(gases, |run, at| of_all(&run.gases, |gas| of_gas(gas, at))),
 ];
 
 /// Points (x, y, ξ, s) at which functions are compared, since closures have no equality.
@@ -153,6 +149,11 @@ fn of_species(species: &Species, probes: &Probes) -> u64 {
         .iter()
         .map(|&[x, y, _, s]| species.density.at(x, y, s));
     of_text(&(species, of_numbers(values)))
+}
+
+fn of_gas(gas: &GasSpecies, probes: &Probes) -> u64 {
+    let fixed = of_text(&(&gas.gas, &gas.injects, of_species(&gas.electrons, probes)));
+    gas.atom_mass.map_or(fixed, |mass| of_text(&(fixed, mass)))
 }
 
 fn of_beam(NamedBeam { name, beam, .. }: &NamedBeam, probes: &Probes) -> u64 {

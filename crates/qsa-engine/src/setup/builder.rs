@@ -115,6 +115,10 @@ impl SetupBuilder {
         complete(&mut setup);
         add_injected_beams(&mut setup)?;
         require_distinct_names(&setup)?;
+        for gas in &setup.gases {
+            gas.ion_species()
+                .map_err(|cause| refused(&gas.electrons.name, cause))?;
+        }
         let Setup {
             grid, xi, max_mode, ..
         } = &setup;

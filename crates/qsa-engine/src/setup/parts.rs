@@ -2,7 +2,7 @@
 
 use pgc_envelope::{Envelope, Pulse, Scheme, XiDerivative};
 use qsa_particles::beam::{Beam, BeamError, Bunch, Particles};
-use qsa_particles::ionization::Gas;
+use qsa_particles::ionization::{Gas, GasError};
 use qsa_particles::plasma::{self, Lattice};
 
 use super::density::Density;
@@ -162,6 +162,8 @@ pub struct GasSpecies {
     pub electrons: Species,
     /// The beam that its trapped electrons join. The setup adds an empty one if none has this name.
     pub injects: Option<String>,
+    /// The mass of a neutral atom in mₑ, if the ions move.
+    pub atom_mass: Option<f64>,
 }
 
 impl GasSpecies {
@@ -171,6 +173,7 @@ impl GasSpecies {
             gas,
             electrons,
             injects: None,
+            atom_mass: None,
         }
     }
 
@@ -181,6 +184,26 @@ impl GasSpecies {
             injects: Some(beam.into()),
             ..self
         }
+    }
+
+    /// The same gas, whose [ions move](qsa_particles::ionization::Atoms::with_moving_ions). Its atoms
+    /// have the mass of the element's natural isotopes, unless `atom_mass` is then set.
+    #[must_use]
+    pub fn with_moving_ions(self) -> Self {
+        Self {
+            atom_mass: Some(self.gas.element().mass()),
+            ..self
+        }
+    }
+
+    /// The species of its moving ions, from the lowest charge up. There are none if they are fixed.
+    ///
+    /// # Errors
+    /// If an ion would have no mass, or its electrons have not the charge −1.
+    pub fn ion_species(&self) -> Result<Vec<plasma::Species>, GasError> {
+        self.atom_mass.map_or(Ok(Vec::new()), |mass| {
+            self.gas.ion_species(mass, &self.electrons.kind)
+        })
     }
 
     /// Whether its trapped electrons join this beam.

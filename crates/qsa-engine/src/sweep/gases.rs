@@ -34,7 +34,9 @@ const COLD_SHARE: f64 = 0.5;
 
 /// The two species that take a gas's electrons: those that are cold, and those that are born moving.
 pub(super) fn species_of(gas: &GasSpecies) -> Result<[plasma::Species; 2], PlasmaError> {
-    let (cold, moving) = (gas.electrons.kind, gas.electrons.kind.born_moving());
+    let kind = gas.electrons.kind;
+    let cold = kind.with_background(kind.has_background() && gas.atom_mass.is_none());
+    let moving = cold.born_moving();
     Ok([
         cold,
         if gas.injects.is_some() {
@@ -98,6 +100,7 @@ impl<'a> Gases<'a> {
         (self.step, self.reach, self.energy) = (*step, [0.5 * behind, 0.5 * step.length], 0.0);
         self.illumination.toll = None;
         self.gases.clear();
+        let mut next_ions = setup.species.len() + 2 * setup.gases.len();
         for (index, described) in setup.gases.iter().enumerate().filter(|_| step.has_wake) {
             let lattice = described.electrons.kind.lattice();
             let density = |r| described.electrons.loaded_density(r, 0.0, step.s);
@@ -105,24 +108,25 @@ impl<'a> Gases<'a> {
                 && lattice
                     .rings(&setup.grid)
                     .all(|ring| density(ring.radius) == 0.0);
+            let first_ions = next_ions;
+            next_ions += described.ion_species()?.len();
             let atoms = || {
-                Atoms::new(
-                    &described.gas,
-                    lattice,
-                    &self.grid,
-                    setup.max_mode,
-                    setup.xi.spacing(),
-                )
-                .map(|atoms| atoms.with_round_density(described.electrons.density.is_round()))
+                let (gas, spacing) = (&described.gas, setup.xi.spacing());
+                let mut atoms = Atoms::new(gas, lattice, &self.grid, setup.max_mode, spacing)?
+                    .with_round_density(described.electrons.density.is_round());
+                if described.injects.is_some() {
+                    atoms = atoms.with_growing_quanta(step.index);
+                }
+                match described.atom_mass {
+                    Some(_) => atoms.with_moving_ions(gas, first_ions, setup.wake.shortcut_error()),
+                    None => Ok(atoms),
+                }
             };
             let atoms = (!is_absent).then(atoms).transpose()?;
             let beam = setup.beams.iter().position(|named| described.feeds(named));
             self.gases.push(Gas {
                 described,
-                atoms: atoms.map(|atoms| match beam {
-                    Some(_) => atoms.with_growing_quanta(step.index),
-                    None => atoms,
-                }),
+                atoms,
                 species: setup.species.len() + 2 * index,
                 beam,
                 fluxes: [0.0; 2],
@@ -169,7 +173,7 @@ impl<'a> Gases<'a> {
             atoms.set_spacing(0.5 * (wake.last_stride() + stride) as f64 * spacing)?;
             for birth in self
                 .illumination
-                .expose(atoms, &wake.forces(laser), density)?
+                .expose(atoms, wake.plasma_and_forces(laser), density)?
             {
                 let [x, y] = birth.position;
                 let ([node], _) = self.grid.locate_clamped([(x * x + y * y).sqrt()]);

@@ -4,7 +4,8 @@ use azimodal::RealField;
 use pgc_envelope::{EnvelopeSlice, Polarization, Superposition};
 use qsa_grid::RadialGrid;
 use qsa_particles::Forces;
-use qsa_particles::ionization::{Atoms, Birth, GasError, Light, Oscillation};
+use qsa_particles::ionization::{Atoms, Birth, GasError, Light, Lighting, Oscillation};
+use qsa_particles::plasma::Plasma;
 
 use crate::error::Fault;
 
@@ -56,18 +57,21 @@ impl Illumination {
     pub fn expose<'a>(
         &self,
         atoms: &'a mut Atoms,
-        forces: &Forces,
+        (plasma, forces): (&mut Plasma, Forces),
         density: impl Fn(f64, f64) -> f64,
     ) -> Result<&'a [Birth], GasError> {
-        let Some((colours, wavenumbers)) = &self.stokes else {
-            let light = self.oscillation.map(|oscillation| Light {
+        let light = match (&self.stokes, self.oscillation) {
+            (Some((colours, wavenumbers)), _) => {
+                atoms.set_wavenumbers(wavenumbers);
+                Lighting::Stokes(colours)
+            }
+            (None, Some(oscillation)) => Lighting::Named(Light {
                 peak_squared: &self.peak_squared,
                 oscillation,
-            });
-            return atoms.ionize(forces, light, density);
+            }),
+            (None, None) => Lighting::Stokes(&[]),
         };
-        atoms.set_wavenumbers(wavenumbers);
-        atoms.ionize_polarized(forces, colours, density)
+        atoms.ionize_in(plasma, &forces, light, density)
     }
 
     /// The toll over the light's energy density at each node, if there is a toll.

@@ -1,6 +1,7 @@
 //! The plasma and its fields on one slice.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use azimodal::RealField;
 use qsa_fields::{Corrector, SliceFields};
@@ -33,7 +34,10 @@ pub(super) struct Wake {
     subslices: Subslices,
     motion: Motion,
     gauge: Gauge,
+    /// The species of plasma and of gases' electrons. Those of moving ions follow them.
     species: usize,
+    /// For each of them, the moving ions that are shown as its background.
+    ions: Vec<Range<usize>>,
     spacing: f64,
     /// Plasma rests where the fields and the light are under this share of their peaks so far.
     faint: f64,
@@ -74,6 +78,12 @@ impl Wake {
         for gas in &setup.gases {
             species.extend(gases::species_of(gas)?);
         }
+        let mut ions = vec![0..0; species.len()];
+        for (index, gas) in setup.gases.iter().enumerate() {
+            let first = species.len();
+            species.extend(gas.ion_species()?);
+            ions[setup.species.len() + 2 * index] = first..species.len();
+        }
         let mut plasma =
             Plasma::new(grid, setup.max_mode, setup.xi.spacing(), &species)?.using_rings();
         if setup.hoses_in_x_alone() {
@@ -87,7 +97,8 @@ impl Wake {
             } else {
                 plasma.on_one_thread()
             },
-            species: species.len(),
+            species: ions.len(),
+            ions,
             spacing: setup.xi.spacing(),
             faint: 0.0,
             peak_field: 0.0,
@@ -262,7 +273,7 @@ impl Wake {
                 0
             };
             self.start.densities = species
-                .map(|index| self.plasma.densities(index))
+                .map(|index| self.densities(index))
                 .collect::<Result<_, _>>()?;
         }
         Ok(())
@@ -339,9 +350,20 @@ impl Wake {
         }
     }
 
+    fn densities(&self, species: usize) -> Result<Densities, Fault> {
+        let mut densities = self.plasma.densities(species)?;
+        for ions in self.ions[species].clone() {
+            let mut ions = self.plasma.densities(ions)?;
+            ions.background.add_scaled(1.0, &ions.charge)?;
+            ions.charge.clear();
+            densities.add(&ions)?;
+        }
+        Ok(densities)
+    }
+
     /// One species' densities on a slice of the last stride. Every member of a team must call it.
     pub fn densities_on(&self, slice: usize, species: usize) -> Result<Densities, Fault> {
-        let densities = self.plasma.densities(species)?;
+        let densities = self.densities(species)?;
         Ok(
             match (self.share_back(slice), self.start.densities.get(species)) {
                 (0.0, _) | (_, None) => densities,
@@ -364,6 +386,13 @@ impl Wake {
 
     pub fn forces<'a>(&'a self, laser: Option<&'a Ponderomotive>) -> Forces<'a> {
         self.solver.forces(laser)
+    }
+
+    pub fn plasma_and_forces<'a>(
+        &'a mut self,
+        laser: Option<&'a Ponderomotive>,
+    ) -> (&'a mut Plasma, Forces<'a>) {
+        (&mut self.plasma, self.solver.forces(laser))
     }
 
     pub fn plasma(&self) -> &Plasma {

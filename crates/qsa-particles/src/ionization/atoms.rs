@@ -1,17 +1,20 @@
 //! Fixed macro-atoms that give up their electrons in quanta.
 
+mod ions;
+
 use std::f64::consts::TAU;
 
 use azimodal::{Complex64, RealField};
 use qsa_grid::RadialGrid;
 
+use self::ions::{Ions, tally_after};
 use super::error::{GasError, positive};
-use super::exposure::{Exposure, Illumination, Light};
+use super::exposure::{Exposure, Light, Lighting};
 use super::gas::Gas;
 use super::levels::{Exposed, Freed, Levels};
 use super::quanta::Quanta;
 use super::toll::Toll;
-use crate::plasma::{Lattice, Ring};
+use crate::plasma::{Ion, Lattice, Plasma, Ring};
 use crate::{Forces, Residual};
 
 /// Around a ring, this many atoms for each harmonic follow the field to better than 1 %.
@@ -38,6 +41,28 @@ pub struct Birth {
     pub intensity: f64,
     /// E_z there.
     pub e_z: f64,
+}
+
+impl Birth {
+    fn new(
+        position: [f64; 2],
+        electrons: f64,
+        site: usize,
+        quanta: usize,
+        Exposed { local, freed, .. }: &Exposed,
+        forces: &Forces,
+    ) -> Self {
+        let intensity = local.intensity(forces);
+        Self {
+            position,
+            electrons,
+            site,
+            quanta,
+            residual: local.residual(intensity, *freed),
+            intensity,
+            e_z: local.steady[2],
+        }
+    }
 }
 
 /// The atoms of a gas, as the window passes over them.
@@ -95,6 +120,8 @@ pub struct Atoms {
     births: Vec<Birth>,
     /// Whether the density is the same all around a ring.
     is_round: bool,
+    /// Where they move, the fixed atoms are the neutral ones alone.
+    ions: Option<Ions>,
 }
 
 /// What one macro-atom has lost.
@@ -186,6 +213,7 @@ impl Atoms {
             losses: vec![Loss::default(); rings.len() * around],
             births: Vec::new(),
             is_round: false,
+            ions: None,
             thresholds: vec![levels.threshold(&fresh); rings.len() / lattice.rings_a_cell()],
             first_node: grid.owned().start,
             cells: Vec::new(),
@@ -238,8 +266,8 @@ impl Atoms {
         light: Option<Light>,
         density: impl Fn(f64, f64) -> f64,
     ) -> Result<&[Birth], GasError> {
-        let light = light.map_or(Illumination::Stokes(&[]), Illumination::Named);
-        self.expose(forces, light, density)
+        let light = light.map_or(Lighting::Stokes(&[]), Lighting::Named);
+        self.expose(None, forces, light, density)
     }
 
     /// As [`ionize`](Self::ionize), in light of any polarization, which may vary over the slice.
@@ -253,15 +281,31 @@ impl Atoms {
         colours: &[[RealField; 3]],
         density: impl Fn(f64, f64) -> f64,
     ) -> Result<&[Birth], GasError> {
-        self.expose(forces, Illumination::Stokes(colours), density)
+        self.expose(None, forces, Lighting::Stokes(colours), density)
+    }
+
+    /// As [`ionize`](Self::ionize), in either kind of light. [Moving ions](Self::with_moving_ions) are
+    /// in `plasma`, between its deposit and its push. The electrons are left to the caller.
+    pub fn ionize_in(
+        &mut self,
+        plasma: &mut Plasma,
+        forces: &Forces,
+        light: Lighting,
+        density: impl Fn(f64, f64) -> f64,
+    ) -> Result<&[Birth], GasError> {
+        self.expose(Some(plasma), forces, light, density)
     }
 
     fn expose(
         &mut self,
+        plasma: Option<&mut Plasma>,
         forces: &Forces,
-        light: Illumination,
+        light: Lighting,
         density: impl Fn(f64, f64) -> f64,
     ) -> Result<&[Birth], GasError> {
+        if self.ions.is_some() && plasma.is_none() {
+            return Err(GasError::NoPlasma);
+        }
         self.exposure.set(forces, light)?;
         self.births.clear();
         self.toll.clear();
@@ -287,11 +331,18 @@ impl Atoms {
             }
         }
         self.exposed = exposed;
+        if let Some(plasma) = plasma
+            && let Some(mut ions) = self.ions.take()
+        {
+            let outcome = self.ionize_ions(&mut ions, plasma, (forces, light), density);
+            self.ions = Some(ions);
+            outcome?;
+        }
         Ok(&self.births)
     }
 
     /// Lists the atoms that the field may change. Most cells are stripped already, or out of its reach.
-    fn find_exposed(&mut self, light: Illumination, exposed: &mut Vec<Exposed>) {
+    fn find_exposed(&mut self, light: Lighting, exposed: &mut Vec<Exposed>) {
         exposed.clear();
         self.cells.clear();
         let ceilings = self.exposure.ceiling[self.first_node..].windows(2);
@@ -346,7 +397,7 @@ impl Atoms {
     }
 
     /// Each ring's radius, and the electrons that an atom there has lost on average, free of the
-    /// noise of the quanta.
+    /// noise of the quanta. Of moving ions it counts the first electron of a neutral atom only.
     pub fn degree(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
         let around = self.directions.len();
         let means = self
@@ -359,17 +410,30 @@ impl Atoms {
             .zip(means)
     }
 
+    /// The density at a site of a ring, or around it if an atom stands for the whole of it.
+    fn site_density(&mut self, ring: usize, site: usize, density: impl Fn(f64, f64) -> f64) -> f64 {
+        let samples = self.density_samples();
+        match self.exposure.is_round() || self.is_round {
+            true => self.rings[ring].mean_density(&self.sites[..samples], density),
+            false => self.rings[ring].density_at(self.sites[site], density),
+        }
+    }
+
+    fn stagger_of(&self, ring: Ring) -> f64 {
+        (self.stagger + GOLDEN * ring.index as f64).fract()
+    }
+
     /// Lets go the quanta whose thresholds an atom has passed.
     fn release(
         &mut self,
-        Exposed { atom, local, freed }: &Exposed,
+        one: &Exposed,
         forces: &Forces,
         density: &impl Fn(f64, f64) -> f64,
     ) -> Result<(), GasError> {
-        let (around, samples) = (self.directions.len(), self.density_samples());
-        let (circle, loss) = (&mut self.rings[atom / around], &mut self.losses[*atom]);
-        let (ring, whole_ring) = (circle.ring, self.exposure.is_round());
-        let stagger = (self.stagger + GOLDEN * ring.index as f64).fract();
+        let around = self.directions.len();
+        let (index, place) = (one.atom / around, one.atom % around);
+        let ring = self.rings[index].ring;
+        let (stagger, loss) = (self.stagger_of(ring), &mut self.losses[one.atom]);
         let (mut next, end) = (
             loss.quanta,
             self.quanta.gone(loss.quanta, loss.degree, stagger),
@@ -381,29 +445,23 @@ impl Atoms {
             let share = self.quanta.sum(next + count) - self.quanta.sum(next);
             next += count;
             // Each ring starts at another site, so that partial ionization does not lean one way.
-            let site =
-                atom % around * self.sites_an_atom + (turn + ring.index) % self.sites_an_atom;
-            let here = if whole_ring || self.is_round {
-                circle.mean_density(&self.sites[..samples], density)
-            } else {
-                circle.density_at(self.sites[site], density)
-            };
+            let site = place * self.sites_an_atom + (turn + ring.index) % self.sites_an_atom;
+            let here = self.site_density(index, site, density);
             if here == 0.0 {
                 continue;
             }
-            let (position, intensity) = (ring.radius * self.sites[site], local.intensity(forces));
-            self.births.push(Birth {
-                position: [position.re, position.im],
-                electrons: positive("density", here)? * ring.area * share / around as f64,
-                site: match whole_ring {
-                    true => ring.index,
-                    false => ring.index * self.sites.len() + site,
-                },
-                quanta: count,
-                residual: local.residual(intensity, *freed),
-                intensity,
-                e_z: local.steady[2],
-            });
+            let electrons = positive("density", here)? * ring.area * share / around as f64;
+            let number = match self.exposure.is_round() {
+                true => ring.index,
+                false => ring.index * self.sites.len() + site,
+            };
+            let Complex64 { re: x, im: y } = ring.radius * self.sites[site];
+            let birth = Birth::new([x, y], electrons, number, count, one, forces);
+            self.births.push(birth);
+            if let Some(ions) = &mut self.ions {
+                ions.arriving
+                    .push(Ion::at_rest([x, y], tally_after(&birth, stagger, next)));
+            }
         }
         Ok(())
     }

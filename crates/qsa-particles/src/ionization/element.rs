@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::energies::ELEMENTS;
+use super::energies::{ELEMENTS, WEIGHTS};
 use super::error::GasError;
 
 /// One of H, He, Li, C, N, O, Ne, Na, Ar, K, Kr, Rb, Xe and Cs, with all its ionization energies.
@@ -41,6 +41,18 @@ impl Element {
     /// The number of protons.
     pub fn atomic_number(self) -> usize {
         self.energies().len()
+    }
+
+    /// The mean mass of a neutral atom of the natural isotopes, in mₑ.
+    ///
+    /// ```
+    /// let helium: qsa_particles::ionization::Element = "He".parse()?;
+    /// assert!((helium.mass() - 7296.3).abs() < 0.1);
+    /// # Ok::<(), qsa_particles::ionization::GasError>(())
+    /// ```
+    pub fn mass(self) -> f64 {
+        const DALTON: f64 = 1_822.888_486;
+        WEIGHTS[self.0] * DALTON
     }
 
     /// Entry Z is the energy in eV that takes the ion from charge Z to Z + 1.

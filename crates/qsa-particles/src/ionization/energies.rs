@@ -1,4 +1,4 @@
-//! Ionization energies.
+//! Ionization energies and atomic weights.
 //!
 //! From the NIST Atomic Spectra Database, "Ionization Energies Data", as of 19 October 2024
 //! (the copy in the Python package `mendeleev` 1.3.0), rounded to seven digits.
@@ -54,4 +54,10 @@ pub(super) const ELEMENTS: &[(&str, &[f64])] = &[
         2422.0, 2683.0, 2767.0, 2859.0, 2945.0, 3118.0, 3214.0, 3392.0, 3485.0, 7989.0, 8224.0,
         8484.0, 8726.0, 9350.0, 9629.0, 9974.0, 10208.78, 41861.08, 42913.14,
     ]),
+];
+
+/// Their standard atomic weights in u, in the same order.
+pub(super) const WEIGHTS: [f64; ELEMENTS.len()] = [
+    1.008, 4.0026, 6.94, 12.011, 14.007, 15.999, 20.18, 22.99, 39.95, 39.098, 83.798, 85.468,
+    131.29, 132.91,
 ];

@@ -1,6 +1,7 @@
 //! What can be wrong with a gas.
 
 use super::element::Element;
+use crate::plasma::PlasmaError;
 
 /// Why a gas cannot be described or ionized.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -33,6 +34,15 @@ pub enum GasError {
     /// A field has other harmonics or nodes than the gas was loaded for.
     #[error("a field given to the gas does not have the shape of its grid")]
     Mismatch,
+    /// Atoms whose ions move were exposed with no plasma to hold them.
+    #[error("the ions of this gas move, so it must be ionized in a plasma")]
+    NoPlasma,
+    /// Moving ions would not balance the particles that they free.
+    #[error("a gas whose ions move must free particles of charge -1, not {0}")]
+    NotElectrons(f64),
+    /// The plasma did not take an ion.
+    #[error(transparent)]
+    Plasma(#[from] PlasmaError),
 }
 
 pub(super) fn positive(parameter: &'static str, value: f64) -> Result<f64, GasError> {

@@ -1,6 +1,7 @@
 //! The electric field that the atoms of one slice are in.
 
 use azimodal::{Complex64, ComplexField, RealField};
+use qsa_grid::RadialGrid;
 
 use super::adk::Oscillation;
 use super::error::GasError;
@@ -17,10 +18,12 @@ pub struct Light<'a> {
 }
 
 /// Either description of the light.
-#[derive(Clone, Copy)]
-pub(super) enum Illumination<'a> {
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Lighting<'a> {
+    /// Of one colour, linear or circular.
     Named(Light<'a>),
-    /// I, Q and U of each colour. There are none in the dark.
+    /// I, Q and U of [each colour](super::Atoms::ionize_polarized). There are none in the dark.
     Stokes(&'a [[RealField; 3]]),
 }
 
@@ -91,7 +94,7 @@ impl Exposure {
         }
     }
 
-    pub fn set(&mut self, forces: &Forces, light: Illumination) -> Result<(), GasError> {
+    pub fn set(&mut self, forces: &Forces, light: Lighting) -> Result<(), GasError> {
         self.copy(forces, light).map_err(|_| GasError::Mismatch)?;
         let (sizes, ceiling, fields) = (&mut self.sizes[..], &mut self.ceiling[..], &self.fields);
         azimodal::vectorized(
@@ -120,7 +123,7 @@ impl Exposure {
         Ok(())
     }
 
-    fn copy(&mut self, forces: &Forces, light: Illumination) -> Result<(), azimodal::Error> {
+    fn copy(&mut self, forces: &Forces, light: Lighting) -> Result<(), azimodal::Error> {
         let [e_r, e_phi, e_z, peak_squared] = &mut self.fields;
         // E⊥ = W − ẑ×B⊥, and ẑ× multiplies V_r + iV_φ by i.
         self.transverse.assign(forces.wake)?;
@@ -133,9 +136,9 @@ impl Exposure {
                 .expect_shape(e_z.max_mode(), e_z.nodes())?;
         }
         match light {
-            Illumination::Named(light) => peak_squared.assign(light.peak_squared)?,
+            Lighting::Named(light) => peak_squared.assign(light.peak_squared)?,
             // I bounds the squared peak.
-            Illumination::Stokes(colours) => {
+            Lighting::Stokes(colours) => {
                 peak_squared.clear();
                 for [i, q, u] in colours {
                     peak_squared.add_scaled(1.0, i)?;
@@ -152,6 +155,12 @@ impl Exposure {
         self.ring.len() == 1
     }
 
+    /// A radius outside which the field is under `threshold`, unless it is so everywhere.
+    pub fn reach(&self, grid: &RadialGrid, threshold: f64) -> Option<f64> {
+        let last = self.ceiling.iter().rposition(|most| *most > threshold)?;
+        Some(*grid.radii().get(last + 1).unwrap_or(&f64::INFINITY))
+    }
+
     /// Chooses the ring at `fraction` of the way from `node` to the next.
     #[inline]
     pub fn choose_ring(&mut self, node: usize, fraction: f64) {
@@ -166,7 +175,7 @@ impl Exposure {
 
     /// The field on that ring, in the direction e^{iφ}.
     #[inline(always)]
-    pub fn at(&self, direction: Complex64, light: Illumination) -> Local {
+    pub fn at(&self, direction: Complex64, light: Lighting) -> Local {
         let (mut sums, mut phase) = (self.ring[0], 2.0 * direction);
         for [re, im] in self.ring[1..].as_chunks().0 {
             sums = std::array::from_fn(|k| sums[k] + re[k] * phase.re - im[k] * phase.im);
@@ -174,13 +183,13 @@ impl Exposure {
         }
         let mut transverse = Complex64::new(sums[0], sums[1]) * direction;
         let light = match light {
-            Illumination::Named(light) => Ellipse {
+            Lighting::Named(light) => Ellipse {
                 // A truncated series can dip below zero.
                 peak_squared: sums[3].max(0.0),
                 ellipticity: f64::from(light.oscillation == Oscillation::Circular),
                 ..Ellipse::default()
             },
-            Illumination::Stokes(colours) => {
+            Lighting::Stokes(colours) => {
                 let ellipse = self.ellipse(colours, direction);
                 transverse *= Complex64::cis(-ellipse.angle);
                 ellipse

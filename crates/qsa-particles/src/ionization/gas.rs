@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::element::Element;
 use super::error::{GasError, positive};
+use crate::plasma::Species;
 
 /// A checked description of a gas: its element, and the charge states that are followed.
 ///
@@ -61,6 +62,28 @@ impl Gas {
             return Err(GasError::Quanta(quanta));
         }
         Ok(Self { quanta, ..self })
+    }
+
+    /// The species that hold [moving ions](super::Atoms::with_moving_ions), from the lowest charge up,
+    /// for atoms of `mass` in mₑ. They are sampled and smoothed as the `electrons` are.
+    ///
+    /// Ions that the gas starts with have a fixed background. It takes their place in that of
+    /// whatever species holds their electrons.
+    pub fn ion_species(&self, mass: f64, electrons: &Species) -> Result<Vec<Species>, GasError> {
+        if electrons.charge() != -1.0 {
+            return Err(GasError::NotElectrons(electrons.charge()));
+        }
+        let of_charge = |charge: usize| {
+            let left = positive("mass of the barest ion", mass - self.levels.end as f64)?;
+            let mass = left + (self.levels.end - charge) as f64;
+            let ions = Species::new(charge as f64, mass, electrons.lattice())?
+                .with_smoothing(electrons.smoothing())
+                .with_background(charge == self.levels.start);
+            Ok(ions.with_tallies(charge < self.levels.end))
+        };
+        (self.levels.start.max(1)..=self.levels.end)
+            .map(of_charge)
+            .collect()
     }
 
     /// The element.

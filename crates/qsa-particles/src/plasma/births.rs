@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use qsa_grid::RadialGrid;
+
 use super::block::Particle;
 use super::error::require;
 use super::population::Population;
@@ -70,20 +72,12 @@ impl Plasma {
         if particle.heat > 0.0 {
             population.residual = birth.residual;
         }
-        let last = population.site(birth.site).last_slot;
-        let last = last.map(|slot| (slot, population.store.get(slot)));
-        let ([node], _) = grid.locate_clamped([particle.radius()]);
-        let ring_spacing =
-            (grid.radii()[node + 1] - grid.radii()[node]) / kind.lattice().rings_a_cell() as f64;
-        match last.filter(|(_, last)| last.is_beside(&particle, 0.5 * ring_spacing, tolerance)) {
-            Some((slot, last)) => population.store.set(slot, last.merged(particle)),
-            None => population.site(birth.site).last_slot = Some(population.store.insert(particle)),
-        }
+        population.join(grid, particle, birth.site, tolerance);
         Ok(())
     }
 
     /// Checks a new particle and leaves its background. `None` if it has no charge.
-    fn admit(
+    pub(super) fn admit(
         &mut self,
         species: usize,
         [x, y]: [f64; 2],
@@ -156,6 +150,25 @@ impl Population {
             self.sites.resize(number + 1, Site::default());
         }
         &mut self.sites[number]
+    }
+
+    /// Adds a particle, or merges it with the last of its site if that is still beside it.
+    pub(super) fn join(
+        &mut self,
+        grid: &RadialGrid,
+        particle: Particle,
+        site: usize,
+        tolerance: f64,
+    ) {
+        let last = self.site(site).last_slot;
+        let last = last.map(|slot| (slot, self.store.get(slot)));
+        let ([node], _) = grid.locate_clamped([particle.radius()]);
+        let ring_spacing = (grid.radii()[node + 1] - grid.radii()[node])
+            / self.species.lattice().rings_a_cell() as f64;
+        match last.filter(|(_, last)| last.is_beside(&particle, 0.5 * ring_spacing, tolerance)) {
+            Some((slot, last)) => self.store.set(slot, last.merged(particle)),
+            None => self.site(site).last_slot = Some(self.store.insert(particle)),
+        }
     }
 
     fn add_pairs(&mut self, mut particle: Particle, birth: &Birth, round: u64, is_round: bool) {

@@ -1,5 +1,6 @@
 //! Particles that leave a piece of the grid: for a neighbour, through the wall, or by being too fast.
 
+use super::Tally;
 use super::block::{COORDINATES, Particle};
 use super::population::{Population, Setting};
 
@@ -39,6 +40,10 @@ impl Population {
                 _ if too_fast => self.removed.too_fast += particle.flux.abs(),
                 Some(parcel) if radius < grid.radius() => {
                     parcel.extend(bytemuck::cast::<_, [f64; COORDINATES]>(particle));
+                    if self.species.has_tallies() {
+                        let tally = self.tallies.get(slot).copied().unwrap_or_default();
+                        parcel.extend(bytemuck::cast_slice::<_, f64>(&[tally]));
+                    }
                 }
                 _ => self.removed.through_wall += particle.flux.abs(),
             }
@@ -48,8 +53,19 @@ impl Population {
             .map(|team| team.exchange(&outgoing))
             .unwrap_or_default()
         {
-            for &particle in bytemuck::cast_slice::<_, Particle>(&parcel) {
-                self.store.insert(particle);
+            if self.species.has_tallies() {
+                for both in parcel.chunks_exact(COORDINATES + size_of::<Tally>() / size_of::<f64>())
+                {
+                    let (particle, tally) = both.split_at(COORDINATES);
+                    self.insert_with_tally(
+                        bytemuck::cast_slice(particle)[0],
+                        bytemuck::cast_slice(tally)[0],
+                    );
+                }
+            } else {
+                for &particle in bytemuck::cast_slice::<_, Particle>(&parcel) {
+                    self.store.insert(particle);
+                }
             }
         }
     }

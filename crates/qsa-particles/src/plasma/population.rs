@@ -11,7 +11,7 @@ use super::deposit::Deposit;
 use super::moments::{Moment, Moments, Sums};
 use super::push::{Push, Stage};
 use super::sleep::Sleepers;
-use super::{PlasmaError, Removed, Species};
+use super::{PlasmaError, Removed, Species, Tally};
 use crate::Residual;
 use crate::mesh::{ForceTable, ScalarTable};
 use azimodal::lanes::dispatch;
@@ -47,6 +47,8 @@ pub(super) struct Population {
     pub store: Store,
     pub sleepers: Sleepers,
     pub sites: Vec<Site>,
+    /// For each slot, if the species has them.
+    pub tallies: Vec<Tally>,
     /// The shape of its particles' unresolved spread.
     pub residual: Residual,
     /// The particles that it has handed over, and how far the plasma had come.
@@ -66,6 +68,7 @@ impl Population {
             store: Store::default(),
             sleepers: Sleepers::new(max_mode, nodes),
             sites: Vec::new(),
+            tallies: Vec::new(),
             residual: Residual::default(),
             fast: Vec::new(),
             chunks: Chunks::new(max_mode, nodes, width),
@@ -78,6 +81,7 @@ impl Population {
         self.store.clear();
         self.sleepers.clear();
         self.sites.clear();
+        self.tallies.clear();
         self.fast.clear();
         self.chunks.clear_total();
         self.background.clear();

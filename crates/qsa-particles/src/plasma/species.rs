@@ -21,6 +21,7 @@ pub struct Species {
     max_weighting: f64,
     born_moving: bool,
     hands_over: bool,
+    has_tallies: bool,
 }
 
 impl Species {
@@ -63,6 +64,7 @@ impl Species {
             max_weighting: Self::DEFAULT_MAX_WEIGHTING,
             born_moving: false,
             hands_over: false,
+            has_tallies: false,
         }
     }
 
@@ -140,6 +142,18 @@ impl Species {
             ..self
         }
         .with_max_weighting(limit)
+    }
+
+    /// For ions that may be ionized further.
+    pub(crate) fn with_tallies(self, has_tallies: bool) -> Self {
+        Self {
+            has_tallies,
+            ..self
+        }
+    }
+
+    pub(super) fn has_tallies(&self) -> bool {
+        self.has_tallies
     }
 
     pub(super) fn is_born_moving(&self) -> bool {
