@@ -25,6 +25,12 @@ impl Record {
         Ok(columns)
     }
 
+    /// Each beam's name, and its table of slices as a NumPy file.
+    fn slices(&self) -> Vec<(&str, Vec<u8>)> {
+        let all = self.0.slices.iter();
+        all.map(|(beam, table)| (&**beam, table.to_npy())).collect()
+    }
+
     /// The step, the kind and the message of each.
     fn doubts(&self) -> Vec<(Option<usize>, &str, &str)> {
         let all = self.0.info.doubts.iter();

@@ -1,7 +1,7 @@
 //! A step in a few numbers.
 
 use pgc_envelope::Measures;
-use qsa_particles::beam::{Losses, Moments};
+use qsa_particles::beam::{BeamSlice, Core, Losses, Moments};
 use qsa_particles::plasma::Removed;
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +41,38 @@ impl StepSummary {
             balance: Balance::default(),
         }
     }
+
+    /// The power that a beam gains, as a share of what the drivers spend at this step. `None`
+    /// unless it gains.
+    pub fn efficiency(&self, beam: usize) -> Option<f64> {
+        let (gained, spent) = (self.beams.get(beam)?.power(), self.spent_power()?);
+        (gained > 0.0 && spent > 0.0).then(|| gained / spent)
+    }
+
+    /// A beam's mean accelerating field, over the peak decelerating field in the beams that lose
+    /// energy. `None` unless it gains, and they supply nine tenths of the power.
+    pub fn transformer_ratio(&self, beam: usize) -> Option<f64> {
+        self.efficiency(beam)?;
+        let supplied: f64 = self.driving_beams().map(|beam| -beam.power()).sum();
+        let peaks = self.driving_beams().map(|beam| beam.peak_deceleration);
+        (supplied >= 0.9 * self.spent_power()?)
+            .then(|| self.beams[beam].gradient / peaks.fold(0.0, f64::max))
+    }
+
+    fn driving_beams(&self) -> impl Iterator<Item = &BeamSummary> {
+        self.beams.iter().filter(|beam| beam.power() < 0.0)
+    }
+
+    /// What the drivers lose for each unit of s. With lasers, that is what the wake and the beams take.
+    fn spent_power(&self) -> Option<f64> {
+        let wake = self.wake.as_ref()?;
+        Some(if self.lasers.is_empty() {
+            self.driving_beams().map(|beam| -beam.power()).sum()
+        } else {
+            let gains = self.beams.iter().map(|beam| beam.power().max(0.0));
+            wake.energy_flux + gains.sum::<f64>()
+        })
+    }
 }
 
 /// A beam in a few numbers.
@@ -54,6 +86,30 @@ pub struct BeamSummary {
     /// The charge that is now past an open wall.
     #[serde(default)]
     pub beyond_wall: f64,
+    /// Its emittances without the few particles that are far out.
+    #[serde(default)]
+    pub core: Core,
+    /// The largest charge for each unit of ξ, in size: the peak current over c. It is a mean over
+    /// 4000 particles, or over a fifth of the charge if that is less.
+    #[serde(default)]
+    pub peak_line_charge: f64,
+    /// The mean E_z that its particles feel, positive if it accelerates them.
+    #[serde(default)]
+    pub gradient: f64,
+    /// The most that any ξ of it is slowed, as a field, where it has over 1 % of its peak current.
+    #[serde(default)]
+    pub peak_deceleration: f64,
+    /// From the front, those that hold charge, if the beam
+    /// [is sliced](qsa_particles::beam::Beam::with_slice_length).
+    #[serde(default)]
+    pub slices: Vec<BeamSlice>,
+}
+
+impl BeamSummary {
+    /// The energy that it takes from the wake for each unit of s, in n₀ mₑc² (c/ωp)².
+    pub fn power(&self) -> f64 {
+        self.moments.charge().abs() * self.gradient
+    }
 }
 
 /// A wake in a few numbers.

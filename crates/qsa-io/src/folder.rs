@@ -6,8 +6,11 @@ use std::path::{Path, PathBuf};
 use crate::checkpoint::is_renamed;
 use crate::error::{At, Result};
 use crate::output::{Origin, openpmd_origin, qpad};
-use crate::paths::{CHECKPOINT_STEM, CHECKPOINTS, FIELDS, OPENPMD, OPENPMD_STEM, names, number_in};
+use crate::paths::{
+    CHECKPOINT_STEM, CHECKPOINTS, FIELDS, OPENPMD, OPENPMD_STEM, SLICES, names, number_in,
+};
 use crate::quantity::Kind;
+use crate::slices::SliceFile;
 use crate::whole::drafted_name;
 
 /// The table with a row a step.
@@ -54,6 +57,7 @@ fn remove(mut files: impl Iterator<Item = Found>) -> Result<()> {
 enum Role {
     Draft,
     Single,
+    Slices,
     Checkpoint(usize),
     OpenPmd(usize),
     Qpad(usize),
@@ -69,6 +73,7 @@ impl Found {
     fn is_own(&self) -> bool {
         match self.role {
             Role::Draft | Role::Single => true,
+            Role::Slices => SliceFile::is_at(&self.path),
             Role::Checkpoint(step) => !is_renamed(&self.path, step),
             Role::OpenPmd(number) => openpmd_origin(&self.path, number) != Origin::Foreign,
             Role::Qpad(number) => qpad::origin(&self.path, number) != Origin::Foreign,
@@ -91,6 +96,12 @@ fn survey(dir: &Path) -> Result<Survey> {
             found.add_numbered(path, OPENPMD_STEM, "h5", Role::OpenPmd)?;
         } else if name == CHECKPOINTS {
             found.add_numbered(path, CHECKPOINT_STEM, "ckpt", Role::Checkpoint)?;
+        } else if name == SLICES {
+            for name in names(&path)? {
+                let role_of = |name: &str| name.ends_with(".npy").then_some(Role::Slices);
+                found.add(path.join(&name), &name, role_of);
+            }
+            found.folders.push(path);
         } else if name == FIELDS || Kind::of_folder(&name).is_some() {
             found.add_qpad(path)?;
         } else {

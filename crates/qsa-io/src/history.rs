@@ -89,13 +89,43 @@ pub enum Measure {
     FreedCharge,
     /// The part of it that was not trapped.
     UntrappedCharge,
+    /// A beam's Twiss β in x.
+    BetaX,
+    /// A beam's Twiss β in y.
+    BetaY,
+    /// A beam's Twiss α in x.
+    AlphaX,
+    /// A beam's Twiss α in y.
+    AlphaY,
+    /// A beam's rms angle in x.
+    DivergenceX,
+    /// A beam's rms angle in y.
+    DivergenceY,
+    /// The normalized emittance in x of a beam's core.
+    CoreEmittanceX,
+    /// The normalized emittance in y of a beam's core.
+    CoreEmittanceY,
+    /// The share of a beam's charge that is outside its core.
+    Halo,
+    /// A beam's peak current.
+    PeakCurrent,
+    /// The mean E_z that a beam feels, positive if it accelerates.
+    Gradient,
+    /// That field over the peak decelerating field in the beams that drive.
+    TransformerRatio,
+    /// The power that a beam gains, over what the drivers spend.
+    Efficiency,
+    /// The middle of a slice of a beam.
+    Xi,
+    /// The current in a slice of a beam.
+    Current,
 }
 
 impl Measure {
     /// The column's name, what it measures, and how many of its unit make one SI unit.
     pub(crate) fn column(self) -> (&'static str, Dimension, f64) {
         use Dimension::{
-            Charge, ElectricField, FieldEnergy, Length, LineCharge, One, ParticleEnergy,
+            Charge, Current, ElectricField, FieldEnergy, Length, LineCharge, One, ParticleEnergy,
         };
         match self {
             Self::Distance => ("distance_mm", Length, 1e3),
@@ -135,6 +165,21 @@ impl Measure {
             Self::LightIonizing => ("ionizing_percent", One, 100.0),
             Self::FreedCharge => ("freed_pC", Charge, 1e12),
             Self::UntrappedCharge => ("untrapped_pC", Charge, 1e12),
+            Self::BetaX => ("beta_x_mm", Length, 1e3),
+            Self::BetaY => ("beta_y_mm", Length, 1e3),
+            Self::AlphaX => ("alpha_x", One, 1.0),
+            Self::AlphaY => ("alpha_y", One, 1.0),
+            Self::DivergenceX => ("divergence_x_mrad", One, 1e3),
+            Self::DivergenceY => ("divergence_y_mrad", One, 1e3),
+            Self::CoreEmittanceX => ("emittance_x_core_um", Length, 1e6),
+            Self::CoreEmittanceY => ("emittance_y_core_um", Length, 1e6),
+            Self::Halo => ("halo_percent", One, 100.0),
+            Self::PeakCurrent => ("peak_current_kA", Current, 1e-3),
+            Self::Gradient => ("gradient_GV_per_m", ElectricField, 1e-9),
+            Self::TransformerRatio => ("transformer_ratio", One, 1.0),
+            Self::Efficiency => ("efficiency_percent", One, 100.0),
+            Self::Xi => ("xi_um", Length, 1e6),
+            Self::Current => ("current_kA", Current, 1e-3),
         }
     }
 

@@ -9,6 +9,7 @@ use crate::error::{At, Result};
 pub(crate) const OPENPMD: &str = "openpmd";
 pub(crate) const FIELDS: &str = "Fields";
 pub(crate) const CHECKPOINTS: &str = "checkpoints";
+pub(crate) const SLICES: &str = "slices";
 pub(crate) const OPENPMD_STEM: &str = "data";
 pub(crate) const CHECKPOINT_STEM: &str = "step";
 

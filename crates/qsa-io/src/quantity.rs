@@ -58,7 +58,7 @@ impl Source {
         Self {
             kind,
             index,
-            name: name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_"),
+            name: file_safe(name),
         }
     }
 
@@ -74,6 +74,10 @@ impl Source {
             format!("{ENVELOPE}_{}", self.name)
         }
     }
+}
+
+pub(crate) fn file_safe(name: &str) -> String {
+    name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
 }
 
 pub(crate) const ENVELOPE: &str = "laserEnvelope";

@@ -35,6 +35,8 @@ pub enum Dimension {
     FieldEnergy,
     /// mₑc², for the energy of one particle. Its "SI" unit is the electronvolt.
     ParticleEnergy,
+    /// e n₀ c (c/ωp)².
+    Current,
 }
 
 impl Dimension {
@@ -51,6 +53,7 @@ impl Dimension {
             Self::CurrentDensity => [-2, 0, 0, 1],
             Self::Susceptibility => [-2, 0, 0, 0],
             Self::Charge => [0, 0, 1, 1],
+            Self::Current => [0, 0, 0, 1],
             Self::LineCharge => [-1, 0, 1, 1],
             Self::FieldEnergy | Self::ParticleEnergy => [2, 1, -2, 0],
         };
@@ -111,6 +114,7 @@ impl Scales {
             Dimension::Susceptibility => length.powi(-2),
             Dimension::Charge => charge_density * length.powi(3),
             Dimension::LineCharge => charge_density * length.powi(2),
+            Dimension::Current => charge_density * length.powi(2) * LIGHT_SPEED,
             Dimension::FieldEnergy => charge_density * length.powi(3) * volts,
         }
     }

@@ -105,6 +105,10 @@ impl<'a> Job<'a> {
         self.folder
     }
 
+    pub(crate) fn beams(&self) -> &'a [qsa_engine::NamedBeam] {
+        &self.run.beams
+    }
+
     /// Runs in this process, telling `report` how it goes.
     pub fn run(&self, report: impl Fn(Event) + Sync) -> Result<Outcome, Error> {
         self.run_in(&World::alone(), report)

@@ -198,6 +198,7 @@ impl Stage for Recording<'_> {
     /// All earlier steps have their files and rows by now, so a checkpoint may take effect.
     fn commit(&mut self, step: usize, tally: &mut Tally) -> Result<(), Error> {
         let Shared {
+            run,
             journal,
             report,
             started,
@@ -215,6 +216,7 @@ impl Stage for Recording<'_> {
             tally.checkpoint_time += cost;
         }
         if let Some((summary, row)) = self.made.take() {
+            journal.push_slices(run, &summary)?;
             journal.push(&row)?;
             for warning in &summary.warnings {
                 if !tally

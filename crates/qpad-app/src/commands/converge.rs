@@ -49,6 +49,19 @@ const YARDSTICKS: [(&str, &str, f64); 8] = [
     ("_gain_MeV", "_energy_MeV", 1e-6),
 ];
 
+/// How the names end of results that are not compared: they swing with the betatron phase, or are
+/// near zero, and the sizes and gains say as much.
+const DERIVED: [&str; 8] = [
+    "_beta_x_mm",
+    "_beta_y_mm",
+    "_alpha_x",
+    "_alpha_y",
+    "_divergence_x_mrad",
+    "_divergence_y_mrad",
+    "_halo_percent",
+    "_gradient_GV_per_m",
+];
+
 pub fn execute(args: Args) -> Result<(), Failure> {
     args.threads.require_one_process("converge")?;
     if !(args.tolerance > 0.0 && args.tolerance.is_finite()) {
@@ -75,7 +88,8 @@ pub fn execute(args: Args) -> Result<(), Failure> {
         tell(format!("{name}: done in {}", rounded(start.elapsed())));
         Ok::<_, Failure>(results)
     };
-    let given = compute("as given", &base)?;
+    let mut given = compute("as given", &base)?;
+    (given.values).retain(|(name, _)| !DERIVED.iter().any(|end| name.ends_with(end)));
     given
         .warnings
         .iter()

@@ -2,6 +2,7 @@
 
 mod clusters;
 mod decks;
+mod diagnostics;
 mod frame;
 mod output;
 mod plot;

@@ -7,7 +7,7 @@ use std::process::Child;
 use std::thread::sleep;
 use std::time::Duration;
 
-use qsa_io::{History, SavedRun};
+use qsa_io::{History, SavedRun, SliceFile};
 use tempfile::TempDir;
 
 /// A new folder that holds `deck.toml` and `qpinput.json`.
@@ -46,6 +46,12 @@ impl Numbers {
         for (name, steps) in saved.sources() {
             for &step in steps {
                 let particles = saved.particles(name, step).unwrap();
+                let mut ids = particles.beam.ids.clone().unwrap_or_default();
+                ids.sort_unstable();
+                all.insert(
+                    format!("ids of {name} at {step}"),
+                    ids.iter().map(|&id| id as f64).collect(),
+                );
                 for axis in 0..6 {
                     let of = |particle: &qsa_io::Particle| {
                         [particle.position, particle.momentum][axis / 3][axis % 3]
@@ -96,6 +102,13 @@ impl Numbers {
 #[track_caller]
 pub fn assert_same_bits(folder: &Path, one: &str, other: &str) {
     Numbers::read(folder.join(one)).assert_near(&Numbers::read(folder.join(other)), 0.0);
+    let slices = |run| {
+        let files = SliceFile::all(folder.join(run)).unwrap().into_iter();
+        files
+            .map(|(_, file)| file.read().unwrap().to_npy())
+            .collect::<Vec<_>>()
+    };
+    assert!(slices(one) == slices(other));
     let history = |run| fs::read_to_string(folder.join(run).join("history.csv")).unwrap();
     assert_eq!(history(one), history(other));
 }

@@ -1,7 +1,11 @@
 """What a run gives."""
 
+import io
 import json
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import Floats
@@ -21,6 +25,8 @@ class Result:
 
     Attributes:
         history: An array for each column of `history.csv`, in the unit that its name states.
+        slices: By the name of each beam, an array with a row for each of its slices at each step, and
+            named columns such as `step`, `xi_um` and `centroid_x_um`.
         beams: Each beam at the end, by its name.
         lasers: Each laser at the end, by its name.
         wake: The last step in the plasma, whose fields `field` gives.
@@ -34,6 +40,9 @@ class Result:
         self, record: _native.Record, notes: list[str], last: State, wake: State, states: list[State]
     ) -> None:
         self.history: dict[str, Floats] = record.history()
+        self.slices: dict[str, NDArray[np.void]] = {
+            beam: np.load(io.BytesIO(table)) for beam, table in record.slices()
+        }
         self.beams: dict[str, Bunch] = last.beams
         self.lasers: dict[str, Pulse] = last.lasers
         self.wake, self.states = wake, states

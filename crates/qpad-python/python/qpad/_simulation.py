@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import Floats
@@ -96,6 +97,11 @@ class Simulation:
     def history(self) -> dict[str, Floats]:
         """An array for each column of `history.csv`, up to the present step."""
         return self.result().history
+
+    @property
+    def slices(self) -> dict[str, NDArray[np.void]]:
+        """Each beam's slices up to the present step, as in `Result`."""
+        return self.result().slices
 
     @property
     def warnings(self) -> list[PhysicsWarning]:

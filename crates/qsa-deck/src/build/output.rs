@@ -47,6 +47,7 @@ impl Builder<'_> {
             stride: keys.get("stride")?,
             whole_envelopes: None,
             also_at: None,
+            slice_length: keys.given("slice_length"),
         })
     }
 }

@@ -70,6 +70,8 @@ const OUTPUT: &[Key] = &[
     key("radius", WIDTH, Optional, "Write grids out to this radius only. Without it, the fields of a wide box that was chosen are written where the wake is."),
     key("xi", RANGE, Optional, "Write grids over this range of ξ only."),
     key("stride", Tuple(&[COUNT, COUNT]), Is("[1, 1]"), "Write one node in this many, along r and along ξ."),
+    key("slice_length", STRETCH, Optional,
+        "Beams are [measured](output.md#slices) at every step in slices of this length, rounded to whole cells; 0 measures none. Without it, a quarter of each beam's rms length, up to 0.4 c/ωp."),
     key("also", Tables(&[SELECTION]), Optional, "More quantities, with a period of their own."),
 ];
 

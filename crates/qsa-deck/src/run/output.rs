@@ -117,6 +117,9 @@ pub struct Output {
     pub whole_envelopes: Option<usize>,
     /// A step that is written even where no period divides it.
     pub also_at: Option<usize>,
+    /// The length of the slices in which beams are measured at every step: 0 for none, and `None`
+    /// to suit each beam.
+    pub slice_length: Option<f64>,
 }
 
 impl Output {

@@ -7,6 +7,10 @@ use qsa_engine::{Setup, Step};
 use super::Run;
 use crate::error::{Error, ErrorKind, Origin, Result};
 
+/// In c/ωp. The slices of a long beam still resolve its wake.
+const LONGEST_SLICE: f64 = 0.4;
+const INJECTED_SLICE: f64 = 0.04;
+
 impl Run {
     /// What the engine simulates, from this run's fields as they are now.
     ///
@@ -37,8 +41,13 @@ impl Run {
             make_distinct(&mut laser.name);
             setup = setup.laser(laser);
         }
-        for mut named in self.beams.iter().cloned() {
+        for (index, mut named) in self.beams.iter().cloned().enumerate() {
             make_distinct(&mut named.name);
+            let length = self.slice_length(index);
+            if length != 0.0 {
+                named.beam = (named.beam.with_slice_length(length))
+                    .map_err(|cause| Origin::default().error(ErrorKind::Value, cause))?;
+            }
             setup = setup.beam(&named.name, named.beam);
         }
         for mut species in self.species.iter().cloned() {
@@ -52,6 +61,16 @@ impl Run {
         setup
             .build()
             .map_err(|cause| Origin::default().error(ErrorKind::Value, cause))
+    }
+
+    /// The length of the slices in which a beam is measured, or 0.
+    fn slice_length(&self, beam: usize) -> f64 {
+        // An injected bunch has no length yet.
+        let scales = self.provenance.scales.beams.get(beam);
+        let suited = scales.map_or(INJECTED_SLICE, |beam| {
+            (beam.length / 4.0).min(LONGEST_SLICE)
+        });
+        (self.output.slice_length).unwrap_or(suited.max(self.xi.spacing()))
     }
 
     /// The N + 1 sweeps of this run, one at each of its positions.

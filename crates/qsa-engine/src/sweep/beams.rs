@@ -3,8 +3,10 @@
 use azimodal::RealField;
 use qsa_grid::RadialGrid;
 use qsa_particles::Ponderomotive;
-use qsa_particles::beam::{Bin, BinFields, Deposition, Moments, Particle, Pusher, Source, Tracker};
+use qsa_particles::beam::{Bin, BinFields, Deposition, Particle, Pusher, Source, Tracker};
 
+use super::arrival::Arrival;
+use super::beam_gauge::BeamGauge;
 use super::gases::HAND_OVER;
 use super::solver::forces;
 use super::strides::Strides;
@@ -28,6 +30,9 @@ const PARTICLES_A_QUANTUM: usize = 64;
 pub(super) struct Beams {
     grid: RadialGrid,
     beams: Vec<Beam>,
+    gauges: Vec<BeamGauge>,
+    /// E_z where the plasma's last stride began.
+    last_e_z: RealField,
     /// The sum of the beams on this piece of the grid, unless there is none on the slice.
     total: RealField,
     is_present: bool,
@@ -73,6 +78,12 @@ impl Beams {
             is_first: true,
             grid: grid.clone(),
             beams: Vec::new(),
+            gauges: (setup
+                .beams
+                .iter()
+                .map(|named| BeamGauge::new(setup, grid, named)))
+            .collect(),
+            last_e_z: RealField::zeros(setup.max_mode, grid.nodes()),
             total: RealField::zeros(setup.max_mode, grid.nodes()),
             is_present: false,
             has_lasers: !setup.lasers.is_empty(),
@@ -86,18 +97,16 @@ impl Beams {
     pub fn begin(&mut self, setup: &Setup, step: &Step) {
         let feed = |named| {
             let quanta = setup.feeders(named).map(|gas| gas.gas.quanta()).max()?;
-            let first = match named.beam.source() {
-                Source::Particles(given) => given.id().iter().max().map_or(0, |id| id + 1),
-                _ => 1 << 31,
+            let highest = match named.beam.source() {
+                Source::Particles(given) => given.id().iter().max().copied(),
+                _ => Some(0),
             };
+            let first = highest.map_or(0, |id| (id | u64::from(u32::MAX)).wrapping_add(1));
             let (rank, size) = self
                 .grid
                 .team()
                 .map_or((0, 1), |team| (team.rank(), team.size()));
-            let next_id = first
-                .next_multiple_of(1 << 32)
-                .wrapping_add((step.index as u64) << 32)
-                + rank as u64;
+            let next_id = first.wrapping_add((step.index as u64) << 32) + rank as u64;
             Some(Feed {
                 next_id,
                 id_step: size as u64,
@@ -121,6 +130,7 @@ impl Beams {
             has_open_wall: named.beam.has_open_wall(),
             summary: BeamSummary::default(),
         });
+        self.gauges.iter_mut().for_each(BeamGauge::begin);
         self.is_first = self.beams.is_empty();
         (self.beams, self.kept, self.needs_fields) = (beams.collect(), None, false);
     }
@@ -190,6 +200,31 @@ impl Beams {
             }
         }
         Ok(())
+    }
+
+    /// Notes the E_z that each beam feels on the slices of the stride that has just been solved.
+    /// They are the first of those `ahead`.
+    pub fn feel<'a>(
+        &mut self,
+        ahead: impl IntoIterator<Item = &'a Arrival>,
+        wake: &Wake,
+    ) -> Result<(), Fault> {
+        if self.gauges.is_empty() {
+            return Ok(());
+        }
+        let (e_z, first) = (&wake.fields().e_z, wake.slice() + 1 - wake.last_stride());
+        for (slice, arrival) in (first..=wake.slice()).zip(ahead) {
+            let back = wake.share_back(slice);
+            for (gauge, density) in self.gauges.iter_mut().zip(&arrival.densities) {
+                let Some(density) = density else { continue };
+                for part in [(1.0 - back, e_z), (back, &self.last_e_z)] {
+                    if part.0 > 0.0 {
+                        gauge.feel(&self.grid, slice, density, part)?;
+                    }
+                }
+            }
+        }
+        Ok(self.last_e_z.assign(e_z)?)
     }
 
     /// ρ_b of all beams, or `None` where there are none.
@@ -271,9 +306,7 @@ impl Beams {
     ) -> Result<(), Fault> {
         for (index, (beam, bin)) in self.beams.iter_mut().zip(bins).enumerate() {
             let mut report = |bin: &Bin| {
-                if !bin.particles().is_empty() {
-                    beam.summary.moments.merge(&Moments::of(bin.particles()));
-                }
+                self.gauges[index].read(bin.particles(), &mut beam.summary.moments);
                 beam.summary.losses += bin.losses();
                 if beam.has_open_wall {
                     beam.summary.beyond_wall += bin.particles().charge_beyond(self.grid.radius());
@@ -324,7 +357,7 @@ impl Beams {
     }
 
     pub fn summaries(&self) -> Result<Vec<BeamSummary>, Fault> {
-        let of_team = |beam: &Beam| {
+        let of_team = |(beam, gauge): (&Beam, &BeamGauge)| {
             let mut whole = BeamSummary::default();
             for part in team::gather(&self.grid, &beam.summary)? {
                 whole.moments.merge(&part.moments);
@@ -334,9 +367,10 @@ impl Beams {
             if beam.is_folded {
                 whole.moments = whole.moments.with_images();
             }
+            gauge.complete(&self.grid, &mut whole)?;
             Ok(whole)
         };
-        self.beams.iter().map(of_team).collect()
+        self.beams.iter().zip(&self.gauges).map(of_team).collect()
     }
 
     /// The energy of the particles that were removed in this step.

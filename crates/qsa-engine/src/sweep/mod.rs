@@ -1,6 +1,7 @@
 //! One step in s: a sweep over the slices of the window, from front to back.
 
 mod arrival;
+mod beam_gauge;
 mod beams;
 mod checks;
 mod envelopes;

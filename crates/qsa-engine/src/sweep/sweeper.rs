@@ -119,6 +119,9 @@ impl<'a> Sweeper<'a> {
                 self.wake
                     .measure(self.lasers.is_bright(), beams.is_some())?;
                 self.beams.keep_fields(&self.wake, laser)?;
+                if step.has_wake {
+                    self.beams.feel(&self.ahead, &self.wake)?;
+                }
                 self.gases.hand_over(&mut self.wake, &mut self.beams)?;
             } else {
                 self.envelopes

@@ -22,6 +22,8 @@ use crate::scales::{ELECTRON_MASS, ELEMENTARY_CHARGE, Scales};
 pub struct ImportedBeam {
     /// The macro-particles, in the file's order.
     pub particles: Vec<Particle>,
+    /// Their ids, if the file has one for each and no two share it.
+    pub ids: Option<Vec<u64>>,
     /// The charge of one real particle in e, if the file says.
     pub charge: Option<f64>,
     /// Its mass in mₑ, if the file says.
@@ -101,6 +103,12 @@ impl ImportedBeam {
         if records.count() > 0 {
             let weights = Weights::read(&records, &mut iteration, assumptions)?;
             beam.particles = particle_group::particles(&records, &weights, &mut iteration, scales)?;
+            beam.ids = records.ids();
+            if beam.ids.is_none() && records.has("id") {
+                let remark =
+                    "its `id` does not tell the particles apart, so they are numbered anew";
+                iteration.remarks.push(remark.into());
+            }
             beam.is_weighted = weights.is_weighted;
             if weights.is_identified {
                 beam.charge = Some(weights.charge / ELEMENTARY_CHARGE);

@@ -112,7 +112,22 @@ impl Records {
         Ok(living().map(|(_, value)| value * unit).collect())
     }
 
-    /// The same, or zeros if the record is absent.
+    /// The ids, if the file lists them and no two particles share one.
+    pub fn ids(&self) -> Option<Vec<u64>> {
+        let list = self.group.dataset("id").ok()?;
+        let stored = (list.size() == self.stored())
+            .then(|| list.read_raw::<u64>())?
+            .ok()?;
+        let living = stored.into_iter().zip(&self.alive);
+        let ids: Vec<u64> = living
+            .filter_map(|(id, alive)| alive.then_some(id))
+            .collect();
+        let mut sorted = ids.clone();
+        sorted.sort_unstable();
+        sorted.is_sorted_by(|one, next| one < next).then_some(ids)
+    }
+
+    /// A [component](Self::component), or zeros if the record is absent.
     pub fn or_zeros(&self, path: &str, powers: [f64; 7]) -> Attempt<Vec<f64>> {
         if self.has(path) {
             self.component(path, Some(powers))

@@ -58,6 +58,7 @@ impl Units {
             Dimension::Susceptibility => ("ω_{p}²/c²", None),
             Dimension::Charge => ("en_{0}c³/ω_{p}³", Some("C")),
             Dimension::LineCharge => ("en_{0}c²/ω_{p}²", Some("C/m")),
+            Dimension::Current => ("en_{0}c³/ω_{p}²", Some("A")),
             Dimension::FieldEnergy => ("n_{0}m_{e}c⁵/ω_{p}³", Some("J")),
             Dimension::ParticleEnergy => ("m_{e}c²", Some("eV")),
         };

@@ -93,6 +93,12 @@ fn fill(
     column(&group, "weight", Dimension::Charge.powers(), &|p| {
         p.charge.abs() * coulombs
     })?;
+    if let Some(ids) = &beam.ids {
+        let builder = group.new_dataset_builder().obj_track_times(false);
+        let dataset = builder.with_data(ids).create("id")?;
+        dataset.set("unitSI", 1.0)?;
+        dataset.set_list("unitDimension", &Dimension::One.powers())?;
+    }
     for (name, value, powers) in [
         ("time", s / scales.frequency(), TIME),
         ("particleStatus", 1.0, Dimension::One.powers()),

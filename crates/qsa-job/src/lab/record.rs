@@ -1,12 +1,14 @@
 //! What a run's folder would say of it, in memory.
 
+use std::collections::BTreeMap;
+
 use qsa_deck::Run;
 use qsa_engine::StepSummary;
 use qsa_io::plot::{Figure, Snapshot};
-use qsa_io::{RunInfo, Table};
+use qsa_io::{RunInfo, SliceTable, Table};
 
 use crate::error::Error;
-use crate::record::{describe, doubt, history_row, summary_of};
+use crate::record::{describe, doubt, history_row, slice_rows, summary_of};
 
 /// The history, the doubts and the picture of a run.
 #[derive(Clone, Debug)]
@@ -14,6 +16,8 @@ use crate::record::{describe, doubt, history_row, summary_of};
 pub struct Record {
     /// As `history.csv`.
     pub history: Table,
+    /// As `slices/BEAM.npy`, by the name of each beam.
+    pub slices: BTreeMap<String, SliceTable>,
     /// As `run.json`.
     pub info: RunInfo,
     pub(super) snapshot: Option<Snapshot>,
@@ -23,6 +27,7 @@ impl Record {
     pub(super) fn new(run: &Run) -> Self {
         Self {
             history: Table::default(),
+            slices: BTreeMap::new(),
             info: describe(run),
             snapshot: None,
         }
@@ -35,6 +40,9 @@ impl Record {
         }
         self.history
             .push(row.cells().iter().map(|(_, value)| *value).collect())?;
+        for (beam, rows) in slice_rows(run, summary) {
+            self.slices.entry(beam.into()).or_default().extend(&rows);
+        }
         for warning in &summary.warnings {
             doubt(&mut self.info, summary.step, warning);
         }

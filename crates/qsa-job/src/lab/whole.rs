@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
 use qsa_deck::Run;
-use qsa_io::{History, RunInfo};
+use qsa_io::{History, RunInfo, SliceFile};
 
 use super::keeper::Plan;
 use super::{Control, Keeper, Record, State};
@@ -42,9 +42,15 @@ pub fn run_job(
     control: &Control,
 ) -> Result<(Record, States), Error> {
     let (keeper, folder) = (Keeper::new(control, Plan::Ends(asked)), job.folder());
+    let beams = job.beams();
     job.keeping(&keeper).run(|_| {})?;
     let (states, snapshot) = keeper.finish();
+    let slices = beams.iter().map(|named| {
+        let table = SliceFile::of_beam(folder, &named.name).read()?;
+        Ok((named.name.clone(), table))
+    });
     let record = Record {
+        slices: slices.collect::<Result<_, Error>>()?,
         history: History::of_run(folder).read()?,
         info: RunInfo::read(folder)?,
         snapshot,

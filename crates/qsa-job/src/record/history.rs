@@ -161,5 +161,44 @@ pub fn history_row(run: &Run, summary: &StepSummary) -> HistoryRow {
             &cells[..if gas.injects.is_some() { 2 } else { 1 }],
         );
     }
+    for (index, (named, beam)) in run.beams.iter().zip(&summary.beams).enumerate() {
+        let (moments, is_there) = (&beam.moments, beam.moments.charge() != 0.0);
+        // A beam with no emittance has no Twiss parameters.
+        let twiss = |values: [f64; 2]| {
+            [0, 1].map(|k| {
+                if moments.beta()[k] > 0.0 {
+                    values[k]
+                } else {
+                    f64::NAN
+                }
+            })
+        };
+        let ([beta_x, beta_y], [alpha_x, alpha_y]) =
+            (twiss(moments.beta()), twiss(moments.alpha()));
+        let or_none = |value: Option<f64>| value.unwrap_or(f64::NAN);
+        add(
+            &named.name,
+            is_there,
+            &[(Measure::PeakCurrent, beam.peak_line_charge)],
+        );
+        let cells = [
+            (Measure::BetaX, beta_x),
+            (Measure::BetaY, beta_y),
+            (Measure::AlphaX, alpha_x),
+            (Measure::AlphaY, alpha_y),
+            (Measure::DivergenceX, moments.divergence()[0]),
+            (Measure::DivergenceY, moments.divergence()[1]),
+            (Measure::CoreEmittanceX, beam.core.emittance[0]),
+            (Measure::CoreEmittanceY, beam.core.emittance[1]),
+            (Measure::Halo, beam.core.halo),
+            (Measure::Gradient, beam.gradient),
+            (
+                Measure::TransformerRatio,
+                or_none(summary.transformer_ratio(index)),
+            ),
+            (Measure::Efficiency, or_none(summary.efficiency(index))),
+        ];
+        add(&named.name, is_there && has_wake, &cells);
+    }
     row
 }

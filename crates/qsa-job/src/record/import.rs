@@ -72,7 +72,8 @@ impl Importer for FileImporter {
             Some(raw) => place_raw(&raw, [x, y, xi]),
             None => [x + file.offset[0], y + file.offset[1], xi + shift],
         };
-        let particles = (0..).zip(&found.particles).map(|(id, read)| {
+        let particles = found.particles.iter().enumerate().map(|(index, read)| {
+            let id = found.ids.as_ref().map_or(index as u64, |ids| ids[index]);
             let mut particle = Particle::new(id, place(read.position), read.momentum, read.charge);
             particle.spin = file.spin.then_some(read.spin);
             particle

@@ -1,12 +1,12 @@
-//! `run.json`, `history.csv` and `summary.png`.
+//! `run.json`, `history.csv`, the slices and `summary.png`.
 
 use std::path::{Path, PathBuf};
 
 use qsa_deck::{Level, Run};
-use qsa_engine::Warning;
+use qsa_engine::{StepSummary, Warning};
 use qsa_io::folder::SUMMARY;
 use qsa_io::plot::{self, Figure, Snapshot, Units, View};
-use qsa_io::{Doubt, History, HistoryRow, Layout, RunInfo, SavedRun, Scales, Table};
+use qsa_io::{Doubt, History, HistoryRow, Layout, RunInfo, SavedRun, Scales, SliceFile, Table};
 use serde_json::Value;
 
 /// The files that tell of a whole run. It holds nothing open, so ranks may take turns with it.
@@ -34,6 +34,9 @@ impl Journal {
         }
         let journal = Self::attach(dir);
         journal.history.truncate(first_step)?;
+        for named in &run.beams {
+            SliceFile::of_beam(dir, &named.name).truncate(first_step)?;
+        }
         Ok(journal)
     }
 
@@ -50,6 +53,12 @@ impl Journal {
         self.history.append(row)
     }
 
+    /// Adds the next step's slices of the beams.
+    pub fn push_slices(&self, run: &Run, summary: &StepSummary) -> qsa_io::Result<()> {
+        super::slice_rows(run, summary)
+            .try_for_each(|(beam, rows)| SliceFile::of_beam(&self.dir, beam).append(&rows))
+    }
+
     /// Lists a warning in `run.json`, unless one of its kind is there from before a resume.
     pub fn doubt(&self, step: usize, warning: &Warning) -> qsa_io::Result<()> {
         let mut info = RunInfo::read(&self.dir)?;
@@ -59,6 +68,9 @@ impl Journal {
 
     /// Forces the rows to disk.
     pub fn sync(&self) -> qsa_io::Result<()> {
+        for (_, file) in SliceFile::all(&self.dir)? {
+            file.sync()?;
+        }
         self.history.sync()
     }
 

@@ -7,6 +7,7 @@ mod picture;
 mod plan;
 mod plasma;
 mod sample;
+mod slices;
 mod step;
 mod thinning;
 
@@ -21,6 +22,7 @@ pub use plan::needs_wake;
 use qsa_deck::{Format, Run};
 use qsa_io::{Layout, Output, Region, Scales};
 pub use sample::{Probe, Sampler};
+pub use slices::slice_rows;
 pub use step::StepRecorder;
 use thinning::Thinning;
 

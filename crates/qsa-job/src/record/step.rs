@@ -17,8 +17,12 @@ use super::{Picture, Recorder, history_row, plasma};
 enum Feed {
     Field(FieldId, Probe),
     Envelope(EnvelopeId, usize),
-    /// With the number of the beam, and its sampling.
-    Beam(ParticlesId, usize, usize),
+    Beam {
+        id: ParticlesId,
+        index: usize,
+        sample: usize,
+        seen: u64,
+    },
     Plasma(ParticlesId, Source, Taken),
 }
 
@@ -29,7 +33,7 @@ impl Feed {
             Self::Field(..) | Self::Envelope(..) if !has_grids => Wants::NOTHING,
             Self::Field(_, probe) => probe.wants(),
             Self::Envelope(..) => Wants::ENVELOPES,
-            Self::Beam(..) => Wants::BEAM_PARTICLES,
+            Self::Beam { .. } => Wants::BEAM_PARTICLES,
             Self::Plasma(_, _, Taken::OnSlice(only)) if only != slice => Wants::NOTHING,
             Self::Plasma(..) => Wants::PLASMA_PARTICLES,
         }
@@ -120,7 +124,7 @@ impl Observer for StepRecorder<'_> {
                     Feed::Plasma(id, source, _) => {
                         dump.push_particles(id, plasma::particles(run, slice, source))?
                     }
-                    Feed::Beam(..) => {}
+                    Feed::Beam { .. } => {}
                 }
             }
             dump.skip_unwritten();
@@ -137,10 +141,15 @@ impl Observer for StepRecorder<'_> {
         }
         for (dump, feeds) in &mut self.dumps {
             for feed in feeds {
-                if let Feed::Beam(id, index, sample) = *feed
+                if let Feed::Beam {
+                    id,
+                    index,
+                    sample,
+                    ref mut seen,
+                } = *feed
                     && index == beam
                 {
-                    let keeps = self.recorder.thinnings[beam].keeps(sample);
+                    let keeps = self.recorder.thinnings[beam].keeps(sample, seen);
                     let written = particles.with_ids(keeps).map(|particle| {
                         let written = Particle {
                             position: particle.position,
@@ -195,11 +204,12 @@ fn open(
                     spin: beam.spin().is_some(),
                     sample,
                 };
-                feeds.push(Feed::Beam(
-                    dump.add_beam(&named(run, source), &population)?,
+                feeds.push(Feed::Beam {
+                    id: dump.add_beam(&named(run, source), &population)?,
                     index,
                     sample,
-                ));
+                    seen: 0,
+                });
             }
             Quantity::Particles(source) => {
                 if let Some((_, kind)) = plasma::population(run, source) {

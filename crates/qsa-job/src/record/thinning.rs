@@ -12,6 +12,8 @@ pub(super) struct Thinning {
     /// The sorted ids of given particles, unless they count from 0. They may be what an earlier run
     /// has picked, and would all be picked again, so their ranks stand in for them.
     given: Vec<u64>,
+    /// A program may have given particles the same ids. Their order then stands in.
+    has_repeats: bool,
     /// For each sample, what it keeps of the particles that the beam starts with.
     kept: Vec<(usize, Vec<u64>)>,
 }
@@ -34,19 +36,28 @@ impl Thinning {
             _ => Vec::new(),
         };
         given.sort_unstable();
+        let has_repeats = !given.is_sorted_by(|one, next| one < next);
         if given.last().is_some_and(|last| *last < count) {
             given = Vec::new();
         }
-        Self { given, kept }
+        Self {
+            given,
+            has_repeats,
+            kept,
+        }
     }
 
-    /// The test of an id, for one particle in `sample`.
-    pub fn keeps(&self, sample: usize) -> impl Fn(u64) -> bool {
+    /// The test of an id, for one particle in `sample`. It counts those that a dump has `seen`.
+    pub fn keeps(&self, sample: usize, seen: &mut u64) -> impl FnMut(u64) -> bool {
         let known = self.kept.iter().find(|(own, _)| *own == sample);
         let (sample, known) = (sample as u64, known.map_or(&[][..], |(_, kept)| kept));
         move |id| {
             sample == 1 || {
-                let place = self.given.binary_search(&id).map_or(id, |rank| rank as u64);
+                let place = if self.has_repeats {
+                    std::mem::replace(seen, *seen + 1)
+                } else {
+                    self.given.binary_search(&id).map_or(id, |rank| rank as u64)
+                };
                 let row = place / sample;
                 match known.get(row as usize) {
                     Some(kept) => place == *kept,

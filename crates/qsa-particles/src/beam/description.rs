@@ -87,6 +87,7 @@ pub struct Beam {
     seed: u64,
     steps_per_period: f64,
     open_wall: bool,
+    slice_length: Option<f64>,
 }
 
 impl Beam {
@@ -108,6 +109,7 @@ impl Beam {
             seed: 0,
             steps_per_period: Self::DEFAULT_STEPS_PER_PERIOD,
             open_wall: false,
+            slice_length: None,
         })
     }
 
@@ -202,6 +204,21 @@ impl Beam {
     /// κ = q/m; −1 for electrons.
     pub fn charge_to_mass(&self) -> f64 {
         self.charge / self.mass
+    }
+
+    /// Has the beam measured slice by slice, in slices of about this `length` in ξ. Its motion does
+    /// not change.
+    pub fn with_slice_length(self, length: f64) -> Result<Self, BeamError> {
+        positive("slice length", &[length])?;
+        Ok(Self {
+            slice_length: Some(length),
+            ..self
+        })
+    }
+
+    /// See [`Beam::with_slice_length`].
+    pub fn slice_length(&self) -> Option<f64> {
+        self.slice_length
     }
 
     /// Where the particles come from.

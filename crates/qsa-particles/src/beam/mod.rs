@@ -10,6 +10,7 @@
 mod bin;
 mod bunch;
 mod columns;
+mod core_emittance;
 mod deposition;
 mod description;
 mod distribution;
@@ -17,13 +18,16 @@ mod error;
 mod load;
 mod losses;
 mod moments;
+mod overlap;
 mod particles;
 mod profile;
 mod push;
 mod shape;
+mod slice;
 
 pub use bin::Bin;
 pub use bunch::{Bunch, Current, Width};
+pub use core_emittance::{Core, CoreMeter};
 pub use deposition::Deposition;
 /// Another name for [`Deposition`].
 pub use deposition::Deposition as Density;
@@ -33,10 +37,12 @@ pub use error::BeamError;
 pub use load::{Loader, Survey};
 pub use losses::Losses;
 pub use moments::Moments;
+pub use overlap::overlap;
 pub use particles::{Particle, Particles};
 pub use profile::{Geometry, Profile};
 pub use push::{BinFields, Tracker};
 pub use shape::Shape;
+pub use slice::BeamSlice;
 
 #[cfg(test)]
 mod tests;

@@ -144,6 +144,33 @@ impl Moments {
         [0, 1].map(|k| ratio(-self.covariance[k + 6], emittance[k]))
     }
 
+    /// Twiss β = ⟨x²⟩ u_z/ε_n in x and y, in c/ωp; 0 without emittance.
+    pub fn beta(&self) -> [f64; 2] {
+        let emittance = self.emittance();
+        [0, 1].map(|k| ratio(self.covariance[k] * self.forward_momentum(), emittance[k]))
+    }
+
+    /// The rms angle u_x/u_z, and the same in y, about the mean.
+    pub fn divergence(&self) -> [f64; 2] {
+        [3, 4].map(|k| ratio(self.rms(k), self.forward_momentum()))
+    }
+
+    /// The u_z of a particle with the mean γ and the mean u⊥².
+    fn forward_momentum(&self) -> f64 {
+        let across = [3, 4].map(|k| self.covariance[k] + self.mean[k].powi(2));
+        (self.gamma().powi(2) - 1.0 - across[0] - across[1])
+            .max(0.0)
+            .sqrt()
+    }
+
+    /// The rms ellipse in x–u_x (`plane` 0) or in y–u_y.
+    pub(super) fn ellipse(&self, plane: usize) -> Ellipse {
+        Ellipse::new(
+            [self.mean[plane], self.mean[plane + 3]],
+            [plane, plane + 6, plane + 3].map(|k| self.covariance[k]),
+        )
+    }
+
     /// The mean spin; 0 when spin is not tracked.
     pub fn polarization(&self) -> [f64; 3] {
         self.spin
@@ -151,6 +178,34 @@ impl Moments {
 
     fn rms(&self, quantity: usize) -> f64 {
         self.covariance[quantity].max(0.0).sqrt()
+    }
+}
+
+/// An rms ellipse in x and u.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ellipse {
+    pub center: [f64; 2],
+    /// The rms of x.
+    pub size: f64,
+    /// du/dx of the best straight line, and the rms of u about it.
+    pub slope: f64,
+    pub spread: f64,
+}
+
+impl Ellipse {
+    /// From the covariances ⟨x²⟩, ⟨x u⟩ and ⟨u²⟩.
+    pub fn new(center: [f64; 2], [xx, xu, uu]: [f64; 3]) -> Self {
+        let slope = ratio(xu, xx);
+        Self {
+            center,
+            size: xx.max(0.0).sqrt(),
+            slope,
+            spread: (uu - slope * xu).max(0.0).sqrt(),
+        }
+    }
+
+    pub fn emittance(&self) -> f64 {
+        self.size * self.spread
     }
 }
 
@@ -198,26 +253,32 @@ impl Kernel for Measure<'_> {
             }
             charge = charge + weight;
         }
-        let (count, charge) = (
-            particles.len() as u64,
-            charge.to_array().iter().sum::<f64>(),
-        );
+        let (count, charge) = (particles.len() as u64, charge.sum());
         if charge == 0.0 {
             return Moments {
                 count,
                 ..Moments::default()
             };
         }
-        let mean = |sum: Lanes<S>| sum.to_array().iter().sum::<f64>() / charge;
-        let shift = sums.map(mean);
+        let per_charge = charge.recip();
+        let (shift, products) = (means(sums, per_charge), means(products, per_charge));
         Moments {
             count,
             charge,
             mean: std::array::from_fn(|k| pivot[k] + shift[k]),
             covariance: std::array::from_fn(|k| {
-                mean(products[k]) - shift[PAIRS[k].0] * shift[PAIRS[k].1]
+                products[k] - shift[PAIRS[k].0] * shift[PAIRS[k].1]
             }),
-            spin: spin.map(mean),
+            spin: means(spin, per_charge),
         }
     }
+}
+
+#[inline(always)]
+fn means<S: Isa, const N: usize>(sums: [Lanes<S>; N], per_charge: f64) -> [f64; N] {
+    let mut means = [0.0; N];
+    for (mean, sum) in means.iter_mut().zip(sums) {
+        *mean = sum.sum() * per_charge;
+    }
+    means
 }
