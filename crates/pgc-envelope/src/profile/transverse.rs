@@ -277,6 +277,7 @@ impl Section {
         let rho = r / self.width;
         match self.beam.shape(rho) {
             0.0 => Complex64::ZERO,
+            shape if self.past_focus == 0.0 => self.factor * shape,
             shape => self.factor * Complex64::from_polar(shape, -self.past_focus * rho * rho),
         }
     }

@@ -123,7 +123,7 @@ proptest! {
 }
 
 #[test]
-fn ripples_too_fine_for_the_step_are_halved_and_the_pulse_is_not_touched() {
+fn ripples_too_fine_for_the_step_are_removed_and_the_pulse_is_not_touched() {
     let (grid, window, ds) = (grid(12.0, 600), window(-8.0, 8.0, 40), 50.0);
     let smooth = Envelope::new(&gaussian(200.0, 3.0, 3.0), &grid, window, 0).unwrap();
     let mut values = smooth.to_array();
@@ -137,8 +137,10 @@ fn ripples_too_fine_for_the_step_are_halved_and_the_pulse_is_not_touched() {
         propagate(start.clone().with_scheme(scheme), steps, ds, channel(3.0)).to_array()
     };
     let ripple =
-        |damped| (after(&rippled, 3, damped) - after(&smooth, 3, damped))[[20, 0, 100]].norm();
-    assert_relative_eq!(ripple(true) / ripple(false), 0.125, max_relative = 0.1);
+        |damped| (after(&rippled, 1, damped) - after(&smooth, 1, damped))[[20, 0, 100]].norm();
+    // What is left is 1 − F², at y = k⊥²Δs/4k₀ with k⊥ = 2/Δr.
+    let left = 1.0 - (625.0_f64 / 627.0).powi(2);
+    assert_relative_eq!(ripple(true) / ripple(false), left, max_relative = 0.1);
     assert!(distance(&after(&smooth, 50, true), &after(&smooth, 50, false)) < 1e-3);
 }
 

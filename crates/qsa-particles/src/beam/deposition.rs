@@ -177,10 +177,11 @@ impl Scatter<'_> {
             }
             for cells in &all_cells[..starts.len().min(TILE)] {
                 let phases = if ROUND { &[] } else { phases.at(&cells.place) };
+                let corners = cells.corners();
                 for column in 0..parts.div_ceil(PARTS_A_LINE) {
                     let mut quantities = [zero; LANES];
                     for (k, quantity) in quantities.iter_mut().enumerate() {
-                        *quantity = Lanes::load(isa, &cells.corners[k % CORNERS].0);
+                        *quantity = corners[k % CORNERS];
                         if let Some(phase) =
                             phases.get((column * PARTS_A_LINE + k / CORNERS).wrapping_sub(1))
                         {

@@ -4,7 +4,7 @@ use azimodal::{ComplexField, Field, RealField};
 use pulp::Arch;
 use qsa_grid::{Error, Harmonic, RadialGrid};
 
-use super::{Cells, NodeTable, Place};
+use super::{Cells, NodeTable, Place, RoundTable};
 use azimodal::lanes::{Isa, Kernel, LANES, Lanes, Line, dispatch};
 
 /// A laser as particles feel it: |a|² for linear polarization, and its transverse gradient.
@@ -115,6 +115,26 @@ impl<'a> Forces<'a> {
     pub fn with_laser(self, laser: Option<&'a Ponderomotive>) -> Self {
         Self { laser, ..self }
     }
+
+    /// W_r, B_φ, E_z and ∂r|a|², which is empty in the dark, if the fields are known to be round.
+    pub(super) fn round_rows(
+        &self,
+        nodes: usize,
+    ) -> Result<Option<[&'a [f64]; 4]>, azimodal::Error> {
+        let Some([wake, b_phi]) = self.round_parts else {
+            return Ok(None);
+        };
+        let laser = self.laser.map(|laser| &laser.radial);
+        for field in [wake, b_phi, self.e_z].into_iter().chain(laser) {
+            field.expect_shape(0, nodes)?;
+        }
+        Ok(Some([
+            wake.round(),
+            b_phi.round(),
+            self.e_z.round(),
+            laser.map_or(&[], RealField::round),
+        ]))
+    }
 }
 
 /// The fields at eight particles. Vectors are [x, y].
@@ -178,31 +198,8 @@ impl ForceTable {
         let [[wake_r, wake_phi], [b_r, b_phi], [laser_r, laser_phi]] = &mut self.vectors;
         forces.e_z.expect_shape(wake_r.max_mode(), wake_r.nodes())?;
         forces.b_z.expect_shape(wake_r.max_mode(), wake_r.nodes())?;
-        if let Some([wake, b_phi]) = forces.round_parts {
-            let laser = forces.laser.map(|laser| &laser.radial);
-            for field in [wake, b_phi, forces.e_z].into_iter().chain(laser) {
-                field.expect_shape(0, wake_r.nodes())?;
-            }
-            let laser = laser.map_or(&[][..], RealField::round);
-            let rows = [
-                wake.round(),
-                &[],
-                &[],
-                b_phi.round(),
-                forces.e_z.round(),
-                &[],
-                laser,
-                &[],
-            ];
-            dispatch(
-                arch,
-                Interleave {
-                    table: &mut self.table,
-                    column: 0,
-                    rows,
-                    scales: [1.0; LANES],
-                },
-            );
+        if let Some(rows) = forces.round_rows(wake_r.nodes())? {
+            self.fill_rows(arch, rows);
             return Ok(());
         }
         forces.wake.split_into(wake_r, wake_phi)?;
@@ -230,6 +227,26 @@ impl ForceTable {
             );
         }
         Ok(())
+    }
+
+    /// Takes the same fields from their other layout.
+    pub fn fill_round(&mut self, arch: Arch, RoundTable(nodes): &RoundTable) {
+        let rows = [0, 1, 2, 3].map(|k| nodes.iter().map(|node| node[k]).collect::<Vec<_>>());
+        self.has_laser = true;
+        self.fill_rows(arch, rows.each_ref().map(Vec::as_slice));
+    }
+
+    fn fill_rows(&mut self, arch: Arch, [wake, b_phi, e_z, laser]: [&[f64]; 4]) {
+        let rows = [wake, &[], &[], b_phi, e_z, &[], laser, &[]];
+        dispatch(
+            arch,
+            Interleave {
+                table: &mut self.table,
+                column: 0,
+                rows,
+                scales: [1.0; LANES],
+            },
+        );
     }
 
     /// Whether the `forces` just filled in have a W_φ, B_r or B_z.

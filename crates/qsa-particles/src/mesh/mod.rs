@@ -2,6 +2,7 @@
 
 mod forces;
 mod place;
+mod round;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -9,4 +10,5 @@ mod tests;
 pub(crate) use forces::{ForceTable, LocalForces, ScalarTable};
 pub use forces::{Forces, Ponderomotive};
 pub(crate) use place::{Cells, Locator, Phases, Place, TILE};
+pub(crate) use round::RoundTable;
 pub(crate) use table::NodeTable;

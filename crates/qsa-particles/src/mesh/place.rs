@@ -199,8 +199,10 @@ pub(crate) struct Cells<S: Isa> {
     pub place: Place<S>,
     /// The inner node of each one's cell.
     pub nodes: [usize; LANES],
-    /// The weights of the inner and the outer node on the front slice, and then on the rear one.
-    pub corners: [Line; 4],
+    /// The outer node's share.
+    pub fractions: Line,
+    /// The weights of the front slice and the rear one.
+    pub slices: [Line; 2],
 }
 
 impl<S: Isa> Cells<S> {
@@ -215,36 +217,32 @@ impl<S: Isa> Cells<S> {
     ) -> Self {
         let place = Place::anywhere::<false>(locator, x, y);
         let (nodes, fractions) = place.cells();
-        let (fractions, weight) = (
-            Lanes::load(x.isa(), &fractions),
-            place.radius.lt(locator.grid.radius()).select(weight, 0.0),
-        );
+        let weight = place.radius.lt(locator.grid.radius()).select(weight, 0.0);
         let rear = weight * depth;
-        let (front, outer) = (
-            weight - rear,
-            [(weight - rear) * fractions, rear * fractions],
-        );
-        let corners = [
-            (front - outer[0]).to_line(),
-            outer[0].to_line(),
-            (rear - outer[1]).to_line(),
-            outer[1].to_line(),
-        ];
         Self {
             place,
             nodes,
-            corners,
+            fractions: Line(fractions),
+            slices: [(weight - rear).to_line(), rear.to_line()],
         }
     }
 
-    /// The weights of the front slice and the rear one.
     #[inline(always)]
     pub fn slices(&self) -> [Lanes<S>; 2] {
-        let (isa, [a, b, c, d]) = (self.place.radius.isa(), &self.corners);
+        let isa = self.place.radius.isa();
         [
-            Lanes::load(isa, &a.0) + Lanes::load(isa, &b.0),
-            Lanes::load(isa, &c.0) + Lanes::load(isa, &d.0),
+            Lanes::load(isa, &self.slices[0].0),
+            Lanes::load(isa, &self.slices[1].0),
         ]
+    }
+
+    /// The weights of the inner and the outer node on the front slice, and then on the rear one.
+    #[inline(always)]
+    pub fn corners(&self) -> [Lanes<S>; 4] {
+        let [front, rear] = self.slices();
+        let fractions = Lanes::load(front.isa(), &self.fractions.0);
+        let outer = [front * fractions, rear * fractions];
+        [front - outer[0], outer[0], rear - outer[1], outer[1]]
     }
 }
 

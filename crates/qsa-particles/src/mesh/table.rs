@@ -95,15 +95,10 @@ impl NodeTable {
         cells: &Cells<S>,
         phases: &[Line],
     ) -> [Lanes<S>; LANES] {
-        let (
-            Cells {
-                place,
-                nodes,
-                corners,
-            },
-            parts,
-        ) = (cells, phases.len() + 1);
+        let (Cells { place, nodes, .. }, parts) = (cells, phases.len() + 1);
         let (isa, mut rows) = (place.radius.isa(), [place.radius; LANES]);
+        let [a, b, c, d] = cells.corners();
+        let corners = [a.to_line(), b.to_line(), c.to_line(), d.to_line()];
         let count = tables[0].lines.len();
         let (front, rear) = (&tables[0].lines[..], &tables[1].lines[..count]);
         for part in 0..parts {

@@ -10,9 +10,6 @@ use super::thermal::generator;
 use crate::beam::distribution::forward_momentum;
 use crate::beam::{BeamError, Bunch, Particle};
 
-/// The smallest base is the most even. It goes to the radius, which the wake feels most.
-const BASES: [u64; 6] = [2, 3, 5, 7, 11, 13];
-
 pub(super) fn particles(bunch: &Bunch, seed: u64) -> Result<Stream, BeamError> {
     let (shape, range) = bunch.current.shape();
     let along = Quantiles::new(range, |x| shape.at(x))?;
@@ -24,8 +21,19 @@ pub(super) fn particles(bunch: &Bunch, seed: u64) -> Result<Stream, BeamError> {
     };
     let (bunch, size) = (bunch.clone(), bunch.rms_size());
     Ok(Box::new((0..pairs).flat_map(move |pair| {
-        let even: [f64; 6] =
-            std::array::from_fn(|k| (radical_inverse(pair, BASES[k]) + shifts[k]).fract());
+        // The smallest base is the most even. It goes to the radius, which the wake feels most.
+        let mut even = [
+            radical_inverse::<2>(pair),
+            radical_inverse::<3>(pair),
+            radical_inverse::<5>(pair),
+            radical_inverse::<7>(pair),
+            radical_inverse::<11>(pair),
+            radical_inverse::<13>(pair),
+        ];
+        for (number, shift) in even.iter_mut().zip(shifts) {
+            *number += shift;
+            *number -= f64::from(*number >= 1.0);
+        }
         let [place, thermal, [energy, _]] = [0, 2, 4].map(|k| two_normals(even[k], even[k + 1]));
         let behind = along.at((pair as f64 + 0.5) / pairs as f64);
         let gamma = bunch.gamma * (1.0 + bunch.energy_spread * energy + bunch.chirp * behind);
@@ -50,15 +58,13 @@ pub(super) fn particles(bunch: &Bunch, seed: u64) -> Result<Stream, BeamError> {
 }
 
 /// The digits of `number`, mirrored about the point.
-#[inline(always)]
-fn radical_inverse(mut number: u64, base: u64) -> f64 {
-    let (mut sum, mut place) = (0.0, 1.0);
+fn radical_inverse<const BASE: u64>(mut number: u64) -> f64 {
+    let (mut mirrored, mut whole) = (0, 1);
     while number > 0 {
-        place /= base as f64;
-        sum += (number % base) as f64 * place;
-        number /= base;
+        (mirrored, whole) = (mirrored * BASE + number % BASE, whole * BASE);
+        number /= BASE;
     }
-    sum
+    mirrored as f64 / whole as f64
 }
 
 /// The Box–Muller map of two numbers in [0, 1).

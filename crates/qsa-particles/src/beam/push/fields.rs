@@ -6,7 +6,7 @@ use qsa_grid::RadialGrid;
 
 use crate::beam::BeamError;
 use crate::beam::columns::{Column, depth, get3};
-use crate::mesh::{Cells, ForceTable, Forces, Locator, Phases, ScalarTable, TILE};
+use crate::mesh::{Cells, ForceTable, Forces, Locator, Phases, RoundTable, ScalarTable, TILE};
 use azimodal::lanes::{Isa, Kernel, Lanes, Line};
 
 /// The fields on the two slices that enclose a bin. One of these serves every beam.
@@ -28,6 +28,9 @@ pub struct BinFields {
 #[derive(Debug, Clone)]
 struct Slice {
     forces: ForceTable,
+    /// Used in its place if both slices are round.
+    round: RoundTable,
+    is_round: bool,
     intensity: ScalarTable,
     has_laser: bool,
     /// The strongest mean gradient of W from the axis; 1/2 in an ion channel.
@@ -45,6 +48,8 @@ impl BinFields {
         let slice = Slice {
             forces,
             intensity,
+            round: RoundTable::new(nodes),
+            is_round: max_mode == 0,
             has_laser: false,
             focusing: 0.0,
         };
@@ -66,7 +71,10 @@ impl BinFields {
         let (arch, rear) = (Arch::new(), &mut self.slices[1]);
         let mismatch =
             |_| BeamError::Mismatch("fields with other nodes or harmonics than its grid");
-        rear.forces.fill(arch, forces).map_err(mismatch)?;
+        rear.is_round = self.max_mode == 0 && rear.round.fill(forces).map_err(mismatch)?;
+        if !rear.is_round {
+            rear.forces.fill(arch, forces).map_err(mismatch)?;
+        }
         rear.has_laser = forces.laser.is_some();
         if let Some(laser) = forces.laser {
             rear.intensity
@@ -74,6 +82,11 @@ impl BinFields {
                 .map_err(mismatch)?;
         }
         rear.focusing = focusing(forces.wake, &self.inverse_squares, &mut self.scratch);
+        if !self.is_round() {
+            for slice in self.slices.iter_mut().filter(|slice| slice.is_round) {
+                slice.forces.fill_round(arch, &slice.round);
+            }
+        }
         Ok(())
     }
 
@@ -88,6 +101,10 @@ impl BinFields {
         let [front, rear] = &mut self.slices;
         front.clone_from(rear);
         self.numbers = None;
+    }
+
+    fn is_round(&self) -> bool {
+        self.slices.iter().all(|slice| slice.is_round)
     }
 
     pub(super) fn has_laser(&self) -> bool {
@@ -164,15 +181,15 @@ impl Kernel for Gather<'_> {
             if self.fields.has_laser() { runs } else { 0 },
             Default::default(),
         );
-        match self.fields.max_mode {
-            0 => self.gather::<S, true>(isa),
-            _ => self.gather::<S, false>(isa),
+        if self.fields.is_round() {
+            self.gather::<S, true>(isa)
+        } else {
+            self.gather::<S, false>(isa)
         }
     }
 }
 
 impl Gather<'_> {
-    /// `ROUND` only tells the compiler that there are no phases.
     #[inline(always)]
     fn gather<S: Isa, const ROUND: bool>(self, isa: S) {
         let Self {
@@ -198,8 +215,11 @@ impl Gather<'_> {
             }
             for (cells, &run) in all_cells.iter().zip(tile) {
                 let phases = if ROUND { &[] } else { phases.at(&cells.place) };
-                let local =
-                    ForceTable::gather_between([&ahead.forces, &behind.forces], cells, phases);
+                let local = if ROUND {
+                    RoundTable::gather_between([&ahead.round, &behind.round], cells)
+                } else {
+                    ForceTable::gather_between([&ahead.forces, &behind.forces], cells, phases)
+                };
                 gathered.wake[run] = lines([local.wake[0], local.wake[1], local.e_z]);
                 gathered.magnetic[run] = lines([local.b_perp[0], local.b_perp[1], local.b_z]);
                 if let Some(laser) = gathered.laser.get_mut(run) {

@@ -44,7 +44,7 @@ pub struct Tracker {
     window: XiGrid,
     next: usize,
     /// By the bin that they have slipped into: particles that have finished the step, and those that have not.
-    arrived: BTreeMap<usize, Bin>,
+    arrived: BTreeMap<usize, Vec<(Particle, f64)>>,
     underway: BTreeMap<usize, Travellers>,
     unresolved: bool,
     lost_energy: f64,
@@ -149,14 +149,15 @@ impl Tracker {
         report: impl FnOnce(&Bin) -> R,
     ) -> Result<R, BeamError> {
         not_negative("step", &[step])?;
-        bin.check_lengths()?;
         let leg = Leg {
             slice: self.next,
             fields,
             step,
         };
         self.next = (self.next + 1) % self.window.slices();
-        if self.motion.pusher == Pusher::Frozen {
+        bin.check_lengths()?;
+        let is_idle = bin.owed.is_empty() && self.underway.is_empty() && self.arrived.is_empty();
+        if is_idle || self.motion.pusher == Pusher::Frozen {
             return Ok(report(bin));
         }
         self.progress.begin(bin.owed.len(), |_| step);
@@ -186,8 +187,8 @@ impl Tracker {
             self.travel(&mut guests, false, leg)?;
             bin.join(&guests);
         }
-        if let Some(arrivals) = self.arrived.remove(&leg.slice) {
-            bin.join(&arrivals);
+        for (particle, owed) in self.arrived.remove(&leg.slice).unwrap_or_default() {
+            bin.push(particle, owed);
         }
         Ok(reported)
     }
@@ -315,7 +316,7 @@ impl Tracker {
             (_, Some(FALLEN_BACK)) => self.fall_back(&particle),
             _ if x * x + y * y >= self.wall(leg).powi(2) => self.lose(&particle, &mut losses.wall),
             (None, _) => self.lose(&particle, &mut losses.back),
-            (Some(home), None) => self.arrived.entry(home).or_default().push(particle, owed),
+            (Some(home), None) => self.arrived.entry(home).or_default().push((particle, owed)),
             (Some(home), Some(to_go)) => {
                 let travellers = self.underway.entry(home).or_default();
                 travellers.bin.push(particle, owed);
