@@ -81,11 +81,22 @@ fn no_stride_steps_over_a_bunch_that_is_one_slice_long() {
 
 #[test]
 fn a_weak_bunch_does_not_shorten_the_strides_and_still_loads_the_wake() {
-    let deck = format!("{LASER}[[beam]]\ncharge = 0.05\ngamma = 1000\nsize = 0.3\nlength = 0.1\ncenter = 4.5\nparticles = 4000");
-    let [[exact, exact_alone], [found, found_alone]] = [&[OFF][..], &[]].map(|settings| [&deck, LASER].map(|deck| first_wake(deck, settings, e_z)));
+    let deck = format!(
+        "{LASER}[[beam]]\ncharge = 0.05\ngamma = 1000\nsize = 0.3\nlength = 0.1\ncenter = 4.5\nparticles = 4000"
+    );
+    let [[exact, exact_alone], [found, found_alone]] = [&[OFF][..], &[]]
+        .map(|settings| [&deck, LASER].map(|deck| first_wake(deck, settings, e_z)));
     assert!(skipped(&found.1) + 3 >= skipped(&found_alone.1));
-    let own = |with: &[f64], alone: &[f64]| with.iter().zip(alone).map(|(a, b)| a - b).collect::<Vec<_>>();
-    let error = relative_error(&own(&found.0, &found_alone.0), &own(&exact.0, &exact_alone.0));
+    let own = |with: &[f64], alone: &[f64]| {
+        with.iter()
+            .zip(alone)
+            .map(|(a, b)| a - b)
+            .collect::<Vec<_>>()
+    };
+    let error = relative_error(
+        &own(&found.0, &found_alone.0),
+        &own(&exact.0, &exact_alone.0),
+    );
     assert!(error < 0.15, "{error}");
     assert!(relative_error(&found.0, &exact.0) < 5e-3);
 }
@@ -98,7 +109,10 @@ fn the_faint_ends_of_a_slipping_pulse_are_dropped_and_not_missed() {
     let is_lit = |slice: &Slice| !slice.envelopes[0].is_dark();
     let [(all, exact), (lit, found)] = [&[OFF][..], &[]].map(|settings| {
         let (lit, steps) = along_xi(&native(deck, settings), 300, is_lit);
-        (lit.into_iter().filter(|&lit| lit).count(), steps[300].lasers[0])
+        (
+            lit.into_iter().filter(|&lit| lit).count(),
+            steps[300].lasers[0],
+        )
     });
     assert!(all == 140 && lit < 100, "{lit} of {all}");
     assert_relative_eq!(found.action, exact.action, max_relative = 1e-5);

@@ -4,16 +4,16 @@
 //! leave the pulse within the step, but Crank–Nicolson keeps it in place and flips its sign. A
 //! plasma answers each flip one step late, and over hundreds of steps the ripple grows.
 //!
-//! So the change of a step is multiplied by 1 − F²/2, with F = y/(y₀ + y), which removes the finest
-//! ripples at once. For one that is resolved this is an error of third order in Δs, as the step's own.
+//! So the change of a step is multiplied by 1 − F³/2, with F = y/(y₀ + y), which removes the finest
+//! ripples at once. For one that is resolved this is an error of fourth order in Δs.
 
 use azimodal::ComplexField;
 use qsa_grid::{Helmholtz, RadialGrid, Wall};
 
 use crate::Error;
 
-/// y₀. At twice this, ripples of y ≈ 2 still grow along a spent pulse that fills several buckets.
-const CORNER: f64 = 2.0;
+/// y₀. Along a spent pulse that fills several buckets, ripples of y ≈ 2 grow unless they lose a fifth a step.
+const CORNER: f64 = 1.0;
 /// The ratio between wave numbers that share a corner, and the lowest of them over k₀.
 const RUNG: f64 = 1.5;
 const LOWEST: f64 = 0.02;
@@ -58,7 +58,7 @@ impl Damping {
         Ok(())
     }
 
-    /// Writes F² `half_change`.
+    /// Writes F³ `half_change`.
     pub fn ripples(
         &mut self,
         half_change: &ComplexField,
@@ -67,6 +67,6 @@ impl Damping {
         // F = 1 + k² (∇⊥² − k²)⁻¹ at the corner's k.
         Ok(self
             .helmholtz
-            .filter_twice(self.corner, half_change, ripples)?)
+            .filter_thrice(self.corner, half_change, ripples)?)
     }
 }

@@ -138,8 +138,8 @@ fn ripples_too_fine_for_the_step_are_removed_and_the_pulse_is_not_touched() {
     };
     let ripple =
         |damped| (after(&rippled, 1, damped) - after(&smooth, 1, damped))[[20, 0, 100]].norm();
-    // What is left is 1 − F², at y = k⊥²Δs/4k₀ with k⊥ = 2/Δr.
-    let left = 1.0 - (625.0_f64 / 627.0).powi(2);
+    // What is left is 1 − F³, at y = k⊥²Δs/4k₀ with k⊥ = 2/Δr.
+    let left = 1.0 - (625.0_f64 / 626.0).powi(3);
     assert_relative_eq!(ripple(true) / ripple(false), left, max_relative = 0.1);
     assert!(distance(&after(&smooth, 50, true), &after(&smooth, 50, false)) < 1e-3);
 }

@@ -190,12 +190,12 @@ impl Helmholtz<f64> {
         Self::new(grid, max_mode, spin, Wall::Open)
     }
 
-    /// Writes (1 + `gain` S)² `source` to `f`, where S is [`solve`](Self::solve). If `gain` is −σ, that
+    /// Writes (1 + `gain` S)³ `source` to `f`, where S is [`solve`](Self::solve). If `gain` is −σ, that
     /// keeps the ripples whose k⊥² is above it. The source must be zero where the solution is held so.
     ///
     /// # Errors
     /// If a field does not fit the solver.
-    pub fn filter_twice(
+    pub fn filter_thrice(
         &mut self,
         gain: f64,
         source: &ComplexField,
@@ -206,14 +206,14 @@ impl Helmholtz<f64> {
         if self.grid.team().is_some() {
             let mut solved = source.clone();
             f.assign(source)?;
-            for _ in 0..2 {
+            for _ in 0..3 {
                 self.solve_into(f, &mut solved)?;
                 f.add_scaled(gain, &solved)?;
             }
             return Ok(());
         }
         for (index, (source, row)) in source.rows().zip(f.rows_mut()).enumerate() {
-            self.systems[self.order_of(index) - self.lowest_order].filter_twice(gain, source, row);
+            self.systems[self.order_of(index) - self.lowest_order].filter_thrice(gain, source, row);
         }
         Ok(())
     }

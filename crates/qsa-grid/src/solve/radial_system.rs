@@ -86,15 +86,15 @@ impl<T: Scalar> RadialSystem<T> {
             .solve_once(shift, chi, source, self.unknowns_of(row));
     }
 
-    /// [`Tridiagonal::filter_twice`], on a whole grid.
-    pub fn filter_twice<V: Scalar + Mul<T, Output = V>>(
+    /// [`Tridiagonal::filter_thrice`], on a whole grid.
+    pub fn filter_thrice<V: Scalar + Mul<T, Output = V>>(
         &self,
         gain: f64,
         source: &[V],
         row: &mut [V],
     ) {
         self.factors
-            .filter_twice(gain, &source[self.unknowns.clone()], self.unknowns_of(row));
+            .filter_thrice(gain, &source[self.unknowns.clone()], self.unknowns_of(row));
     }
 
     /// Zeroes the rest of the row.

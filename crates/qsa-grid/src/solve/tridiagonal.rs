@@ -105,8 +105,8 @@ impl<T: Scalar> Tridiagonal<T> {
         });
     }
 
-    /// Writes (1 + `gain` · the inverse)² `source` to `values`.
-    pub fn filter_twice<V: Scalar + Mul<T, Output = V>>(
+    /// Writes (1 + `gain` · the inverse)³ `source` to `values`.
+    pub fn filter_thrice<V: Scalar + Mul<T, Output = V>>(
         &self,
         gain: f64,
         source: &[V],
@@ -115,7 +115,7 @@ impl<T: Scalar> Tridiagonal<T> {
         with_room(self.entries.len(), |room| {
             dispatch(
                 self.arch,
-                FilterTwice {
+                FilterThrice {
                     matrix: self,
                     gain,
                     source,
@@ -226,7 +226,7 @@ impl<T: Scalar, V: Scalar + Mul<T, Output = V>> Kernel for Substitute<'_, T, V> 
     }
 }
 
-struct FilterTwice<'a, T, V> {
+struct FilterThrice<'a, T, V> {
     matrix: &'a Tridiagonal<T>,
     gain: f64,
     source: &'a [V],
@@ -234,7 +234,7 @@ struct FilterTwice<'a, T, V> {
     room: [&'a mut [Stored]; 2],
 }
 
-impl<T: Scalar, V: Scalar + Mul<T, Output = V>> Kernel for FilterTwice<'_, T, V> {
+impl<T: Scalar, V: Scalar + Mul<T, Output = V>> Kernel for FilterThrice<'_, T, V> {
     type Output = ();
 
     #[inline(always)]
@@ -242,7 +242,7 @@ impl<T: Scalar, V: Scalar + Mul<T, Output = V>> Kernel for FilterTwice<'_, T, V>
         let (length, [dealt, room]) = (self.matrix.entries.len(), self.room);
         let gain = Wide::<S, f64>::splat(isa, self.gain);
         deal(isa, self.source, length, dealt);
-        for _ in 0..2 {
+        for _ in 0..3 {
             substitute!(isa, self.matrix, room, k => &dealt[k], x => x.mul_add(gain, Wide::load(isa, &dealt[k])).store(&mut dealt[k]));
         }
         collect(isa, dealt, length, self.values);
@@ -325,11 +325,17 @@ mod tests {
             let (mut at_once, mut again, mut filtered) = (x.clone(), x.clone(), x.clone());
             matrix.solve_once(shift, &extra, &given, &mut at_once);
             assert_eq!(at_once, x);
-            matrix.solve(None, &mut again);
-            matrix.filter_twice(0.5, &given, &mut filtered);
-            for i in 0..size {
-                let expanded = given[i].into() + x[i].into() + 0.25 * again[i].into();
-                worst = worst.max(1e-3 * (filtered[i].into() - expanded).norm());
+            matrix.filter_thrice(0.5, &given, &mut filtered);
+            let mut by_turns = given.clone();
+            for _ in 0..3 {
+                matrix.solve(Some(&by_turns), &mut again);
+                by_turns
+                    .iter_mut()
+                    .zip(&again)
+                    .for_each(|(sum, &x)| *sum += Mul::<f64>::mul(x, 0.5));
+            }
+            for (one, other) in filtered.into_iter().zip(by_turns) {
+                assert!((one.into() - other.into()).norm() < 1e-10 * (1.0 + one.into().norm()));
             }
             let at = |i: usize| x.get(i).map_or(Complex64::ZERO, |&x| x.into());
             for i in 0..size {
