@@ -16,11 +16,7 @@ pub(crate) struct Picture<'a> {
 
 impl<'a> Picture<'a> {
     pub fn new(run: &'a Run, step: &Step) -> Self {
-        let is_injected = |&beam: &usize| {
-            run.gases
-                .iter()
-                .any(|gas| gas.injects.as_ref() == Some(&run.beams[beam].name))
-        };
+        let is_injected = |&beam: &usize| run.gases.iter().any(|gas| gas.feeds(&run.beams[beam]));
         Self {
             run,
             snapshot: Snapshot::new(step.index, step.s, &run.grid, &run.xi),
