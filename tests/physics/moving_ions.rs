@@ -122,10 +122,11 @@ fn the_ions_of_a_gas_focus_a_beam_as_the_same_ions_do_as_a_plasma() {
 
 #[test]
 fn ions_too_heavy_to_move_inject_the_bunch_of_fixed_ones() {
+    // With the usual quanta, the draws of momenta alone move the charge by 0.5 %.
     let bunch = |ions: &str| {
         let (row, _) = ending(&example(
             "ionization-injection",
-            &[crate::injection::SHORT, ions],
+            &[crate::injection::SHORT, "gas.quanta=48", ions],
         ));
         ["gas1_freed_pC", "injected_charge_pC", "injected_energy_MeV"].map(|column| row[column])
     };

@@ -41,6 +41,8 @@ pub struct Birth {
     pub intensity: f64,
     /// E_z there.
     pub e_z: f64,
+    /// From a moving ion, the number of its first quantum among all of its site's.
+    pub(crate) serial: Option<usize>,
 }
 
 impl Birth {
@@ -61,6 +63,7 @@ impl Birth {
             residual: local.residual(intensity, *freed),
             intensity,
             e_z: local.steady[2],
+            serial: None,
         }
     }
 }
@@ -459,8 +462,10 @@ impl Atoms {
             let birth = Birth::new([x, y], electrons, number, count, one, forces);
             self.births.push(birth);
             if let Some(ions) = &mut self.ions {
-                ions.arriving
-                    .push(Ion::at_rest([x, y], tally_after(&birth, stagger, next)));
+                ions.arriving.push(Ion::at_rest(
+                    [x, y],
+                    tally_after(&birth, next - count, stagger),
+                ));
             }
         }
         Ok(())

@@ -43,6 +43,16 @@ pub(super) struct Freed {
     pub delta_squared: f64,
 }
 
+impl Freed {
+    pub fn for_one_electron(self) -> Self {
+        Self {
+            electrons: 1.0,
+            binding: self.binding / self.electrons,
+            delta_squared: self.delta_squared / self.electrons,
+        }
+    }
+}
+
 impl Levels {
     pub fn new(gas: &Gas, spacing: f64) -> Result<Self, GasError> {
         let frequency = ELEMENTARY_CHARGE

@@ -174,10 +174,14 @@ impl Population {
     fn add_pairs(&mut self, mut particle: Particle, birth: &Birth, round: u64, is_round: bool) {
         let pairs = birth.quanta.clamp(1, MOST_PAIRS);
         particle.flux /= (2 * pairs) as f64;
-        // A site counts its own births, so the draws do not depend on how the grid is split.
-        let site = self.site(birth.site);
-        let first = (round << 32).wrapping_add(4099 * birth.site as u64 + site.pairs as u64);
-        site.pairs += pairs;
+        // A site counts its own births, and an ion that has left it carries its count, so the draws do
+        // not depend on how the grid is split.
+        let serial = birth.serial.unwrap_or_else(|| {
+            let site = self.site(birth.site);
+            site.pairs += pairs;
+            site.pairs - pairs
+        });
+        let first = (round << 32).wrapping_add(4099 * birth.site as u64 + serial as u64);
         for number in (0..pairs as u64).map(|pair| first.wrapping_add(pair)) {
             let [size, turn, around] = even_point(number);
             let mut one = particle;

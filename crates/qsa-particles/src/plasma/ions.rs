@@ -15,8 +15,9 @@ pub(crate) struct Tally {
     /// The physical ions a unit length that it stood for at first, and the share that keeps its charge.
     pub atoms: f64,
     pub share: f64,
-    /// The site of the gas that it came from.
+    /// The site of the gas that it came from, and the number there of the quantum that left it.
     pub site: f64,
+    pub serial: f64,
     /// The parts in which it goes on, how many have gone, and the offset of their thresholds.
     pub quanta: f64,
     pub gone: f64,
@@ -29,6 +30,7 @@ impl Tally {
             atoms,
             share: 1.0,
             site: site as f64,
+            serial: 0.0,
             quanta: quanta as f64,
             gone: 0.0,
             stagger,

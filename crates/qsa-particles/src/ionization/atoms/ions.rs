@@ -91,10 +91,10 @@ impl Atoms {
             // The newcomers arrived evenly over the slice, and so have half of it left.
             for (slots, share) in [(settled, 1.0), (arrived, 0.5)] {
                 levels.spacing = share * self.levels.spacing;
-                stripped.extend(self.expose_ions(levels, plasma, species, &slots, (forces, light)));
+                stripped.extend(self.expose_ions(levels, plasma, species, &slots, light));
             }
-            // Slots depend on how the grid is split, and the draws of the electrons' momenta must not.
-            let order = |tally: Tally| (tally.site as usize, tally.stagger.to_bits());
+            // Slots depend on how the grid is split, and the order of merging must not.
+            let order = |tally: Tally| (tally.site as usize, tally.serial as usize);
             stripped.sort_by_key(|one| order(plasma.ion(species, one.atom).tally));
             for one in stripped {
                 ions.arriving
@@ -139,7 +139,7 @@ impl Atoms {
         plasma: &mut Plasma,
         species: usize,
         slots: &[usize],
-        (forces, light): (&Forces, Lighting),
+        light: Lighting,
     ) -> Vec<Exposed> {
         let (mut exposed, mut shares) = (
             Vec::with_capacity(slots.len()),
@@ -168,12 +168,11 @@ impl Atoms {
             one.atom = slots[one.atom];
             one.freed.electrons > 0.0 && {
                 let (_, tally) = plasma.ion_tally(species, one.atom);
-                let (quanta, gone) = (self.quanta_of(tally), tally.gone as usize);
-                // The light pays for the ions that are there, since the last quantum leaves before its share has.
-                let held = tally.atoms * (1.0 - quanta.sum(gone));
-                let before = std::mem::replace(&mut tally.share, share);
-                self.toll.take(&self.grid, forces, one, || held / before);
-                1.0 - share >= quanta.due(gone, tally.stagger)
+                tally.share = share;
+                1.0 - share
+                    >= self
+                        .quanta_of(tally)
+                        .due(tally.gone as usize, tally.stagger)
             }
         });
         exposed
@@ -196,7 +195,7 @@ impl Atoms {
         let atoms = tally.atoms * (quanta.sum(gone) - quanta.sum(before));
         plasma.ion_tally(species, one.atom).1.gone = gone as f64;
         plasma.reweigh_ion(species, one.atom, tally.atoms * (1.0 - quanta.sum(gone)));
-        let birth = Birth::new(
+        let mut birth = Birth::new(
             ion.position(),
             atoms,
             tally.site as usize,
@@ -204,8 +203,17 @@ impl Atoms {
             one,
             forces,
         );
+        // Each charge has its own run of numbers, which follow those of a neutral atom's quanta.
+        let serial = tally.serial as usize + before + self.quanta.a_level;
+        birth.serial = Some(serial);
         self.births.push(birth);
-        ion.tally = tally_after(&birth, tally.stagger, gone);
+        // The light pays by the quantum, since the last one leaves before all of its share is due.
+        let each = Exposed {
+            freed: one.freed.for_one_electron(),
+            ..*one
+        };
+        self.toll.take(&self.grid, forces, &each, || atoms);
+        ion.tally = tally_after(&birth, serial, tally.stagger);
         ion
     }
 
@@ -217,8 +225,11 @@ impl Atoms {
     }
 }
 
-/// The tally of the ion that a `birth` leaves. Its parent has this `stagger`, and has now lost `gone` quanta.
-pub(super) fn tally_after(birth: &Birth, stagger: f64, gone: usize) -> Tally {
-    let stagger = (SCRAMBLE * stagger + GOLDEN * gone as f64).fract();
-    Tally::new(birth.electrons, birth.site, birth.quanta, stagger)
+/// The tally of the ion that a `birth` leaves, which was from quantum `serial` on. Its parent has this `stagger`.
+pub(super) fn tally_after(birth: &Birth, serial: usize, stagger: f64) -> Tally {
+    let stagger = (SCRAMBLE * stagger + GOLDEN * (serial + 1) as f64).fract();
+    Tally {
+        serial: serial as f64,
+        ..Tally::new(birth.electrons, birth.site, birth.quanta, stagger)
+    }
 }
