@@ -4,6 +4,7 @@ mod automatic;
 mod beams;
 mod chosen_box;
 mod chosen_steps;
+mod density_maps;
 mod depletion;
 mod injection;
 mod ions;

@@ -1,4 +1,4 @@
-//! Lasers and beams from files, which this crate leaves to an [`Importer`] so as not to link HDF5.
+//! Lasers, beams and densities from files, which this crate leaves to an [`Importer`] so as not to link HDF5.
 
 use std::fmt::Debug;
 use std::path::PathBuf;
@@ -25,6 +25,54 @@ pub trait Importer: Debug + Send + Sync {
     /// # Errors
     /// If the file is missing, damaged or not a beam.
     fn beam(&self, file: &BeamFile, units: &Units) -> Result<ImportedBeam, ImportError>;
+
+    /// The number density in a mesh, in plasma units.
+    ///
+    /// # Errors
+    /// If the file is missing, damaged or not a density in r and z. By default, always.
+    fn density(&self, file: &DensityFile, _units: &Units) -> Result<ImportedDensity, ImportError> {
+        Err(format!("{}: this importer reads no densities", file.path.display()).into())
+    }
+}
+
+/// A density that a deck takes from an openPMD mesh.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DensityFile {
+    /// The file, with the deck's folder already put in front.
+    pub path: PathBuf,
+    /// The iteration to read.
+    pub iteration: Option<u64>,
+    /// The mesh record to read.
+    pub record: Option<String>,
+}
+
+/// A density on a grid in r and s, as a file holds it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ImportedDensity {
+    /// Rising. Negative ones are on the other side of the axis.
+    pub radii: Vec<f64>,
+    /// Along s, rising.
+    pub positions: Vec<f64>,
+    /// The mean around the axis: at all radii for the first position, then for the second, ….
+    pub densities: Vec<f64>,
+    /// The most that the file's density departs from that mean.
+    pub asymmetry: f64,
+    /// What was corrected, assumed or left out.
+    pub remarks: Vec<String>,
+}
+
+impl ImportedDensity {
+    /// A round one, with no remarks.
+    pub fn new(radii: Vec<f64>, positions: Vec<f64>, densities: Vec<f64>) -> Self {
+        Self {
+            radii,
+            positions,
+            densities,
+            ..Self::default()
+        }
+    }
 }
 
 /// A laser that a deck takes from a file.

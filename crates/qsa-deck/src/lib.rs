@@ -25,8 +25,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use estimate::{Cost, Derived};
 pub use examples::{Example, example, examples};
 pub use import::{
-    BeamFile, FileReport, ImportError, ImportedBeam, ImportedLaser, Importer, LaserFile,
-    RawPlacement,
+    BeamFile, DensityFile, FileReport, ImportError, ImportedBeam, ImportedDensity, ImportedLaser,
+    Importer, LaserFile, RawPlacement,
 };
 pub use keys::{json_schema, key_reference};
 pub use note::{Level, Note};

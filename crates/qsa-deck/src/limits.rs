@@ -6,6 +6,8 @@ pub use crate::machine::machine_memory;
 pub const DECK_BYTES: u64 = 1 << 20;
 /// The largest density table, in bytes.
 pub const TABLE_BYTES: u64 = 8 << 20;
+/// The largest table of a density in r and s, in bytes.
+pub const MAP_BYTES: u64 = 64 << 20;
 /// The deepest nesting of a formula, or of a deck's lists and tables.
 pub const NESTING: usize = 64;
 /// The longest formula, in bytes.

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
 
 use pgc_envelope::Longitudinal;
-use qsa_engine::Density;
+use qsa_engine::{Density, DensityMap};
 
 use crate::formula::Formula;
 
@@ -12,7 +12,7 @@ use crate::formula::Formula;
 const SHORT_TABLE: usize = 32;
 
 /// A number density n(x, y, s) in units of n₀: a radial profile, times profiles along s, times a
-/// formula and a program's function. Cloning is cheap.
+/// map, a formula and a program's function. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub(crate) struct Profile {
     pub axis: f64,
@@ -21,6 +21,7 @@ pub(crate) struct Profile {
     pub radii: [f64; 2],
     pub radial: Option<Curve>,
     pub along: Arc<[Along]>,
+    pub map: Option<DensityMap>,
     /// Of x, y, r, s and s again, each multiplied by the scale.
     pub formula: Option<(Formula, f64)>,
     pub function: Option<Density>,
@@ -39,6 +40,7 @@ impl Profile {
             });
         density = density.max(0.0) * self.radial.as_ref().map_or(1.0, |curve| curve.at(r));
         density *= self.along.iter().map(|along| along.at(s)).product::<f64>();
+        density *= self.map.as_ref().map_or(1.0, |map| map.at(r, s));
         if let Some((formula, scale)) = &self.formula
             && density > 0.0
         {
@@ -63,6 +65,10 @@ impl Profile {
 
     /// The values of s at which a profile has a corner or an edge. Of a long table, only its ends.
     pub fn corners(&self) -> Vec<f64> {
+        let of_table = |positions: &[f64]| match positions {
+            [first, .., last] if positions.len() > SHORT_TABLE => vec![*first, *last],
+            all => all.to_vec(),
+        };
         let of = |along: &Along| match along {
             Along::Ramps {
                 start,
@@ -71,13 +77,11 @@ impl Profile {
                 end,
                 ..
             } => vec![*start, start + up, end - down, *end],
-            Along::Curve(Curve { positions, .. }) => match &positions[..] {
-                [first, .., last] if positions.len() > SHORT_TABLE => vec![*first, *last],
-                all => all.to_vec(),
-            },
+            Along::Curve(curve) => of_table(&curve.positions),
             Along::Sines { start, length, .. } => vec![*start, start + length],
         };
-        self.along.iter().flat_map(of).collect()
+        let of_map = self.map.iter().flat_map(|map| of_table(map.positions()));
+        self.along.iter().flat_map(of).chain(of_map).collect()
     }
 
     /// More values of s near which it may have a feature that even sampling would step over: every
@@ -91,7 +95,8 @@ impl Profile {
             .formula
             .iter()
             .flat_map(|(formula, scale)| formula.constants().map(move |x| x / scale));
-        points.copied().chain(numbers).collect()
+        let rows = self.map.iter().flat_map(DensityMap::positions);
+        points.chain(rows).copied().chain(numbers).collect()
     }
 
     /// Whether it has a formula of s.

@@ -17,7 +17,8 @@ pub use error::{Error, ForeignError, SweepError};
 pub use observer::{Observer, Slice, Wants};
 pub use qsa_fields::WakeOptions;
 pub use setup::{
-    Density, Drivers, GasSpecies, IntoBeam, Laser, NamedBeam, Setup, SetupBuilder, Species,
+    Density, DensityMap, Drivers, GasSpecies, IntoBeam, Laser, NamedBeam, Setup, SetupBuilder,
+    Species,
 };
 pub use simulation::Simulation;
 pub use step::Step;

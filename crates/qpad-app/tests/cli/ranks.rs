@@ -97,6 +97,28 @@ fn radial_splits_agree_with_the_serial_run() {
 }
 
 #[test]
+fn a_measured_gas_with_moving_ions_crosses_ranks_and_a_checkpoint() {
+    // The beam draws light ions across the pieces of the radius, and the laser then ionizes them further.
+    const DECK: &str = r#"
+        simulation = { density = "1e18 cm^-3", length = 6, step = 2 }
+        grid = { radius = 3, xi = [-1, 3], cells = [60, 100], max_mode = 0 }
+        solver = { shortcuts = 0 }
+        beam = [{ charge = "200 pC", gamma = 1e4, size = 0.7, length = 0.3, particles = 4000 }]
+        laser = [{ k0 = 40, a0 = 0.15, waist = 1.5, duration = 0.5, center = 2 }]
+        gas = [{ element = "He", density = 0.01, ions = { mass = 150 }, map_file = "map.csv" }]
+        output = { every = 1, quantities = ["Ez", "gas1.ions", "gas1.density"] }
+    "#;
+    let desk = tempfile::tempdir().unwrap();
+    let desk = desk.path();
+    fs::write(desk.join("deck.toml"), DECK).unwrap();
+    fs::write(desk.join("map.csv"), "r,s,n\n0,0,1\n3,0,2\n0,9,2\n3,9,1").unwrap();
+    qpad(desk, "run deck.toml -o whole").expect(0, &[]);
+    on_nodes(desk, [3, 1], "--set simulation.length=2").expect(0, &[]);
+    on_nodes(desk, [2, 2], "--resume").expect(0, &["from step 1"]);
+    Numbers::read(desk.join("deck")).assert_near(&Numbers::read(desk.join("whole")), 1e-9);
+}
+
+#[test]
 fn a_checkpoint_passes_between_any_layouts() {
     let desk = desk();
     let desk = desk.path();

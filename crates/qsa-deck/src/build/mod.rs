@@ -4,6 +4,7 @@ mod beam;
 mod beam_file;
 mod beam_profile;
 mod choices;
+mod density_map;
 mod grid;
 mod imports;
 mod laser;

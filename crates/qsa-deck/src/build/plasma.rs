@@ -175,9 +175,10 @@ impl<'a> Builder<'a> {
                 "the plasma lies between the two",
             ));
         }
+        let mut absolute = None;
         let mut along: Vec<Along> = ramps(keys)?.into_iter().collect();
         along.extend(
-            self.curve(entry, ["profile", "profile_file"])?
+            self.curve(entry, ["profile", "profile_file"], &mut absolute)?
                 .map(Along::Curve),
         );
         if keys.has("sine_series") {
@@ -192,7 +193,12 @@ impl<'a> Builder<'a> {
             axis: keys.get("density")?,
             channel: self.channel(keys)?,
             radii,
-            radial: self.curve(entry, ["radial_profile", "radial_profile_file"])?,
+            radial: self.curve(
+                entry,
+                ["radial_profile", "radial_profile_file"],
+                &mut absolute,
+            )?,
+            map: self.density_map(entry, absolute)?,
             along: along.into(),
             formula: keys
                 .node("formula")
@@ -258,11 +264,13 @@ impl<'a> Builder<'a> {
         }))
     }
 
-    /// The profile that one of two keys gives, as points or as a file.
+    /// The profile that one of two keys gives, as points or as a file. If its densities have a unit,
+    /// `absolute` becomes that key.
     fn curve(
         &mut self,
         entry: &Entry<'_>,
         [inline, file]: [&'static str; 2],
+        absolute: &mut Option<&'static str>,
     ) -> Result<Option<Curve>> {
         let keys = &entry.keys;
         let Some(key) = keys.any_of(&[inline, file])? else {
@@ -300,7 +308,9 @@ impl<'a> Builder<'a> {
                 axis,
                 picked_by,
                 picked: keys.node(picked_by),
+                stated_by: "file_units",
                 stated_units: keys.node("file_units"),
+                is_map: false,
             };
             let table = read_table(&request, self.units.as_ref())?;
             self.digests.insert(
@@ -309,18 +319,9 @@ impl<'a> Builder<'a> {
             );
             (table.positions, table.densities, table.absolute)
         };
-        if is_absolute && (keys.get::<f64>("density")? - 1.0).abs() > 1e-12 {
-            let message = format!("would multiply `{key}`, whose densities already have a unit");
-            return Err(keys
-                .at("density")
-                .error(ErrorKind::Value, message)
-                .with_hint("remove it, or give the profile as plain factors"));
-        }
-        if is_absolute && keys.has("function") {
-            return Err(keys.at(key).invalid(
-                "has densities with a unit, and would multiply `function`",
-                "give the profile as plain factors",
-            ));
+        if is_absolute {
+            require_no_other_density(keys, key)?;
+            *absolute = Some(key);
         }
         let shape = curve(&positions, &densities, &interpolation).map_err(refused(keys.at(key)))?;
         Ok(Some(Curve {
@@ -343,6 +344,24 @@ fn atom_mass(ions: &Reader<'_>, gas: &Gas) -> Result<f64> {
             .invalid("is far too small for an atom", hint));
     }
     Ok(mass)
+}
+
+/// Refuses what would multiply `key`, whose densities have a unit.
+pub(super) fn require_no_other_density(keys: &Reader<'_>, key: &str) -> Result<()> {
+    if (keys.get::<f64>("density")? - 1.0).abs() > 1e-12 {
+        let message = format!("would multiply `{key}`, whose densities already have a unit");
+        return Err(keys
+            .at("density")
+            .error(ErrorKind::Value, message)
+            .with_hint("remove it, or give the profile as plain factors"));
+    }
+    if keys.has("function") {
+        return Err(keys.at(key).invalid(
+            "has densities with a unit, and would multiply `function`",
+            "give the profile as plain factors",
+        ));
+    }
+    Ok(())
 }
 
 fn thermal_momentum(keys: &Reader<'_>, mass: f64) -> Result<[f64; 3]> {

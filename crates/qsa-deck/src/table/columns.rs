@@ -32,6 +32,7 @@ pub(super) fn select<'a>(lines: &'a [Line<'a>], request: &Request<'_>) -> Result
     match (find_header(lines, request), request.picked) {
         (Some((header, start)), _) => by_name(lines.split_at(start), header, request),
         (None, Some(picked)) => Err(no_such_columns(picked, request)),
+        (None, None) if request.is_map => Err(no_header(request)),
         (None, None) => {
             let start = lines.iter().position(is_row).unwrap_or(lines.len());
             two_columns(lines.split_at(start), false, request)
@@ -81,13 +82,17 @@ fn by_name<'a>(
     let separator = separator_below(&header, &data[0]);
     let is_table_row = header.separator != Separator::Spaces && separator == header.separator;
     let has_two_cells = |line: &Line<'_>| matches!(line.cells.len(), 0 | 2);
-    if header.has_two_headings() && data[0].cells.len() <= 2 {
+    if request.is_map && width < 3 {
+        return Err(no_header(request));
+    }
+    if !request.is_map && header.has_two_headings() && data[0].cells.len() <= 2 {
         return two_columns(parts, columns[0] > columns[1], request);
     }
     // Over two columns, a line with more headings is a title unless the others are just empty.
     if data.iter().all(has_two_cells)
         && !(is_table_row && numbers_in(&data[0], separator, columns) == 2)
         && request.picked.is_none()
+        && !request.is_map
     {
         return two_columns(parts, columns == [1, 0], request);
     }
@@ -144,6 +149,19 @@ fn by_number<'a>(
         start -= 1;
     }
     among_others(lines.split_at(start), separator, columns, width, request)
+}
+
+pub(super) fn no_header(request: &Request<'_>) -> crate::Error {
+    request.at.invalid(
+        format!(
+            "{} has no header that names three columns: r, s or z, and a density",
+            request.text.name
+        ),
+        format!(
+            "a map has a row for each point, and is no matrix. Under other headings or none, {}",
+            request.how_to_pick()
+        ),
+    )
 }
 
 fn no_such_columns(picked: &Node, request: &Request<'_>) -> crate::Error {

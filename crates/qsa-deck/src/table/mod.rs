@@ -3,11 +3,13 @@
 mod cells;
 mod columns;
 mod header;
+mod map;
 mod units;
 
 use std::sync::Arc;
 
-use self::columns::Row;
+use self::columns::{Columns, Row};
+pub(crate) use self::map::read_map;
 use crate::error::{Error, ErrorKind, Origin, Result, Text};
 use crate::syntax::{Node, parse_number};
 use crate::units::Units;
@@ -15,10 +17,11 @@ use crate::units::Units;
 /// A table of positions and densities.
 #[derive(Debug)]
 pub(crate) struct Table {
-    /// Rising, in plasma units.
+    /// In plasma units.
     pub positions: Vec<f64>,
     pub densities: Vec<f64>,
-    /// Whether the densities came with a unit.
+    /// Whether the positions came with a unit, and whether the densities did.
+    has_unit: bool,
     pub absolute: bool,
 }
 
@@ -36,7 +39,7 @@ pub(crate) enum Axis {
 }
 
 /// A table, and what the deck says about it.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Request<'a> {
     pub text: &'a Arc<Text>,
     /// The key that names the file.
@@ -45,21 +48,58 @@ pub(crate) struct Request<'a> {
     /// The key that picks the columns, and its value.
     pub picked_by: &'a str,
     pub picked: Option<&'a Node>,
-    /// The deck's `file_units`.
+    /// The key that states the units, and its value.
+    pub stated_by: &'a str,
     pub stated_units: Option<&'a Node>,
+    /// Whether the table is of r, s and density, so that each of those keys has three entries.
+    pub is_map: bool,
 }
 
 impl Request<'_> {
     fn how_to_pick(&self) -> String {
+        let (whose, example) = match self.is_map {
+            true => (
+                "those of r, s and the density",
+                r#"["r", "z", "ne"], or [2, 1, 3]"#,
+            ),
+            false => (
+                "the position's and the density's",
+                r#"["z", "ne"], or [1, 3]"#,
+            ),
+        };
         format!(
-            "give the position's and the density's in the deck: {} = [\"z\", \"ne\"], or [1, 3] by number",
+            "give {whose} in the deck: {} = {example} by number",
             self.picked_by
+        )
+    }
+
+    fn how_to_state_units(&self) -> String {
+        let (key, radius) = (self.stated_by, if self.is_map { r#""um", "# } else { "" });
+        format!(
+            r#"add {key} = [{radius}"mm", "cm^-3"], or your own, to the deck; "" is plasma units"#
         )
     }
 }
 
 pub(crate) fn read_table(request: &Request<'_>, units: Option<&Units>) -> Result<Table> {
-    let Request { text, at, .. } = *request;
+    let lines = lines(request);
+    let columns = columns::select(&lines, request)?;
+    let table = numbers(&columns, request, units)?;
+    if let Some(before) = table
+        .positions
+        .windows(2)
+        .position(|pair| pair[1] <= pair[0])
+    {
+        return Err(fault(
+            columns.rows[before + 1].0,
+            "has a position that is not past the one before it",
+            "sort the rows so that positions increase",
+        ));
+    }
+    Ok(table)
+}
+
+fn lines<'a>(&Request { text, at, .. }: &Request<'a>) -> Vec<Line<'a>> {
     let lines = cells::line_spans(&text.content).into_iter().map(|span| {
         let content = &text.content[span.clone()];
         Line {
@@ -69,10 +109,14 @@ pub(crate) fn read_table(request: &Request<'_>, units: Option<&Units>) -> Result
         }
     });
     // A table copied from a page may still be in its code fence.
-    let lines: Vec<_> = lines
+    lines
         .filter(|line| !line.content.starts_with("```"))
-        .collect();
-    let table = columns::select(&lines, request)?;
+        .collect()
+}
+
+/// The two columns in plasma units, row by row.
+fn numbers(table: &Columns<'_>, request: &Request<'_>, units: Option<&Units>) -> Result<Table> {
+    let Request { text, at, .. } = *request;
     if table.rows.len() < 2 {
         return Err(at.invalid(
             format!("{} holds fewer than two rows of numbers", text.name),
@@ -82,7 +126,7 @@ pub(crate) fn read_table(request: &Request<'_>, units: Option<&Units>) -> Result
             ),
         ));
     }
-    let scales = units::scales(&table, request.stated_units, units)?;
+    let scales = units::scales(table, request, units)?;
     let commas = decimal_commas(&table.rows)?;
     let (mut positions, mut densities) = (Vec::new(), Vec::new());
     for (row, cells) in &table.rows {
@@ -99,14 +143,7 @@ pub(crate) fn read_table(request: &Request<'_>, units: Option<&Units>) -> Result
             return Err(fault(
                 row,
                 "has a density far above n0, and no unit",
-                "add file_units = [\"mm\", \"cm^-3\"], or your own, to the deck",
-            ));
-        }
-        if positions.last().is_some_and(|before| position <= *before) {
-            return Err(fault(
-                row,
-                "has a position that is not past the one before it",
-                "sort the rows so that positions increase",
+                &request.how_to_state_units(),
             ));
         }
         positions.push(position);
@@ -115,6 +152,7 @@ pub(crate) fn read_table(request: &Request<'_>, units: Option<&Units>) -> Result
     Ok(Table {
         positions,
         densities,
+        has_unit: scales[0].is_some(),
         absolute: scales[1].is_some(),
     })
 }

@@ -2,9 +2,9 @@
 //! so whatever looks like one is either understood or refused.
 
 use super::columns::Columns;
-use super::fault;
+use super::{Request, fault};
 use crate::error::{Origin, Result};
-use crate::syntax::{Node, parse_number};
+use crate::syntax::parse_number;
 use crate::units::{Dimension, Units, split_quantity};
 
 pub(super) const COLUMNS: [Dimension; 2] = [Dimension::Length, Dimension::Density];
@@ -23,16 +23,14 @@ const PLASMA_UNITS: [&str; 13] = [
     "normalized",
     "relative",
 ];
-const STATE_THEM: &str =
-    "add file_units = [\"mm\", \"cm^-3\"], or your own, to the deck; \"\" is plasma units";
 
 /// The factor that takes each column to plasma units, or `None` for a column that is in them.
-/// `stated` is the deck's `file_units`.
 pub(super) fn scales(
     table: &Columns<'_>,
-    stated: Option<&Node>,
+    request: &Request<'_>,
     units: Option<&Units>,
 ) -> Result<[Option<f64>; 2]> {
+    let stated = request.stated_units;
     let mut found: [Option<(f64, &Origin)>; 2] = [None; 2];
     for (line, headings) in &table.headings {
         for (column, heading) in headings.iter().enumerate() {
@@ -42,7 +40,7 @@ pub(super) fn scales(
                     return Err(fault(
                         line,
                         format!("is a header whose `{unit}` is not a known unit"),
-                        STATE_THEM,
+                        &request.how_to_state_units(),
                     ));
                 }
                 Err(_) => {}
@@ -62,7 +60,7 @@ pub(super) fn scales(
             if found.is_some_and(|(headed, _)| Some(headed) != si) {
                 return Err(node.origin.invalid(
                     "differs from the unit in the table's header",
-                    "correct one of them, or remove file_units",
+                    format!("correct one of them, or remove {}", request.stated_by),
                 ));
             }
             *found = si.map(|si| (si, &node.origin));
@@ -76,7 +74,7 @@ pub(super) fn scales(
         return Err(fault(
             line,
             "mentions a unit, but no header gives that of the positions",
-            STATE_THEM,
+            &request.how_to_state_units(),
         ));
     }
     let in_plasma_units = |column: usize| {

@@ -8,6 +8,7 @@ mod formulas;
 mod generated;
 mod imports;
 mod lasers;
+mod maps;
 mod mutation;
 mod profiles;
 mod qpad;

@@ -70,7 +70,7 @@ fn a_refinement_that_cannot_matter_is_skipped() {
     assert_eq!(applies, [true, true, false, false, false]);
 }
 
-fn stored(run: &Run) -> Fingerprint {
+pub fn stored(run: &Run) -> Fingerprint {
     serde_json::from_str(&serde_json::to_string(&run.fingerprint()).unwrap()).unwrap()
 }
 

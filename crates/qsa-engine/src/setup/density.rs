@@ -1,9 +1,12 @@
 //! The density of a plasma or a gas.
 
 mod batch;
+mod map;
 
 use std::fmt;
 use std::sync::Arc;
+
+pub use map::DensityMap;
 
 /// A number density n(x, y, s) in units of n₀, with lengths in c/ωp. Cloning is cheap.
 ///

@@ -7,5 +7,5 @@ mod parts;
 
 pub use builder::SetupBuilder;
 pub use checked::Setup;
-pub use density::Density;
+pub use density::{Density, DensityMap};
 pub use parts::{Drivers, GasSpecies, IntoBeam, Laser, NamedBeam, Species};

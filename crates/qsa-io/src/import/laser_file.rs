@@ -108,10 +108,7 @@ fn find(
     selection: &Selection,
     remarks: &mut Vec<String>,
 ) -> Attempt<(String, Location)> {
-    let open = |name: &str| {
-        let found = meshes.dataset(name).and_then(|array| array.as_location());
-        found.or_else(|_| meshes.group(name)?.as_location())
-    };
+    let open = |name: &str| mesh::open(meshes, name);
     let mut held = meshes.member_names()?;
     held.retain(|name| open(name).is_ok_and(|record| record.has("angularFrequency")));
     let called = |wanted: &str| {

@@ -50,6 +50,12 @@ impl Ruler {
     }
 }
 
+/// A record, which is an array or a group.
+pub(super) fn open(meshes: &Group, name: &str) -> hdf5::Result<Location> {
+    let found = meshes.dataset(name).and_then(|array| array.as_location());
+    found.or_else(|_| meshes.group(name)?.as_location())
+}
+
 /// The values of a scalar record of three dimensions, as stored: in an array, or as a constant.
 pub(super) fn values(meshes: &Group, name: &str, record: &Location) -> Attempt<Array3<Complex64>> {
     let dataset = meshes.dataset(name).ok();

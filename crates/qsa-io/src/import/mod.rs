@@ -1,4 +1,4 @@
-//! Reads lasers and beams that other codes, or earlier runs, have written.
+//! Reads lasers, beams and densities that other codes, or earlier runs, have written.
 //!
 //! The openPMD reader follows versions 1.0, 1.1 and 2.0 of the standard, in HDF5. A version, an
 //! extension or a unit that it does not know is refused by name. Where a writer is known to depart
@@ -7,6 +7,7 @@
 //! A file whose dataset has more than [`MOST_VALUES`] values is refused before any is read.
 
 mod beam;
+mod density;
 mod laser;
 mod laser_file;
 mod laser_grid;
@@ -20,6 +21,7 @@ mod weights;
 
 pub use crate::output::qpad::raw_charge_unit;
 pub use beam::ImportedBeam;
+pub use density::ImportedDensity;
 pub use laser::{EnergyLoss, ImportedLaser};
 pub use laser_grid::LaserGrid;
 pub use particle_group::bring_to_one_time;

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use pgc_envelope::{Jones, Pulse};
 use qsa_deck::{
-    BeamFile, FileReport, ImportError, ImportedBeam, ImportedLaser, Importer, LaserFile,
-    RawPlacement, Units,
+    BeamFile, DensityFile, FileReport, ImportError, ImportedBeam, ImportedDensity, ImportedLaser,
+    Importer, LaserFile, RawPlacement, Units,
 };
 use qsa_io::import::{self, Assumptions, Selection};
 use qsa_particles::beam::Particle;
 
-/// Reads a deck's lasers from LASY files, and its beams from openPMD or QPAD's raw files.
+/// Reads a deck's lasers from LASY files, its beams from openPMD or QPAD's raw files, and its
+/// densities from openPMD meshes.
 /// Give it to [`Deck::with_importer`](qsa_deck::Deck::with_importer).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FileImporter;
@@ -43,6 +44,14 @@ impl Importer for FileImporter {
             .filter(|_| file.keeps_place)
             .unwrap_or(file.center);
         placed_laser(found, center)
+    }
+
+    fn density(&self, file: &DensityFile, units: &Units) -> Result<ImportedDensity, ImportError> {
+        let selection = selection(&file.record, file.iteration, &None);
+        let found = import::ImportedDensity::read(&file.path, &selection, super::scales(units))?;
+        let mut density = ImportedDensity::new(found.radii, found.positions, found.densities);
+        (density.asymmetry, density.remarks) = (found.asymmetry, found.remarks);
+        Ok(density)
     }
 
     fn beam(&self, file: &BeamFile, units: &Units) -> Result<ImportedBeam, ImportError> {
