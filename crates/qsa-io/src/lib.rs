@@ -19,6 +19,7 @@ mod spectrum;
 mod table;
 mod units;
 mod version;
+mod weighted;
 mod whole;
 
 pub use error::{Error, Result};

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use crate::error::{At, Result};
+use crate::error::{At, Error, Result};
 use crate::history::Measure;
 use crate::paths::{SLICES, names};
 use crate::quantity::file_safe;
@@ -70,6 +70,20 @@ impl SliceTable {
             CentroidX, CentroidY, Gradient,
         ]
     };
+
+    /// The measure of a slice that is called `name`, with its column's unit or without: `centroid_x`.
+    pub fn measure(name: &str) -> Result<Measure> {
+        let measures = &Self::MEASURES[2..];
+        let bare = |measure: &Measure| {
+            let column = measure.column().0.trim_end_matches("_per_m");
+            column.rsplit_once('_').map_or(column, |(bare, _)| bare)
+        };
+        let is_called = |measure: &&Measure| [bare(measure), measure.column().0].contains(&name);
+        measures.iter().find(is_called).copied().ok_or_else(|| {
+            let names: Vec<_> = measures.iter().map(bare).collect();
+            Error::Argument(format!("`{name}` is not one of {}", names.join(", ")))
+        })
+    }
 
     /// Adds a slice, with the `value` of each of the [measures](Self::MEASURES) in plasma units.
     pub fn push(&mut self, step: usize, scales: Scales, value: impl Fn(Measure) -> f64) {

@@ -34,7 +34,7 @@ pub enum Cut {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct FieldView {
-    /// A name from [`SavedRun::fields`], or a Cartesian component such as `Ex` or `By` where both
+    /// A name from [`SavedRun::fields`] or [`SavedRun::derived_fields`], or a Cartesian component such as `Ex` or `By` where both
     /// cylindrical ones are saved.
     pub name: String,
     /// Where to cut it.
@@ -60,7 +60,10 @@ impl FieldView {
     fn cartesian(&self) -> Option<([String; 2], f64)> {
         let name = self.name.to_lowercase();
         let (vector, tag) = name.split_at(name.find('_').unwrap_or(name.len()));
-        let &[letter @ (b'e' | b'b' | b'j' | b'a'), axis @ (b'x' | b'y')] = vector.as_bytes()
+        let &[
+            letter @ (b'e' | b'b' | b'j' | b'a' | b'w'),
+            axis @ (b'x' | b'y'),
+        ] = vector.as_bytes()
         else {
             return None;
         };
@@ -69,6 +72,14 @@ impl FieldView {
             ["r", "phi"].map(|part| format!("{letter}{part}{tag}")),
             if axis == b'x' { 0.0 } else { PI / 2.0 },
         ))
+    }
+
+    /// What its field measures, and so its limits.
+    pub fn dimension(&self, run: &SavedRun) -> Result<Dimension> {
+        match self.cartesian() {
+            Some(([r, _], _)) => run.field_dimension(&r),
+            None => run.field_dimension(&self.name),
+        }
     }
 
     pub(super) fn steps(&self, run: &SavedRun) -> Result<Vec<usize>> {
@@ -127,7 +138,7 @@ impl FieldView {
                 (String::new(), map.near_axis(self.radius).into())
             }
             Cut::Across(xi) => {
-                let slice = nearest(&field.xis, xi, "ξ")?;
+                let slice = nearest(&field.xis, xi, "ξ", units)?;
                 let radius = self.radius.map_or(wall, |radius| radius.min(wall));
                 let side: Vec<_> = (0..SIDE)
                     .map(|point| radius * (2.0 * point as f64 / (SIDE - 1) as f64 - 1.0))
@@ -149,7 +160,7 @@ impl FieldView {
             }
             Cut::Line(x) => {
                 let (node, phi) = (
-                    nearest(&field.radii, x.abs(), "the radius")?,
+                    nearest(&field.radii, x.abs(), "the radius", units)?,
                     if x < 0.0 { PI } else { 0.0 },
                 );
                 let values = (0..field.xis.len()).map(|slice| shown.ray(slice, phi)[node]);
@@ -170,7 +181,16 @@ impl FieldView {
                 )
             }
         };
-        Ok(Figure::new(format!("{symbol}{place}, {}", moment(step, field.s, units))).panel(panel))
+        let what = if field.name.starts_with('W') {
+            "Transverse force "
+        } else {
+            ""
+        };
+        Ok(Figure::new(format!(
+            "{what}{symbol}{place}, {}",
+            moment(step, field.s, units)
+        ))
+        .panel(panel))
     }
 
     fn layer(&self, shown: &Shown, label: Label, values: Array2<f32>) -> Layer {
@@ -196,13 +216,15 @@ impl FieldView {
 }
 
 /// The index of the evenly spaced point that is nearest to `value`.
-fn nearest(points: &[f64], value: f64, what: &str) -> Result<usize> {
+fn nearest(points: &[f64], value: f64, what: &str, units: Units) -> Result<usize> {
     let (first, last) = (points[0], points[points.len() - 1]);
     let spacing = (last - first) / (points.len() - 1).max(1) as f64;
     if !(first - spacing..=last + 1.001 * spacing).contains(&value) {
-        let [value, first, last] = [value, first, last].map(three_digits);
+        let [value, first, last] =
+            [value, first, last].map(|x| units.show(x, Dimension::Length).replace("_{p}", "p"));
+        let first = first.trim_end_matches(" c/ωp");
         return Err(Error::Argument(format!(
-            "{what} is saved from {first} to {last} c/ωp, which does not include {value}"
+            "{what} is saved from {first} to {last}, which does not include {value}"
         )));
     }
     Ok((((value - first) / spacing).round() as usize).min(points.len() - 1))

@@ -14,6 +14,7 @@
 
 mod animation;
 mod axis;
+mod beam_spectrum;
 mod canvas;
 mod field_view;
 mod figure;
@@ -21,6 +22,7 @@ mod label;
 mod lines;
 mod map;
 mod phase_space;
+mod slices;
 mod snapshot;
 mod summary;
 mod text;

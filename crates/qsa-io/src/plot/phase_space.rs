@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::quantity::Particle;
 use crate::saved::SavedParticles;
 use crate::scales::Dimension;
+use crate::weighted::bulk_range;
 
 /// The share of the charge at each end of an axis that does not set its range.
 const TAIL: f64 = 1e-3;
@@ -58,7 +59,7 @@ impl FromStr for Coordinate {
 }
 
 impl Coordinate {
-    fn of(self, particle: &Particle, mass: Option<f64>) -> f64 {
+    pub(super) fn of(self, particle: &Particle, mass: Option<f64>) -> f64 {
         match self {
             Self::X | Self::Y | Self::Xi => particle.position[self as usize],
             Self::Ux | Self::Uy | Self::Uz => particle.momentum[self as usize - Self::Ux as usize],
@@ -66,7 +67,7 @@ impl Coordinate {
         }
     }
 
-    fn label(self, units: Units, mass: Option<f64>) -> Label {
+    pub(super) fn label(self, units: Units, mass: Option<f64>) -> Label {
         match self {
             Self::X => units.label("x", Dimension::Length),
             Self::Y => units.label("y", Dimension::Length),
@@ -138,18 +139,10 @@ fn histogram(saved: &SavedParticles, axes: [Coordinate; 2], units: Units) -> Map
 }
 
 /// The range of some weighted values, without the faint tails that would not show anyway.
-fn bulk(mut values: Vec<(f64, f64)>) -> Span {
-    values.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let tail = TAIL * values.iter().map(|value| value.1).sum::<f64>();
-    let inward = |passed: &mut f64, &(value, weight): &(f64, f64)| {
-        *passed += weight;
-        Some((*passed >= tail).then_some(value))
-    };
-    let edges = [
-        values.iter().scan(0.0, inward).flatten().next(),
-        values.iter().rev().scan(0.0, inward).flatten().next(),
-    ];
-    Span::of(edges.into_iter().flatten()).opened().padded(0.12)
+pub(super) fn bulk(values: Vec<(f64, f64)>) -> Span {
+    Span::of(bulk_range(values, TAIL).into_iter().flatten())
+        .opened()
+        .padded(0.12)
 }
 
 /// Shares `amount` among the four entries around a fractional index; those off the array are lost.

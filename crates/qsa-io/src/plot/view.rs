@@ -7,9 +7,12 @@ use super::figure::Figure;
 use super::label::{Units, moment};
 use super::lines::Lines;
 use super::phase_space::{self, Coordinate};
+use super::slices::Slices;
 use super::snapshot::Snapshot;
-use super::summary;
+use super::{beam_spectrum, summary};
 use crate::error::Result;
+use crate::history::Measure;
+use crate::output::Layout;
 use crate::saved::SavedRun;
 use crate::scales::Dimension;
 
@@ -38,6 +41,23 @@ pub enum View {
         /// The name of its envelope.
         laser: String,
     },
+    /// A beam's energy spectrum and its current, from its particles.
+    BeamSpectrum {
+        /// Whose particles.
+        source: String,
+    },
+    /// The current, energy, spread, gradient, emittance, size and centroid of a beam's slices.
+    Slices {
+        /// Its name.
+        beam: String,
+    },
+    /// One measure of a beam's slices, over ξ and the whole run. It is the same at any step.
+    SliceMap {
+        /// Its name.
+        beam: String,
+        /// As from [`SliceTable::measure`](crate::SliceTable::measure).
+        measure: Measure,
+    },
 }
 
 impl SavedRun {
@@ -46,7 +66,12 @@ impl SavedRun {
         match view {
             View::Summary => Ok(Snapshot::full_steps(self)),
             View::Field(field) => field.steps(self),
-            View::PhaseSpace { source, .. } => self.particle_steps(source).map(<[usize]>::to_vec),
+            View::Slices { beam } | View::SliceMap { beam, .. } => {
+                Ok(Slices::read(self, beam)?.steps())
+            }
+            View::PhaseSpace { source, .. } | View::BeamSpectrum { source } => {
+                self.particle_steps(source).map(<[usize]>::to_vec)
+            }
             View::Spectrum { laser } => self.field_steps(laser).map(<[usize]>::to_vec),
         }
     }
@@ -65,6 +90,17 @@ impl SavedRun {
                 *axes,
                 units,
             )),
+            View::BeamSpectrum { source } => {
+                // QPAD's raw files do not say how they were sampled.
+                let is_absolute = self.layout() == Layout::OpenPmd;
+                Ok(beam_spectrum::draw(
+                    &self.particles(source, chosen()?)?,
+                    is_absolute,
+                    units,
+                ))
+            }
+            View::Slices { beam } => Slices::read(self, beam)?.profiles(chosen()?, units),
+            View::SliceMap { beam, measure } => Slices::read(self, beam)?.map(*measure, units),
             View::Spectrum { laser } => self.draw_spectrum(laser, chosen()?, units),
         }
     }

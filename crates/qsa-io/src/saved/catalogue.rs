@@ -49,6 +49,8 @@ pub(super) fn plain_name(quantity: &Quantity) -> String {
 #[derive(Debug, Default)]
 pub(super) struct Catalogue {
     pub fields: Vec<Item>,
+    /// Fields that follow from the others, or from the particles that their `place` names.
+    pub derived: Vec<Item>,
     pub particles: Vec<Item>,
     pub scales: Option<Scales>,
     /// The dumps that cannot be opened.

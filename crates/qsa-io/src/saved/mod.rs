@@ -2,6 +2,7 @@
 
 mod beam_physics;
 mod catalogue;
+mod derived;
 mod field;
 mod openpmd;
 mod qpad;
@@ -16,7 +17,7 @@ use crate::output::Layout;
 use crate::paths::{OPENPMD, OPENPMD_STEM, numbers};
 use crate::quantity::ENVELOPE;
 use crate::run_info::RunInfo;
-use crate::scales::Scales;
+use crate::scales::{Dimension, Scales};
 use catalogue::{Catalogue, Item};
 pub use field::SavedField;
 #[cfg(feature = "plot")]
@@ -41,6 +42,8 @@ pub struct SavedParticles {
 /// Fields go by the names `Er`, `Ephi`, `Ez`, `Br`, …, `Er_plasma`, …, `psi`, `rho`, `chi`,
 /// `rho_SOURCE`, `rho_GAS_ions`, `laserEnvelope` (or `laser`) and `laserEnvelope_LASER`, in any
 /// case. In QPAD's layout a source is called after its folder, as in `beam1`, and a step is a dump.
+///
+/// The [derived fields](Self::derived_fields) are read in the same way.
 #[derive(Debug)]
 pub struct SavedRun {
     dir: PathBuf,
@@ -79,12 +82,14 @@ impl SavedRun {
             }
             None => {}
         }
-        Ok(Self {
+        let mut run = Self {
             dir: dir.to_owned(),
             layout,
             catalogue,
             info,
-        })
+        };
+        run.catalogue.derived = run.derivable();
+        Ok(run)
     }
 
     /// The folder.
@@ -113,6 +118,19 @@ impl SavedRun {
             .fields
             .iter()
             .map(|item| (item.name.as_str(), &item.steps[..]))
+    }
+
+    /// The name and steps of each field that is worked out when it is read. With E and B, those are
+    /// `Wr` (or `focusing`), which is E_r − cB_φ, and `Wphi`. With a beam's particles in openPMD, its
+    /// density is `rho_BEAM`, on a grid of its own.
+    pub fn derived_fields(&self) -> impl Iterator<Item = (&str, &[usize])> {
+        let items = self.catalogue.derived.iter();
+        items.map(|item| (item.name.as_str(), &item.steps[..]))
+    }
+
+    /// What the field `name` measures.
+    pub fn field_dimension(&self, name: &str) -> Result<Dimension> {
+        Ok(self.find_field(name)?.dimension)
     }
 
     /// The name and steps of each source whose particles are saved.
@@ -156,6 +174,9 @@ impl SavedRun {
     ) -> Result<SavedField> {
         let item = self.at(self.find_field(name)?, step)?;
         match self.layout {
+            _ if self.derived_fields().any(|(name, _)| name == item.name) => {
+                self.derive(item, step, most)
+            }
             Layout::OpenPmd => openpmd::field(&self.dir, item, step, most),
             Layout::Qpad => qpad::field(&self.dir, item, step, most),
         }
@@ -205,26 +226,38 @@ impl SavedRun {
     }
 
     fn find_field(&self, name: &str) -> Result<&Item> {
-        let is_laser = ["laser", "a"]
-            .iter()
-            .any(|alias| name.eq_ignore_ascii_case(alias));
-        self.find(
-            &self.catalogue.fields,
-            "field",
-            if is_laser { ENVELOPE } else { name },
-        )
+        let Catalogue {
+            fields, derived, ..
+        } = &self.catalogue;
+        let name = match name.to_lowercase().as_str() {
+            "laser" | "a" => ENVELOPE,
+            "focusing" => "Wr",
+            _ => name,
+        };
+        if name.eq_ignore_ascii_case("Wr") && derived.iter().all(|item| item.name != "Wr") {
+            return Err(self.lacks(
+                "the focusing force needs Er and Bphi, and the run did not save both".into(),
+            ));
+        }
+        self.find(fields.iter().chain(derived), "field", name)
     }
 
-    fn find<'a>(&self, items: &'a [Item], what: &str, name: &str) -> Result<&'a Item> {
-        let exact = items.iter().find(|item| item.name == name);
+    fn find<'a>(
+        &self,
+        items: impl IntoIterator<Item = &'a Item, IntoIter: Clone>,
+        what: &str,
+        name: &str,
+    ) -> Result<&'a Item> {
+        let items = items.into_iter();
+        let exact = items.clone().find(|item| item.name == name);
         exact
             .or_else(|| {
                 items
-                    .iter()
+                    .clone()
                     .find(|item| item.name.eq_ignore_ascii_case(name))
             })
             .ok_or_else(|| {
-                let names: Vec<_> = items.iter().map(|item| &item.name).collect();
+                let names: Vec<_> = items.map(|item| &item.name).collect();
                 self.lacks(format!(
                     "the run saved no {what} `{name}`; it has {}",
                     listing(&names)

@@ -86,6 +86,7 @@ pub(super) fn catalogue(dir: &Path) -> Result<Catalogue> {
         })
         .transpose()?;
     Ok(Catalogue {
+        derived: Vec::new(),
         fields,
         particles,
         scales: density.flatten().map(Scales::new).transpose()?,
