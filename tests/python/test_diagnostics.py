@@ -3,10 +3,11 @@
 import beamphysics
 import numpy as np
 import pytest
-import qpad
 import support
 from openpmd_viewer import OpenPMDTimeSeries, ParticleTracker
 from pytest import approx
+
+import qpad
 
 # A drifting beam, with the default output, which is thinned.
 DRIFT = """
@@ -31,7 +32,9 @@ def drift(tmp_path_factory):
 @pytest.mark.parametrize("backend", ["h5py", "openpmd-api"])
 def test_the_viewers_tracker_follows_particles_through_thinned_dumps(drift, backend):
     series = OpenPMDTimeSeries(drift.series, backend=backend)
-    tracker = ParticleTracker(series, "b", iteration=1, select={"ux": [10, None]}, preserve_particle_index=True)
+    tracker = ParticleTracker(
+        series, "b", iteration=1, select={"ux": [10, None]}, preserve_particle_index=True
+    )
     assert 1000 < tracker.N_selected < 2000
     start, ux, uz = series.get_particle(["x", "ux", "uz"], "b", iteration=0, select=tracker)
     for step in 1, 2, 3:

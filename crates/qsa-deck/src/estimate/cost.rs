@@ -12,8 +12,10 @@ use crate::run::{Dump, Field, Format, Quantity, Run, Source};
 use crate::syntax::shown;
 
 const PROGRAM_BYTES: f64 = 24e6;
-/// The summary, the history, and the headings of the dumps.
+/// The summary, and the headings of the dumps.
 const SMALL_FILE_BYTES: f64 = 1e6;
+/// What a step adds to the history, and for each beam to the history and to its slices.
+const STEP_BYTES: [f64; 3] = [400.0, 500.0, 2000.0];
 const PLASMA_PARTICLE_BYTES: f64 = 160.0;
 const BEAM_PARTICLE_BYTES: f64 = 70.0;
 /// About what an injected bunch grows to.
@@ -72,7 +74,10 @@ impl Run {
         } else {
             0.0
         };
-        let disk = dumps.fold(SMALL_FILE_BYTES + checkpoint, f64::add);
+        let [of_run, of_beam, of_slices] = STEP_BYTES;
+        let of_beam = of_beam + of_slices * f64::from(self.output.slice_length != Some(0.0));
+        let tables = self.steps() as f64 * (of_run + of_beam * self.beams.len() as f64);
+        let disk = dumps.fold(SMALL_FILE_BYTES + tables + checkpoint, f64::add);
         let memory = PROGRAM_BYTES
             + rows * nodes * NODE_BYTES
             + PLASMA_PARTICLE_BYTES * plasma_particles
@@ -129,7 +134,7 @@ impl Run {
                     .map_or(field, |stride| grid(None, stride))
             }
             Quantity::Particles(Source::Beam(beam)) => {
-                56.0 * self.beam_particles(beam) / dump.sample as f64
+                64.0 * self.beam_particles(beam) / dump.sample as f64
             }
             Quantity::Particles(_) => {
                 let slices = if output.format == Format::Qpad {
