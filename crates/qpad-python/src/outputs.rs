@@ -3,6 +3,7 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use qsa_io::Table;
 use qsa_job::lab::{self, Bunch, Pulse, State};
 
 use crate::errors::raised;
@@ -12,17 +13,34 @@ use crate::errors::raised;
 #[derive(Debug)]
 pub struct Record(pub lab::Record);
 
+fn columns<'py>(py: Python<'py>, table: &Table) -> PyResult<Bound<'py, PyDict>> {
+    let columns = PyDict::new(py);
+    for name in table.columns() {
+        columns.set_item(
+            name,
+            table.column(name).map(|values| values.into_pyarray(py)),
+        )?;
+    }
+    Ok(columns)
+}
+
 #[pymethods]
 impl Record {
     fn history<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (table, columns) = (&self.0.history, PyDict::new(py));
-        for name in table.columns() {
-            columns.set_item(
-                name,
-                table.column(name).map(|values| values.into_pyarray(py)),
-            )?;
-        }
-        Ok(columns)
+        columns(py, &self.0.history)
+    }
+
+    /// Each tracked beam's name, and its columns.
+    fn tracks<'py>(&self, py: Python<'py>) -> PyResult<Vec<(&str, Bound<'py, PyDict>)>> {
+        self.0
+            .tracks
+            .iter()
+            .map(|(beam, table)| Ok((&**beam, columns(py, table)?)))
+            .collect()
+    }
+
+    fn radiation<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        columns(py, self.0.radiation.as_ref().unwrap_or(&Table::default()))
     }
 
     /// Each beam's name, and its table of slices as a NumPy file.

@@ -36,6 +36,8 @@ const EXAMPLES: &[Example] = decks![
     "depletion",
     "photon-acceleration",
     "metre-stage",
+    "beam-loading",
+    "betatron-radiation",
 ];
 
 /// Every built-in deck.

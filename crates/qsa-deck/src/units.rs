@@ -84,6 +84,9 @@ impl Units {
             Dimension::Power => prefixed(si, "W"),
             Dimension::Charge => prefixed(si, "C"),
             Dimension::Field => prefixed(si, "V/m"),
+            Dimension::Current => prefixed(si, "A"),
+            Dimension::MagneticField => prefixed(si, "T"),
+            Dimension::Gradient => prefixed(si, "T/m"),
             Dimension::Wavenumber => format!("{} m^-1", shown(si)),
             Dimension::ParticleEnergy => prefixed(si / ELEMENTARY_CHARGE, "eV"),
             Dimension::Number | Dimension::Fraction | Dimension::Angle | Dimension::WallTime => {
@@ -111,6 +114,9 @@ pub(crate) enum Dimension {
     Wavenumber,
     ParticleEnergy,
     WallTime,
+    Current,
+    MagneticField,
+    Gradient,
 }
 
 #[rustfmt::skip]
@@ -135,6 +141,9 @@ impl Dimension {
             Self::Charge => ("charge", "fC, pC, nC"),
             Self::Field => ("field", "MV/m, GV/m"),
             Self::Wavenumber => ("wavenumber", "m^-1"),
+            Self::Current => ("current", "A, kA"),
+            Self::MagneticField => ("magnetic field", "mT, T"),
+            Self::Gradient => ("gradient", "T/m, kT/m, T/mm"),
             Self::ParticleEnergy => ("particle energy", "MeV, GeV, TeV"),
             Self::WallTime => ("clock time", "s, min, h, hh:mm:ss or days-hh:mm:ss"),
         }
@@ -151,6 +160,11 @@ impl Dimension {
             Self::Power => units.map(Units::power_si),
             Self::Charge => units.map(Units::charge_si),
             Self::Field => units.map(Units::electric_field_si),
+            Self::Current => Some(Units::of(1.0).charge_si() / Units::of(1.0).time_si()),
+            Self::MagneticField => units.map(|units| units.electric_field_si() / LIGHT_SPEED),
+            Self::Gradient => {
+                units.map(|units| units.electric_field_si() / LIGHT_SPEED / units.length_si())
+            }
             Self::Wavenumber => units.map(|units| units.length_si().recip()),
         }
     }
@@ -185,6 +199,13 @@ impl Dimension {
             (Self::Energy, _) => small("J"),
             (Self::Power, _) => large("W"),
             (Self::Charge, _) => small("C"),
+            (Self::Field, _) => large("V/m"),
+            (Self::Current, _) => prefixed("A"),
+            (Self::MagneticField, _) => prefixed("T"),
+            (Self::Gradient, _) => {
+                let (field, length) = unit.split_once('/')?;
+                Some(Self::MagneticField.unit_si(field)? / Self::Length.unit_si(length)?)
+            }
             (Self::ParticleEnergy, _) => Some(large("eV")? * ELEMENTARY_CHARGE),
             (Self::WallTime, "s") => Some(1.0),
             (Self::WallTime, "min") => Some(60.0),

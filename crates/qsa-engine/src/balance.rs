@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use pgc_envelope::Outflow;
-use qsa_particles::beam::Moments;
+use qsa_particles::beam::{Emission, Moments};
 use serde::{Deserialize, Serialize};
 
 use crate::setup::Setup;
@@ -33,6 +33,8 @@ pub(crate) struct Ledger {
     /// The energy left in the wake, by the trapezoidal rule, but for the last step's second half.
     wake_energy: f64,
     last_length: f64,
+    /// What each beam has radiated.
+    light: Vec<Emission>,
 }
 
 impl Ledger {
@@ -54,6 +56,7 @@ impl Ledger {
             escaped_energy: 0.0,
             wake_energy: 0.0,
             last_length: 0.0,
+            light: vec![Emission::default(); setup.beams.len()],
         }
     }
 
@@ -115,6 +118,17 @@ impl Ledger {
         self.escaped_energy += particles;
         self.wake_energy += 0.5 * (self.last_length + length) * energy_flux(summary);
         self.last_length = length;
+    }
+
+    /// Enters the light of each beam that completes the step before, shows the sums, and enters that of this step.
+    pub fn enter_light(&mut self, summary: &mut StepSummary, emitted: Vec<[Emission; 2]>) {
+        for ((sum, beam), [before, after]) in
+            self.light.iter_mut().zip(&mut summary.beams).zip(emitted)
+        {
+            sum.merge(&before);
+            beam.light.clone_from(sum);
+            sum.merge(&after);
+        }
     }
 
     /// Enters what each gas did in a step, and the `energy` that went into binding less what came with

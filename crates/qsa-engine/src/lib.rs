@@ -2,6 +2,7 @@
 
 mod balance;
 mod error;
+mod loading;
 mod observer;
 pub mod pipeline;
 mod setup;
@@ -14,6 +15,7 @@ mod team;
 mod warning;
 
 pub use error::{Error, ForeignError, SweepError};
+pub use loading::Flattened;
 pub use observer::{Observer, Slice, Wants};
 pub use qsa_fields::WakeOptions;
 pub use setup::{

@@ -85,10 +85,12 @@ pub(crate) fn initial_drivers(
     setup: &Setup,
     grid: RadialGrid,
 ) -> Result<FirstDrivers<'_>, SweepError> {
-    let loaders = setup
-        .beams
-        .iter()
-        .map(|named| named.beam.load(&setup.grid, setup.xi));
+    let loaders = setup.beams.iter().map(|named| {
+        named
+            .beam
+            .load(&setup.grid, setup.xi)
+            .map(|loader| loader.folding(setup.folds(named)))
+    });
     let mut loaders: Vec<Loader> = loaders
         .collect::<Result<_, _>>()
         .map_err(|cause| Fault::from(cause).at_start())?;

@@ -1,7 +1,7 @@
 //! A step in a few numbers.
 
 use pgc_envelope::Measures;
-use qsa_particles::beam::{BeamSlice, Core, Losses, Moments};
+use qsa_particles::beam::{BeamSlice, Core, Emission, Losses, Moments, TrackPoint};
 use qsa_particles::plasma::Removed;
 use serde::{Deserialize, Serialize};
 
@@ -103,6 +103,12 @@ pub struct BeamSummary {
     /// [is sliced](qsa_particles::beam::Beam::with_slice_length).
     #[serde(default)]
     pub slices: Vec<BeamSlice>,
+    /// All its light since the start, if it [radiates](qsa_particles::beam::Beam::with_radiation).
+    #[serde(default)]
+    pub light: Emission,
+    /// Its [tracked](qsa_particles::beam::Beam::with_tracks) particles from here until the next step, by id and then by s.
+    #[serde(default)]
+    pub tracks: Vec<TrackPoint>,
 }
 
 impl BeamSummary {

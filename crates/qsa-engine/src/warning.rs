@@ -128,6 +128,30 @@ pub enum Warning {
         /// 1 − v of the back of the first bucket.
         slip: f64,
     },
+    /// Elements have made a beam flat or moved it off the axis, and the plasma cannot answer to that.
+    #[non_exhaustive]
+    Shape {
+        /// The beam's name.
+        beam: String,
+        /// The harmonics that it needs.
+        needed: usize,
+    },
+    /// Much of a beam's light is not in the synchrotron limit.
+    #[non_exhaustive]
+    WeakOscillation {
+        /// The beam's name.
+        beam: String,
+        /// See [`Emission::weak_share`](qsa_particles::beam::Emission::weak_share).
+        share: f64,
+    },
+    /// A beam's photons are too hard for its radiation to be classical.
+    #[non_exhaustive]
+    Recoil {
+        /// The beam's name.
+        beam: String,
+        /// See [`Emission::recoil`](qsa_particles::beam::Emission::recoil).
+        recoil: f64,
+    },
 }
 
 /// How a beam's particles came to be outside the box.
@@ -174,6 +198,9 @@ impl Warning {
             Self::Injection { gas } => format!("{gas} would inject"),
             Self::ShortWindow { gas } => format!("window too short for {gas} to inject"),
             Self::DownRamp { .. } => "down-ramp injection".into(),
+            Self::Shape { beam, .. } => format!("shape of {beam} not held"),
+            Self::WeakOscillation { beam, .. } => format!("light of {beam} not synchrotron"),
+            Self::Recoil { beam, .. } => format!("light of {beam} not classical"),
         }
     }
 
@@ -198,6 +225,8 @@ impl Warning {
                 | Self::Removed { .. }
                 | Self::Injection { .. }
                 | Self::DownRamp { .. }
+                | Self::WeakOscillation { .. }
+                | Self::Recoil { .. }
                 | Self::BeamInLaser { .. }
                 | Self::Spectrum {
                     problem: SpectrumWarning::Model { .. },
@@ -332,6 +361,22 @@ impl fmt::Display for Warning {
                 "the falling density slows the back of the wake to {:.2} c, and plasma electrons are faster than \
                  that; the quasi-static model has no down-ramp injection",
                 (1.0 - slip).max(0.0)
+            ),
+            Self::Shape { beam, needed } => write!(
+                out,
+                "beam {beam} is too flat or too far from the axis for the harmonics to hold its wake; raise \
+                 grid.max_mode to {needed} or more"
+            ),
+            Self::WeakOscillation { beam, share } => write!(
+                out,
+                "{} of the light of {beam} comes from oscillations with K under 2, so its spectrum, photon count \
+                 and critical energy are doubtful; its total energy holds",
+                percent(*share)
+            ),
+            Self::Recoil { beam, recoil } => write!(
+                out,
+                "the critical photons of {beam} take {} of a particle's energy, so classical radiation is too strong",
+                percent(*recoil)
             ),
             Self::EnergyBalance { share } => write!(
                 out,

@@ -1,6 +1,7 @@
 //! What a run keeps in its folder.
 
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::checkpoint::is_renamed;
@@ -19,6 +20,13 @@ pub const HISTORY: &str = "history.csv";
 pub const SUMMARY: &str = "summary.png";
 /// The resolved deck, version, seed and timings.
 pub const RUN_INFO: &str = "run.json";
+/// The spectra of the beams' light, and their picture.
+pub const RADIATION: [&str; 2] = ["radiation.csv", "radiation.png"];
+/// The first column of those spectra.
+pub const PHOTON_ENERGY: &str = "photon_energy_keV";
+/// The first columns of a beam's tracks.
+pub const TRACK_COLUMNS: [&str; 3] = ["step", "id", "distance_mm"];
+pub(crate) const TRACKS: &str = "tracks_";
 pub(crate) const SNAPSHOT: &str = ".summary-data";
 
 /// Every file in `dir` that a run in either layout has written, in order of name. Other files are
@@ -35,7 +43,9 @@ pub fn existing_results(dir: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
 /// that a user has copied to another number stays.
 pub fn remove_results(dir: impl AsRef<Path>) -> Result<()> {
     let found = survey(dir.as_ref())?;
-    remove(found.files.into_iter().filter(Found::is_own))?;
+    // One file may vouch for another.
+    let own: Vec<_> = found.files.into_iter().filter(Found::is_own).collect();
+    remove(own.into_iter())?;
     for folder in found.folders.iter().rev() {
         // One that still holds a user's file stays.
         let _ = fs::remove_dir(folder);
@@ -58,6 +68,8 @@ enum Role {
     Draft,
     Single,
     Slices,
+    Tracks,
+    Radiation,
     Checkpoint(usize),
     OpenPmd(usize),
     Qpad(usize),
@@ -73,12 +85,22 @@ impl Found {
     fn is_own(&self) -> bool {
         match self.role {
             Role::Draft | Role::Single => true,
+            Role::Tracks => starts_with(&self.path, &TRACK_COLUMNS.join(",")),
+            Role::Radiation => starts_with(&self.path.with_extension("csv"), PHOTON_ENERGY),
             Role::Slices => SliceFile::is_at(&self.path),
             Role::Checkpoint(step) => !is_renamed(&self.path, step),
             Role::OpenPmd(number) => openpmd_origin(&self.path, number) != Origin::Foreign,
             Role::Qpad(number) => qpad::origin(&self.path, number) != Origin::Foreign,
         }
     }
+}
+
+fn starts_with(path: &Path, text: &str) -> bool {
+    let mut start = vec![0; text.len()];
+    fs::File::open(path)
+        .and_then(|mut file| file.read_exact(&mut start))
+        .is_ok()
+        && start == text.as_bytes()
 }
 
 /// The files that are named as a run's are, and their folders.
@@ -105,8 +127,11 @@ fn survey(dir: &Path) -> Result<Survey> {
         } else if name == FIELDS || Kind::of_folder(&name).is_some() {
             found.add_qpad(path)?;
         } else {
-            let is_single = |name: &str| [HISTORY, SUMMARY, RUN_INFO, SNAPSHOT].contains(&name);
-            found.add(path, &name, |name| is_single(name).then_some(Role::Single));
+            found.add(path, &name, |name| match name {
+                HISTORY | SUMMARY | RUN_INFO | SNAPSHOT => Some(Role::Single),
+                _ if RADIATION.contains(&name) => Some(Role::Radiation),
+                _ => (name.starts_with(TRACKS) && name.ends_with(".csv")).then_some(Role::Tracks),
+            });
         }
     }
     Ok(found)

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{At, Result};
-use crate::folder::HISTORY;
+use crate::folder::{HISTORY, TRACKS};
 use crate::scales::{Dimension, LIGHT_SPEED, Scales};
 use crate::table::{Table, csv_line};
 
@@ -119,6 +119,12 @@ pub enum Measure {
     Xi,
     /// The current in a slice of a beam.
     Current,
+    /// The energy that a beam has radiated.
+    Radiated,
+    /// The number of its photons.
+    RadiatedPhotons,
+    /// Their mean critical energy.
+    CriticalEnergy,
 }
 
 impl Measure {
@@ -128,6 +134,9 @@ impl Measure {
             Charge, Current, ElectricField, FieldEnergy, Length, LineCharge, One, ParticleEnergy,
         };
         match self {
+            Self::Radiated => ("radiated_J", FieldEnergy, 1.0),
+            Self::RadiatedPhotons => ("radiated_photons", One, 1.0),
+            Self::CriticalEnergy => ("critical_keV", ParticleEnergy, 1e-3),
             Self::Distance => ("distance_mm", Length, 1e3),
             Self::A0 => ("a0", One, 1.0),
             Self::Spot => ("spot_um", Length, 1e6),
@@ -270,6 +279,22 @@ impl History {
         }
     }
 
+    /// The tracks of a beam in `dir`, whose rows also start with their step.
+    pub fn of_tracks(dir: impl AsRef<Path>, beam: &str) -> Self {
+        Self {
+            path: dir.as_ref().join(format!("{TRACKS}{beam}.csv")),
+        }
+    }
+
+    /// Those of all beams.
+    pub fn all_tracks(dir: impl AsRef<Path>) -> Result<Vec<Self>> {
+        let names = crate::paths::names(dir.as_ref())?;
+        let beams = names
+            .iter()
+            .filter_map(|name| name.strip_prefix(TRACKS)?.strip_suffix(".csv"));
+        Ok(beams.map(|beam| Self::of_tracks(&dir, beam)).collect())
+    }
+
     /// The rows so far; none if there is no file yet.
     pub fn read(&self) -> Result<Table> {
         if self.path.exists() {
@@ -301,11 +326,15 @@ impl History {
     ///
     /// A file that an earlier release began keeps its own columns, which are the first of today's.
     pub fn append(&self, row: &HistoryRow) -> Result<()> {
-        let mut values: Vec<f64> = row.cells.iter().map(|cell| cell.1).collect();
+        let mut table = Table::new(row.cells.iter().map(|cell| &cell.0));
+        table.push(row.cells.iter().map(|cell| cell.1).collect())?;
+        self.extend(&table)
+    }
+
+    /// Likewise adds several rows.
+    pub fn extend(&self, rows: &Table) -> Result<()> {
         if !self.path.exists() {
-            let mut table = Table::new(row.cells.iter().map(|cell| &cell.0));
-            table.push(values)?;
-            return table.write(&self.path);
+            return rows.write(&self.path);
         }
         let mut file = OpenOptions::new()
             .read(true)
@@ -316,9 +345,14 @@ impl History {
         BufReader::new(&file)
             .read_line(&mut header)
             .reading(&self.path)?;
-        values.truncate(header.split(',').count());
+        let columns = header.split(',').count().min(rows.columns().len());
+        let lines: String = rows
+            .rows()
+            .iter()
+            .map(|row| csv_line(&row[..columns]))
+            .collect();
         let length = file.metadata().writing(&self.path)?.len();
-        file.write_all(csv_line(&values).as_bytes())
+        file.write_all(lines.as_bytes())
             .inspect_err(|_| drop(file.set_len(length)))
             .writing(&self.path)
     }

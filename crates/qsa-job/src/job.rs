@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use pipeline_mpi::World;
@@ -133,12 +133,25 @@ impl<'a> Job<'a> {
             .first_offer(header.map(|header| header.to_bytes()))?
             .unwrap_or_default();
         let header = Header::from_bytes(&header).map_err(Error::parallel)?;
+        let asked = self.run.resume_from(&header.physics, &header.positions);
+        let asked = everywhere(world, asked.map_err(Error::from))?;
+        let is_cancelled = || {
+            self.stop.is_some_and(|flag| flag.load(Relaxed))
+                || self.keeper.is_some_and(Keeper::is_cancelled)
+        };
         let run = &everywhere(
             world,
-            self.run
-                .resume_from(&header.physics, &header.positions)
+            asked
+                .designed(self.threads, &is_cancelled)
                 .map_err(Error::from),
         )?;
+        for note in run
+            .notes
+            .iter()
+            .filter(|note| leads && !asked.notes.contains(note))
+        {
+            report(Event::Designed(note));
+        }
         let (setup, sweeps) = (&run.setup()?, &run.sweeps()?);
         let resumed = header.positions.len().checked_sub(1);
         let steps = resumed.unwrap_or(0)..run.steps() + 1;

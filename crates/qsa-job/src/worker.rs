@@ -216,7 +216,7 @@ impl Stage for Recording<'_> {
             tally.checkpoint_time += cost;
         }
         if let Some((summary, row)) = self.made.take() {
-            journal.push_slices(run, &summary)?;
+            journal.push_beams(run, &summary)?;
             journal.push(&row)?;
             for warning in &summary.warnings {
                 if !tally

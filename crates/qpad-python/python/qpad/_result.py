@@ -27,6 +27,8 @@ class Result:
         history: An array for each column of `history.csv`, in the unit that its name states.
         slices: By the name of each beam, an array with a row for each of its slices at each step, and
             named columns such as `step`, `xi_um` and `centroid_x_um`.
+        tracks: By the name of each beam that has `track`, an array for each column of its tracks.
+        radiation: An array for each column of `radiation.csv`, or none if no beam radiates.
         beams: Each beam at the end, by its name.
         lasers: Each laser at the end, by its name.
         wake: The last step in the plasma, whose fields `field` gives.
@@ -43,6 +45,8 @@ class Result:
         self.slices: dict[str, NDArray[np.void]] = {
             beam: np.load(io.BytesIO(table)) for beam, table in record.slices()
         }
+        self.tracks: dict[str, dict[str, Floats]] = dict(record.tracks())
+        self.radiation: dict[str, Floats] = record.radiation()
         self.beams: dict[str, Bunch] = last.beams
         self.lasers: dict[str, Pulse] = last.lasers
         self.wake, self.states = wake, states

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use qsa_engine::NamedBeam;
-use qsa_grid::XiGrid;
+use qsa_grid::{RadialGrid, XiGrid};
 use qsa_particles::beam::{Beam, BeamError, Bunch, Current, Pusher, Sampling, Source, Spin, Width};
 
 use super::{Builder, Entry, digest, refused, sizing};
@@ -13,6 +13,8 @@ use crate::keys::Reader;
 
 /// Stands for a count that is left to be chosen, until the slices are known.
 const SOME_PARTICLES: usize = 2;
+/// Likewise for a current that is to be flattened, while the box is chosen.
+const SOME_CURRENT: f64 = 0.5;
 
 impl Builder<'_> {
     pub(super) fn beam(&mut self, entry: &Entry<'_>) -> Result<NamedBeam> {
@@ -74,11 +76,12 @@ impl Builder<'_> {
         entry.keys.given("particles").unwrap_or(SOME_PARTICLES)
     }
 
-    /// Gives each beam its wall and, if that was left out, its count of particles.
+    /// Gives each beam what depends on the box and the plasma: its wall, its count of particles, and the rest.
     pub(super) fn fit_beams(
         &mut self,
         beams: &mut [NamedBeam],
         tables: &[Reader<'_>],
+        grid: &RadialGrid,
         window: XiGrid,
     ) -> Result<()> {
         let is_open = self.has_open_wall();
@@ -96,8 +99,47 @@ impl Builder<'_> {
                     .with_source(source)
                     .map_err(|cause| blamed(keys, cause))?;
             }
-            named.beam = beam.with_open_wall(is_open);
+            named.beam = self.with_effects(beam.with_open_wall(is_open), keys, grid, window)?;
+            self.plan_flattening(index, keys, &named.beam)?;
         }
+        Ok(())
+    }
+
+    /// Leaves a current that is to be found for [`Run::designed`](crate::Run::designed).
+    fn plan_flattening(&mut self, index: usize, keys: &Reader<'_>, beam: &Beam) -> Result<()> {
+        if !matches!(beam.source(), Source::Bunch(_)) || !is_flattened(keys) {
+            return Ok(());
+        }
+        let scales = &self.scales;
+        let is_steady = scales.lasers.is_empty()
+            && scales.density(scales.probe, 0.0) > 0.9 * scales.peak_density;
+        let over_stage = keys
+            .given::<String>("flatten")
+            .map_or(!is_steady && scales.length > 0.0, |over| over == "stage");
+        if keys.has("flattened") {
+            return Ok(());
+        }
+        if beam.pusher() == Pusher::Frozen {
+            return Err(keys.at("pusher").invalid(
+                "a frozen beam has no gain to flatten",
+                "flatten it with another pusher, and copy `flattened` from run.json",
+            ));
+        }
+        let trials = if over_stage {
+            "about ten runs of the whole stage"
+        } else {
+            "trials of the first step"
+        };
+        let unused = if keys.has("charge") || keys.has("density") {
+            "; the deck's charge is only a guess"
+        } else {
+            ""
+        };
+        self.choices.mention(
+            ("beam", Some(index), "flattened"),
+            format!("what {trials} find as the run starts{unused}"),
+        );
+        self.scales.beams[index].flattens_stage = Some(over_stage);
         Ok(())
     }
 
@@ -112,29 +154,37 @@ impl Builder<'_> {
             ),
         };
         // `filled` is the charge over the peak line density.
-        let (current, length, filled) = if keys.given::<Vec<[f64; 2]>>("current").is_some() {
-            let (positions, values) = keys.points("current", 2)?;
-            let area: f64 = positions
-                .windows(2)
-                .zip(values.windows(2))
-                .map(|(x, f)| (x[1] - x[0]) * (f[0] + f[1]) / 2.0)
-                .sum();
-            let (length, peak) = (
-                positions[positions.len() - 1] - positions[0],
-                values.iter().copied().fold(f64::MIN_POSITIVE, f64::max),
-            );
-            (Current::Table { positions, values }, length, area / peak)
-        } else if keys.get::<String>("current")? == "flat-top" {
-            let length = keys.get("length")?;
-            (Current::FlatTop { length }, length, length)
-        } else {
-            let rms_length = keys.get("length")?;
-            (
-                Current::Gaussian { rms_length },
-                rms_length,
-                TAU.sqrt() * rms_length,
-            )
-        };
+        let is_found = is_flattened(keys) && keys.has("flattened");
+        let mut found_charge = None;
+        let (current, length, filled) =
+            if is_found || keys.given::<Vec<[f64; 2]>>("current").is_some() {
+                let (positions, values) =
+                    keys.points(if is_found { "flattened" } else { "current" }, 2)?;
+                let area: f64 = positions
+                    .windows(2)
+                    .zip(values.windows(2))
+                    .map(|(x, f)| (x[1] - x[0]) * (f[0] + f[1]) / 2.0)
+                    .sum();
+                let (length, peak) = (
+                    positions[positions.len() - 1] - positions[0],
+                    values.iter().copied().fold(f64::MIN_POSITIVE, f64::max),
+                );
+                if is_found {
+                    keys.node("length");
+                    found_charge = Some(area);
+                }
+                (Current::Table { positions, values }, length, area / peak)
+            } else if keys.get::<String>("current")? != "gaussian" {
+                let length = keys.get("length")?;
+                (Current::FlatTop { length }, length, length)
+            } else {
+                let rms_length = keys.get("length")?;
+                (
+                    Current::Gaussian { rms_length },
+                    rms_length,
+                    TAU.sqrt() * rms_length,
+                )
+            };
         let mut bunch = Bunch::new(0.0, gamma, width, current);
         let [x, y] = keys.get("offset")?;
         bunch.center = [x, y, keys.given("center").unwrap_or(0.0)];
@@ -145,8 +195,14 @@ impl Builder<'_> {
         bunch.tilt = keys.get("tilt")?;
         bunch.angle = keys.get("angle")?;
         bunch.count = self.particle_count(entry);
-        bunch.charge = match keys.one_of(&["charge", "density"])? {
-            "charge" => keys.get("charge")?,
+        let amount = ["charge", "density"];
+        bunch.charge = match if is_flattened(keys) {
+            keys.any_of(&amount)?
+        } else {
+            Some(keys.one_of(&amount)?)
+        } {
+            None => SOME_CURRENT * length,
+            Some("charge") => keys.get("charge")?,
             // A size that is not finite is refused under its own name.
             _ => (keys.get::<f64>("density")?
                 * charge.abs()
@@ -155,8 +211,14 @@ impl Builder<'_> {
                 * filled)
                 .max(0.0),
         };
+        bunch.charge = found_charge.unwrap_or(bunch.charge);
         Ok(bunch)
     }
+}
+
+fn is_flattened(keys: &Reader<'_>) -> bool {
+    keys.given::<String>("current")
+        .is_some_and(|shape| shape == "flatten")
 }
 
 /// The source with so many particles, if it is one that draws them.

@@ -1,10 +1,12 @@
 //! From a native deck's tree to a [`Run`].
 
 mod beam;
+mod beam_effects;
 mod beam_file;
 mod beam_profile;
 mod choices;
 mod density_map;
+mod element;
 mod grid;
 mod imports;
 mod laser;
@@ -85,9 +87,15 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
     let mut beams = builder.each(&deck, "beam", Builder::beam)?;
     let plasmas = builder.each(&deck, "plasma", Builder::plasma)?;
     let gases = builder.each(&deck, "gas", Builder::gas)?;
+    let elements = deck
+        .tables("element")
+        .iter()
+        .map(|keys| builder.element(keys))
+        .collect::<Result<Vec<_>>>()?;
+    builder.scales.elements.clone_from(&elements);
     Density::in_batches(|| builder.scales.survey_plasma(builder.grid.given("radius")))?;
     let (grid, xi, max_mode) = builder.grids()?;
-    builder.fit_beams(&mut beams, &deck.tables("beam"), xi)?;
+    builder.fit_beams(&mut beams, &deck.tables("beam"), &grid, xi)?;
     let lattice = sizing::lattice(&builder.scales, xi, max_mode);
     let species = plasmas
         .into_iter()
@@ -114,6 +122,7 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
         species,
         gases,
         beams,
+        elements,
         wake: wake_options(&solver),
         chi: if solver.get::<String>("chi")? == "lagged" {
             ChiTiming::Lagged

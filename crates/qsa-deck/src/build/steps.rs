@@ -40,7 +40,7 @@ impl Builder<'_> {
         } else {
             Limits::of(&self.scales).positions(most.min(limits::CHOSEN_STEPS))
         };
-        let positions = positions.ok_or_else(|| {
+        let mut positions = positions.ok_or_else(|| {
             let limit = if fixed.is_some() || is_schedule {
                 limits::STEPS
             } else {
@@ -52,7 +52,9 @@ impl Builder<'_> {
             );
             error.with_hint("check the units of the length, or give a longer step")
         })?;
-        if fixed.is_none() && !is_schedule && length > 0.0 {
+        if fixed.is_some() || is_schedule {
+            land(&mut positions, &self.scales.edges().collect::<Vec<_>>());
+        } else if length > 0.0 {
             let steps = || positions.windows(2).map(|pair| pair[1] - pair[0]);
             // The last step is only what is left over.
             let whole = || {
@@ -105,6 +107,24 @@ fn march(length: f64, most: usize, next: impl Fn(&[f64]) -> f64) -> Option<Vec<f
         positions.push(here);
     }
     Some(positions)
+}
+
+/// Makes a step end at each of `edges`, which lie between the first and the last position.
+fn land(positions: &mut Vec<f64>, edges: &[f64]) {
+    for &edge in edges {
+        let next = positions.partition_point(|s| *s < edge);
+        let step = positions[next] - positions[next - 1];
+        // An end that is near moves there, so that no sliver of a step is left.
+        let is_near = |&end: &usize| {
+            let is_free = end > 0 && end + 1 < positions.len() && !edges.contains(&positions[end]);
+            (positions[end] - edge).abs() <= step * if is_free { 0.05 } else { 1e-9 }
+        };
+        match [next, next - 1].into_iter().find(is_near) {
+            Some(end) if end > 0 && end + 1 < positions.len() => positions[end] = edge,
+            Some(_) => {}
+            None => positions.insert(next, edge),
+        }
+    }
 }
 
 /// Straight lines between points, level beyond them.

@@ -17,6 +17,8 @@ pub(crate) struct BeamScales {
     pub gamma: f64,
     /// |q/m|.
     pub kappa: f64,
+    /// That of q.
+    pub sign: f64,
     /// The smaller rms size of x and y.
     pub size: f64,
     /// The rms length.
@@ -33,6 +35,8 @@ pub(crate) struct BeamScales {
     /// The difference of its sizes or divergences in x and y, over their sum.
     pub flatness: f64,
     pub is_frozen: bool,
+    /// If its current has yet to be flattened, whether that is over the whole stage.
+    pub flattens_stage: Option<bool>,
     pub origin: Origin,
 }
 
@@ -41,7 +45,7 @@ fn rays(size: f64, alpha: f64, angle: f64) -> [[f64; 2]; 2] {
     [[size, -alpha * angle], [0.0, angle]]
 }
 
-fn contrast([x, y]: [f64; 2]) -> f64 {
+pub(super) fn contrast([x, y]: [f64; 2]) -> f64 {
     if x + y > 0.0 {
         (x - y).abs() / (x + y)
     } else {
@@ -59,6 +63,7 @@ impl BeamScales {
         };
         Ok(Self {
             kappa: beam.charge_to_mass().abs(),
+            sign: beam.charge().signum(),
             is_frozen: beam.pusher() == Pusher::Frozen,
             origin: origin.clone(),
             ..scales

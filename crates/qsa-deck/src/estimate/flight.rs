@@ -2,7 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::beam::BeamScales;
+use qsa_particles::beam::Element;
+
+use super::beam::{BeamScales, contrast};
 use super::laser::LaserScales;
 use super::scales::Scales;
 
@@ -33,6 +35,21 @@ fn advance(rays: &mut [Ray], lens: f64, length: f64) {
     }
 }
 
+/// The same, where a negative `lens` defocuses.
+fn steer(rays: &mut [Ray], lens: f64, length: f64) {
+    if lens >= 0.0 {
+        return advance(rays, lens, length);
+    }
+    let rate = (-lens).sqrt();
+    let (sinh, cosh) = ((rate * length).sinh(), (rate * length).cosh());
+    for [x, slope] in rays {
+        (*x, *slope) = (
+            *x * cosh + *slope * sinh / rate,
+            *slope * cosh + *x * rate * sinh,
+        );
+    }
+}
+
 /// A pulse on its way.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PulseFlight {
@@ -56,6 +73,8 @@ pub(crate) struct BeamFlight {
     pub free: f64,
     /// How far its slowest part falls back in the window.
     pub slip: f64,
+    /// The most flatness and displacement that elements give it in the plasma, as in [`BeamScales`].
+    pub distortion: [f64; 2],
 }
 
 impl Scales {
@@ -133,12 +152,37 @@ impl Scales {
         (plasma + diffraction) / laser.k0.powi(2) * (1.0 + 3.0 * spent.min(1.0).powi(2))
     }
 
+    /// How the elements at `s` bend a beam in one plane: x″ = `bend` − `lens` x, times its momentum.
+    fn optics(&self, beam: &BeamScales, plane: usize, gamma: f64, s: f64) -> [f64; 2] {
+        let is_here = |element: &&Element| (element.ends()[0]..element.ends()[1]).contains(&s);
+        let (kappa, size) = (beam.sign * beam.kappa, beam.size.max(1e-9));
+        self.elements
+            .iter()
+            .filter(is_here)
+            .fold([0.0; 2], |[bend, lens], element| {
+                let at = |x: f64| {
+                    if plane == 0 {
+                        [x, 0.0, beam.center]
+                    } else {
+                        [0.0, x, beam.center]
+                    }
+                };
+                let [left, right] = [-size, size].map(|x| kappa * element.wake(at(x), s)[plane]);
+                let larmor = 0.5 * kappa * element.fields(at(size), s)[1][2];
+                [
+                    bend + left.midpoint(right),
+                    lens + (left - right) / (2.0 * size) + larmor * larmor / gamma,
+                ]
+            })
+    }
+
     pub fn beam_flight(&self, beam: &BeamScales) -> BeamFlight {
         let mut flight = BeamFlight {
             narrowest: beam.size,
             held: beam.reach,
             free: beam.reach,
             slip: 0.0,
+            distortion: [0.0; 2],
         };
         if beam.is_frozen || beam.charge == 0.0 {
             return flight;
@@ -149,13 +193,20 @@ impl Scales {
         let line_charge = beam.charge / (TAU.powf(1.5) * beam.length);
         let braking = (2.0 * line_charge * (k * beam.length).min(1.0)).min(line_charge.sqrt());
 
-        for rays in beam.rays {
-            let (mut held, mut free, mut has_entered) = (rays, rays, false);
+        let is_steered = !self.elements.is_empty();
+        // In each plane and each piece of plasma: its size, and how far it has been bent.
+        let mut shapes = [Vec::new(), Vec::new()];
+        for (plane, rays) in beam.rays.into_iter().enumerate() {
+            let (mut held, mut free, mut has_entered, mut is_inside) = (rays, rays, false, false);
             let (mut gamma, mut slip) = (beam.gamma, 0.0);
-            let stray = (beam.reach - 4.0 * size(&rays)).max(0.0);
-            for (s, length) in self.pieces(period / 16.0) {
+            let offset = (beam.reach - 4.0 * size(&rays)).max(0.0);
+            // Its centroid: what a lens makes of its offset, and what a dipole adds.
+            let mut centre = [[offset, 0.0], [0.0; 2]];
+            for (s, length) in self.pieces(if is_steered { 0.0 } else { period / 16.0 }) {
                 let density = self.density(self.probe, s);
-                if !has_entered && density > 0.01 * self.peak_density {
+                let was_inside =
+                    std::mem::replace(&mut is_inside, density > 0.01 * self.peak_density);
+                if is_inside && (!has_entered || (is_steered && !was_inside)) {
                     has_entered = true;
                     flight.narrowest = flight.narrowest.min(size(&held));
                 } else if density == 0.0 && has_entered {
@@ -166,15 +217,34 @@ impl Scales {
                         free
                     };
                 }
-                advance(&mut held, beam.kappa * density / (2.0 * gamma), length);
-                advance(&mut free, 0.0, length);
+                let [bend, lens] = self
+                    .optics(beam, plane, gamma, s)
+                    .map(|force| force / gamma);
+                let focusing = beam.kappa * density / (2.0 * gamma) + lens;
+                steer(&mut held, focusing, length);
+                steer(&mut free, lens, length);
+                let mut stray = offset;
+                if is_steered {
+                    centre[1][1] += bend * length;
+                    steer(&mut centre, focusing, length);
+                    stray = stray.max(centre[0][0].abs() + centre[1][0].abs());
+                    shapes[plane].extend(is_inside.then_some([size(&held), centre[1][0]]));
+                }
                 gamma =
                     (gamma - beam.kappa * braking * density.sqrt() * length).max(0.2 * beam.gamma);
-                slip += 0.5 * length * (gamma.powi(-2) + (3.5 * divergence(&held)).powi(2));
+                let angle = 3.5 * divergence(&held) + centre[1][1].abs();
+                slip += 0.5 * length * (gamma.powi(-2) + angle * angle);
                 flight.held = flight.held.max(stray + 4.0 * size(&held));
                 flight.free = flight.free.max(stray + 3.0 * size(&free));
             }
             flight.slip = flight.slip.max(slip);
+        }
+        for ([width, x], [height, y]) in shapes[0].iter().zip(&shapes[1]) {
+            let [flatness, displacement] = flight.distortion;
+            flight.distortion = [
+                flatness.max(contrast([*width, *height])),
+                displacement.max(x.hypot(*y) / width.min(*height)),
+            ];
         }
         flight.free = flight.free.max(flight.held);
         flight

@@ -2,7 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::landmarks::landmarks;
+use qsa_particles::beam::Element;
+
+use super::landmarks::{JUMP, landmarks};
 use super::{BeamScales, LaserScales, spaced};
 use crate::error::{Origin, Result};
 use crate::profile::Profile;
@@ -25,6 +27,7 @@ pub(crate) struct Scales {
     pub lasers: Vec<LaserScales>,
     pub beams: Vec<BeamScales>,
     pub plasmas: Vec<PlasmaScales>,
+    pub elements: Vec<Element>,
     /// The highest ωp² on the way, at `probe`.
     pub peak_density: f64,
     /// Where on the way that is.
@@ -47,6 +50,14 @@ impl Scales {
 
     pub fn has_drivers(&self) -> bool {
         !self.lasers.is_empty() || self.beams.iter().any(|beam| beam.charge > 0.0)
+    }
+
+    /// Where elements start or end on the way.
+    pub fn edges(&self) -> impl Iterator<Item = f64> {
+        self.elements
+            .iter()
+            .flat_map(Element::ends)
+            .filter(|s| *s > 0.0 && *s < self.length)
     }
 
     /// ωp² at a point of the plane y = 0.
@@ -76,6 +87,16 @@ impl Scales {
             .map(|profile| 1.05 * profile.radii[0])
             .fold(radius / 3.0, f64::max);
         self.landmarks = landmarks(&profiles, [1e-6 * radius, hollow], self.length);
+        for edge in self.edges().collect::<Vec<_>>() {
+            if self
+                .landmarks
+                .iter()
+                .all(|s| (s - edge).abs() > 0.1 * JUMP * self.length)
+            {
+                self.landmarks
+                    .insert(self.landmarks.partition_point(|s| *s < edge), edge);
+            }
+        }
         // The axis itself holds no particle, and a formula such as sin(r)/r may fail there.
         let radii = spaced(1e-6 * radius, radius, 24);
         let stations = spaced(0.0, self.length, 24).chain(
@@ -251,7 +272,15 @@ impl Scales {
         }
         self.beams
             .iter()
-            .map(BeamScales::modes_needed)
+            .map(|beam| {
+                let [flatness, displacement] = self.beam_flight(beam).distortion;
+                let steered = BeamScales {
+                    flatness,
+                    displacement,
+                    ..BeamScales::default()
+                };
+                beam.modes_needed().max(steered.modes_needed())
+            })
             .fold(modes, usize::max)
     }
 }

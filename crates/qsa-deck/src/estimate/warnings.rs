@@ -56,6 +56,19 @@ pub(crate) fn warnings(run: &Run, deck: &Reader<'_>) -> Vec<Note> {
     for (beam, scales) in run.beams.iter().zip(&scales.beams) {
         review.beam(&beam.name, scales);
     }
+    for (element, keys) in run.elements.iter().zip(deck.tables("element")) {
+        let [start, end] = element.ends();
+        review.warn(
+            start >= scales.length || end <= 0.0,
+            keys.origin.clone(),
+            "lies outside the run, and does nothing".into(),
+        );
+        review.warn(
+            run.beams.is_empty(),
+            keys.origin.clone(),
+            "acts on beams only, and there is none".into(),
+        );
+    }
     review.wake(deck);
     review.harmonics(deck);
     review.notes

@@ -24,8 +24,10 @@ pub(super) const KEYS: Keys = &[&[
     key("size", Pair(&WIDTH), Optional, "The rms size. Give this or `beta`."),
     key("beta", Either(&[Pair(&WIDTH), Choice(&["matched"])]), Optional, "The beta function. `\"matched\"` is that of an ion channel at the reference density, √(2γm/|q|)."),
     key("alpha", Pair(&NUMBER), Is("0"), "Twiss α; positive converges."),
-    key("current", Either(&[Choice(&["gaussian", "flat-top"]), POINTS]), Is("\"gaussian\""), "The shape along ξ, or [distance behind the centre, relative current] points."),
-    key("length", DURATION, Optional, "The rms length of a Gaussian bunch, or the whole length of a flat one."),
+    key("current", Either(&[Choice(&["gaussian", "flat-top", "flatten"]), POINTS]), Is("\"gaussian\""), "The shape along ξ, or [distance behind the centre, relative current] points. `\"flatten\"` [loads the wake](beams.md#loading-by-design) evenly over `length`, and the charge follows."),
+    key("flatten", Choice(&["first-step", "stage"]), Optional, "Whether E_z at the first step is flattened, or the gain over the whole run. It is the stage if there is a laser, or the run does not start at full density."),
+    key("flattened", List(&Tuple(&[POSITION, Real(Dimension::Current, Sign::NotNegative)])), Chosen, "The [distance behind the centre, current] points that flatten it. `run.json` has them; give them to save the search."),
+    key("length", DURATION, Optional, "The rms length of a Gaussian bunch, or the whole length of a flat or flattened one."),
     key("center", POSITION, Optional, "ξ of the centre: 0 for a bunch if left out, while a file keeps its own."),
     key("offset", Tuple(&[OFFSET; 2]), Is("[0, 0]"), "x and y of the centre."),
     key("tilt", Tuple(&[SLOPE; 2]), Is("[0, 0]"), "dx/dξ and dy/dξ of the centroid."),
@@ -34,6 +36,10 @@ pub(super) const KEYS: Keys = &[&[
     key("pusher", Choice(&["boris", "reduced", "frozen"]), Is("\"boris\""), "The whole Lorentz force, the force at v = c, or no motion."),
     key("steps_per_period", NOT_NEGATIVE, Optional, "A particle takes sub-steps where its betatron period would get fewer steps than this; 0 for never."),
     key("spin", Table(&[SPIN]), Optional, "Track spins by the Thomas–BMT equation."),
+    key("radiation_reaction", Flag, Is("false"), "The beam pays for the [light](beams.md#radiation) that it emits, and that is recorded."),
+    key("spectrum", Flag, Is("false"), "Its light is recorded, even with no reaction."),
+    key("scattering", Either(&[Flag, Table(&[SCATTERING])]), Is("false"), "The ions [scatter](beams.md#scattering) it."),
+    key("track", Either(&[Whole(0, 100_000), List(&INDEX)]), Optional, "So many particles, or those with these ids, are [recorded](beams.md#tracks) at every sub-step."),
     key("axis", Tables(&[AXIS]), Optional, "Makes the beam a density profile: three of these, one for each coordinate, whose shapes multiply. With `density` the particles sit on a lattice; with `charge` they are drawn at random."),
     key("geometry", Choice(&["cartesian", "cylindrical"]), Is("\"cartesian\""), "Profile: whether the coordinates are x, y, ξ or r, φ, ξ."),
     key("formula", Formula(&["x", "y", "z", "xi"]), Optional, "Profile: the density as a function of the three coordinates, in place of shapes. `z` is the same as `xi`."),
@@ -57,6 +63,13 @@ pub(super) const KEYS: Keys = &[&[
 const SPIN: &[Key] = &[
     key("initial", VECTOR, Is("[0, 0, 1]"), "The spin of every particle that does not bring its own from a file."),
     key("anomaly", NUMBER, Optional, "(g − 2)/2; without it, that of the named `particle`."),
+];
+
+#[rustfmt::skip]
+const SCATTERING: &[Key] = &[
+    key("element", Text, Is("\"H\""), "What the ions of a `[[plasma]]` are: one of the elements of `[[gas]]`."),
+    key("level", Whole(1, 118), Is("1"), "Their charge."),
+    key("gas_level", Whole(1, 118), Optional, "The charge of a gas's ions where the beam is. It is needed if the gas has more than one level."),
 ];
 
 #[rustfmt::skip]

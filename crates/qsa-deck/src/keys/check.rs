@@ -75,6 +75,7 @@ fn resembles(node: &Node, kind: &Kind) -> bool {
         (Kind::Real(..) | Kind::Pair(_) | Kind::Whole(..), Value::Number(_))
         | (Kind::Choice(_) | Kind::Text, Value::Text(_))
         | (Kind::List(_) | Kind::Tuple(_) | Kind::Pair(_), Value::List(_))
+        | (Kind::Flag, Value::Flag(_))
         | (Kind::Table(_), Value::Table(_)) => true,
         _ => false,
     }

@@ -2,6 +2,7 @@
 
 mod beam;
 mod check;
+mod element;
 mod laser;
 mod plasma;
 mod reader;
@@ -10,6 +11,7 @@ mod run;
 mod schema;
 
 pub(crate) use check::{check, drop_defaults, quantity};
+pub(crate) use element::VARIABLES as ELEMENT_VARIABLES;
 pub(crate) use plasma::PARTICLES;
 pub(crate) use reader::{Reader, Visits};
 pub use reference::key_reference;

@@ -17,6 +17,7 @@ pub(crate) const DECK: Keys = &[&[
     key("plasma", Tables(plasma::PLASMA), Optional, "A species of ionized plasma. An empty section is uniform electrons at the reference density. Every profile that is given multiplies the others."),
     key("gas", Tables(plasma::GAS), Optional, "A gas that lasers, beams and the wake ionize. It also takes the keys of `[[plasma]]` up to `max_weighting`, which place its atoms."),
     key("beam", Tables(beam::KEYS), Optional, "A particle beam: a bunch given by charge, energy and size, a density profile (with `[[beam.axis]]`), or a `file`."),
+    key("element", Tables(element::KEYS), Optional, "An [external field](beams.md#elements) that acts on all beams."),
     key("solver", Table(&[SOLVER]), Optional, "The numerical scheme of the wake."),
     key("output", Table(&[SELECTION, OUTPUT]), Optional, "What is written."),
     key("checkpoint", Table(&[CHECKPOINT]), Optional, "Saving the state, for `qpad run --resume`."),

@@ -31,7 +31,7 @@ macro_rules! field {
     };
 }
 
-const FIELDS: [Field; 12] = [
+const FIELDS: [Field; 13] = [
     field!(positions),
     field!(units),
     field!(grid),
@@ -40,6 +40,7 @@ const FIELDS: [Field; 12] = [
     field!(seed),
     field!(wake),
     field!(chi),
+    field!(elements),
     field!(lasers, |run, at| of_all(&run.lasers, |laser| of_laser(
         laser, at
     ))),
@@ -185,12 +186,16 @@ fn of_beam(NamedBeam { name, beam, .. }: &NamedBeam, probes: &Probes) -> u64 {
         beam.steps_per_period(),
         beam.has_open_wall(),
     );
-    of_text(&(
+    let plain = of_text(&(
         name,
         beam.charge(),
         beam.mass(),
         beam.seed(),
         motion,
         source,
-    ))
+    ));
+    match (beam.radiation(), beam.scattering(), beam.tracks()) {
+        (None, None, []) => plain,
+        effects => of_text(&(plain, effects)),
+    }
 }

@@ -1,5 +1,6 @@
 //! The checked description of a run.
 
+mod design;
 mod edits;
 mod landing;
 mod output;
@@ -12,6 +13,7 @@ use std::collections::BTreeMap;
 use pgc_envelope::ChiTiming;
 use qsa_engine::{GasSpecies, Laser, NamedBeam, Species, WakeOptions};
 use qsa_grid::{RadialGrid, XiGrid};
+use qsa_particles::beam::Element;
 
 pub(crate) use edits::{Digests, stable_hash};
 pub use output::{CheckpointPolicy, Dump, Field, Format, Output, Quantity, Source};
@@ -55,6 +57,8 @@ pub struct Run {
     pub gases: Vec<GasSpecies>,
     /// The particle beams.
     pub beams: Vec<NamedBeam>,
+    /// The external fields.
+    pub elements: Vec<Element>,
     /// The bounds of the wake's corrector.
     pub wake: WakeOptions,
     /// Where in a step the lasers take χ.

@@ -1,6 +1,7 @@
 //! A run as the engine takes it.
 
 use std::collections::BTreeSet;
+use std::num::NonZeroUsize;
 
 use qsa_engine::{Setup, Step};
 
@@ -25,11 +26,23 @@ impl Run {
     /// # Errors
     /// If a field has been edited into something that cannot run.
     pub fn setup(&self) -> Result<Setup> {
+        match self.unflattened() {
+            Some(_) => self
+                .designed(NonZeroUsize::MIN, &|| false)?
+                .setup_as_it_is(),
+            None => self.setup_as_it_is(),
+        }
+    }
+
+    pub(crate) fn setup_as_it_is(&self) -> Result<Setup> {
         let mut setup = Setup::builder(self.grid.clone(), self.xi)
             .max_mode(self.max_mode)
             .seed(self.seed)
             .wake(self.wake)
             .chi(self.chi);
+        for element in &self.elements {
+            setup = setup.element(element.clone());
+        }
         // A copy that was pushed onto a list has its original's name, and takes a suffix.
         let mut names = BTreeSet::new();
         let mut make_distinct = |name: &mut String| {

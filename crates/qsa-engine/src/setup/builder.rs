@@ -6,9 +6,9 @@ use std::fmt::Display;
 use pgc_envelope::{ChiTiming, EnvelopeSolver};
 use qsa_fields::WakeOptions;
 use qsa_grid::{RadialGrid, XiGrid};
-use qsa_particles::beam::Pusher;
+use qsa_particles::beam::{Element, Pusher};
 
-use super::checked::Setup;
+use super::checked::{Setup, gas_ion};
 use super::parts::{Drivers, GasSpecies, IntoBeam, Laser, NamedBeam, Species};
 use crate::error::Error;
 
@@ -32,6 +32,7 @@ impl Setup {
             species: Vec::new(),
             gases: Vec::new(),
             beams: Vec::new(),
+            elements: Vec::new(),
             wake: WakeOptions::default(),
             chi: ChiTiming::default(),
         };
@@ -94,6 +95,12 @@ impl SetupBuilder {
         self
     }
 
+    /// Adds an external field, which acts on all beams.
+    pub fn element(mut self, element: Element) -> Self {
+        self.setup.elements.push(element);
+        self
+    }
+
     /// Adds the lasers and beams that another simulation ended with.
     pub fn drivers(mut self, drivers: Drivers) -> Self {
         self.setup.lasers.extend(drivers.lasers);
@@ -115,6 +122,10 @@ impl SetupBuilder {
         complete(&mut setup);
         add_injected_beams(&mut setup)?;
         require_distinct_names(&setup)?;
+        setup
+            .beams
+            .iter()
+            .try_for_each(|named| require_known_forces(&setup, named))?;
         for gas in &setup.gases {
             gas.ion_species()
                 .map_err(|cause| refused(&gas.electrons.name, cause))?;
@@ -198,6 +209,51 @@ fn add_injected_beams(setup: &mut Setup) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+fn require_known_forces(
+    setup: &Setup,
+    NamedBeam { name, beam, .. }: &NamedBeam,
+) -> Result<(), Error> {
+    if beam.pusher() == Pusher::Reduced && setup.elements.iter().any(Element::has_axial_field) {
+        return Err(refused(
+            name,
+            "the reduced pusher does not feel an element's B_z; use the Boris pusher",
+        ));
+    }
+    let Some(scattering) = beam.scattering() else {
+        return Ok(());
+    };
+    if let Some(gas) = setup
+        .gases
+        .iter()
+        .find(|gas| gas_ion(&scattering, &gas.gas).is_none())
+    {
+        let cause = format!(
+            "its scattering depends on how far {} is ionized; give that as `gas_level`",
+            gas.electrons.name
+        );
+        return Err(refused(name, cause));
+    }
+    // Deuterons scatter as protons do.
+    let is_heavy = |one: &&Species| {
+        one.kind.charge() > 0.0 && (one.kind.charge() > 1.0 || one.kind.charge_to_mass() < 1.5e-4)
+    };
+    match setup
+        .species
+        .iter()
+        .find(is_heavy)
+        .filter(|_| scattering.ions.is_none())
+    {
+        Some(ions) => Err(refused(
+            name,
+            format!(
+                "its scattering depends on what {} is; give its `element` and `level`",
+                ions.name
+            ),
+        )),
+        None => Ok(()),
+    }
 }
 
 fn require_distinct_names(setup: &Setup) -> Result<(), Error> {

@@ -3,7 +3,8 @@
 use pgc_envelope::ChiTiming;
 use qsa_fields::WakeOptions;
 use qsa_grid::{RadialGrid, XiGrid};
-use qsa_particles::beam::Pusher;
+use qsa_particles::beam::{Element, Ion, Pusher, Scattering};
+use qsa_particles::ionization::Gas;
 
 use super::parts::{GasSpecies, Laser, NamedBeam, Species};
 
@@ -19,6 +20,7 @@ pub struct Setup {
     pub(crate) species: Vec<Species>,
     pub(crate) gases: Vec<GasSpecies>,
     pub(crate) beams: Vec<NamedBeam>,
+    pub(crate) elements: Vec<Element>,
     pub(crate) wake: WakeOptions,
     pub(crate) chi: ChiTiming,
 }
@@ -59,6 +61,38 @@ impl Setup {
         &self.beams
     }
 
+    /// The external fields.
+    pub fn elements(&self) -> &[Element] {
+        &self.elements
+    }
+
+    /// d⟨u_x²⟩/ds of electrons at the distance `r` from the axis.
+    pub(crate) fn scattering_rate(&self, scattering: &Scattering, r: f64, s: f64) -> f64 {
+        let around = |species: &Species| {
+            species
+                .density
+                .at(r, 0.0, s)
+                .midpoint(species.density.at(-r, 0.0, s))
+        };
+        // Ions that move are those that the electrons came from.
+        let ion = scattering.ions.unwrap_or(Ion::PROTON);
+        let negative = self
+            .species
+            .iter()
+            .filter(|species| species.kind.charge() < 0.0);
+        let of_plasma =
+            negative.map(|species| (ion, -species.kind.charge() * around(species) / ion.charge()));
+        let of_gases = self
+            .gases
+            .iter()
+            .filter_map(|gas| Some((gas_ion(scattering, &gas.gas)?, around(&gas.electrons))));
+        let all = || of_plasma.clone().chain(of_gases.clone());
+        let electrons = all().map(|(ion, density)| ion.charge() * density).sum();
+        all()
+            .map(|(ion, density)| scattering.rate(ion, density, electrons))
+            .sum()
+    }
+
     /// The plasma species, and then the electrons of each gas.
     pub(crate) fn populations(&self) -> impl Iterator<Item = &Species> {
         self.species
@@ -73,6 +107,7 @@ impl Setup {
         self.wake.shortcut_error() > 0.0
             && self.lasers.is_empty()
             && self.gases.is_empty()
+            && self.elements.iter().all(Element::keeps_mirror)
             && self
                 .species
                 .iter()
@@ -83,7 +118,10 @@ impl Setup {
 
     /// Whether each particle of a beam stands for its image through the axis too, which is exact.
     pub(crate) fn folds(&self, named: &NamedBeam) -> bool {
-        self.max_mode == 0 && named.beam.is_paired() && self.feeders(named).next().is_none()
+        self.max_mode == 0
+            && self.elements.iter().all(Element::keeps_pairs)
+            && named.beam.is_paired()
+            && self.feeders(named).next().is_none()
     }
 
     /// The gases that inject into a beam.
@@ -126,4 +164,15 @@ impl Setup {
             .map(|one| one.kind.charge() * one.kind.charge_to_mass() * one.density.at(x, 0.0, s))
             .sum()
     }
+}
+
+/// The ions of a gas where a beam is, if that is known.
+pub(super) fn gas_ion(scattering: &Scattering, gas: &Gas) -> Option<Ion> {
+    let levels = gas.levels();
+    let level = if levels.len() == 1 {
+        levels.end
+    } else {
+        scattering.gas_level?.clamp(levels.start + 1, levels.end)
+    };
+    Ion::new(gas.element().atomic_number(), level).ok()
 }

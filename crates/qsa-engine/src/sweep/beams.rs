@@ -3,7 +3,9 @@
 use azimodal::RealField;
 use qsa_grid::RadialGrid;
 use qsa_particles::Ponderomotive;
-use qsa_particles::beam::{Bin, BinFields, Deposition, Particle, Pusher, Source, Tracker};
+use qsa_particles::beam::{
+    Bin, BinFields, Deposition, Diffusion, Emission, Particle, Pusher, Source, Tracker,
+};
 
 use super::arrival::Arrival;
 use super::beam_gauge::BeamGauge;
@@ -39,7 +41,7 @@ pub(super) struct Beams {
     has_lasers: bool,
     /// Whether the part of their density that is odd in y, which is noise, is dropped.
     is_mirrored: bool,
-    /// Whether this is the first sweep, whose bins may be as they were loaded or saved.
+    /// Whether this is the first sweep, whose bins may come from a checkpoint.
     is_first: bool,
     fields: BinFields,
     /// The last slice that is in `fields`, and whether the bins of this stride need them.
@@ -114,7 +116,10 @@ impl Beams {
             })
         };
         let tracker = |named: &NamedBeam| match (
-            Tracker::new(&named.beam, setup.xi),
+            Tracker::new(&named.beam, setup.xi).passing(
+                [step.last_s.unwrap_or(step.s), step.s, step.s + step.length],
+                &setup.elements,
+            ),
             setup.feeders(named).next(),
         ) {
             (tracker, Some(_)) => tracker.with_fall_back(2.0 / HAND_OVER),
@@ -135,6 +140,24 @@ impl Beams {
         (self.beams, self.kept, self.needs_fields) = (beams.collect(), None, false);
     }
 
+    /// Finds how the ions of this step scatter each beam.
+    pub fn meet_ions(&mut self, setup: &Setup, step: &Step) {
+        for (own, NamedBeam { beam, .. }) in self.beams.iter_mut().zip(&setup.beams) {
+            if let Some(scattering) = beam.scattering() {
+                let (last_step, rate) = (step.s - step.last_s.unwrap_or(step.s), |r| {
+                    setup.scattering_rate(&scattering, r, step.s)
+                });
+                own.tracker.set_diffusion(Diffusion::new(
+                    beam,
+                    &setup.grid,
+                    step.index,
+                    last_step,
+                    rate,
+                ));
+            }
+        }
+    }
+
     /// Completes each beam's ρ on the slice in front of these bins, and notes its current.
     pub fn deposit(
         &mut self,
@@ -142,7 +165,7 @@ impl Beams {
         strides: &mut Strides,
     ) -> Result<Vec<Option<RealField>>, Fault> {
         let deposit = |(beam, bin): (&mut Beam, &mut Bin)| {
-            // As it is loaded, or saved by the first release, a bin has both of each pair.
+            // As the first release saved it, a bin has both of each pair.
             if self.is_first && beam.is_folded && anywhere(&self.grid, bin.has_images()) {
                 bin.fold_pairs();
             }
@@ -356,8 +379,8 @@ impl Beams {
         sum[0]
     }
 
-    pub fn summaries(&self) -> Result<Vec<BeamSummary>, Fault> {
-        let of_team = |(beam, gauge): (&Beam, &BeamGauge)| {
+    pub fn summaries(&self, setup: &Setup) -> Result<Vec<BeamSummary>, Fault> {
+        let of_team = |((beam, gauge), named): ((&Beam, &BeamGauge), &NamedBeam)| {
             let mut whole = BeamSummary::default();
             for part in team::gather(&self.grid, &beam.summary)? {
                 whole.moments.merge(&part.moments);
@@ -368,12 +391,51 @@ impl Beams {
                 whole.moments = whole.moments.with_images();
             }
             gauge.complete(&self.grid, &mut whole)?;
+            let tracked = named.beam.tracks();
+            if !tracked.is_empty() {
+                let points =
+                    team::gather(&self.grid, &beam.tracker.track_points().to_vec())?.concat();
+                whole.tracks.extend(
+                    points
+                        .iter()
+                        .filter(|_| beam.is_folded)
+                        .map(|point| point.image()),
+                );
+                whole.tracks.extend(points);
+                whole
+                    .tracks
+                    .retain(|point| tracked.binary_search(&point.id).is_ok());
+                whole
+                    .tracks
+                    .sort_by(|one, other| one.id.cmp(&other.id).then(one.s.total_cmp(&other.s)));
+            }
             Ok(whole)
         };
-        self.beams.iter().zip(&self.gauges).map(of_team).collect()
+        self.beams
+            .iter()
+            .zip(&self.gauges)
+            .zip(&setup.beams)
+            .map(of_team)
+            .collect()
     }
 
-    /// The energy of the particles that were removed in this step.
+    /// Each beam's [light](Tracker::emitted).
+    pub fn emitted(&self, setup: &Setup) -> Result<Vec<[Emission; 2]>, Fault> {
+        let of_team = |(beam, named): (&Beam, &NamedBeam)| {
+            let mut sums = <[Emission; 2]>::default();
+            if named.beam.radiation().is_some() {
+                for parts in team::gather(&self.grid, beam.tracker.emitted())? {
+                    sums.iter_mut()
+                        .zip(&parts)
+                        .for_each(|(sum, part)| sum.merge(part));
+                }
+            }
+            Ok(sums)
+        };
+        self.beams.iter().zip(&setup.beams).map(of_team).collect()
+    }
+
+    /// The [energy](Tracker::lost_energy) that the beams lost in this step to anything but the wake.
     pub fn lost_energy(&self) -> f64 {
         let mut sum = [self
             .beams

@@ -6,6 +6,7 @@ use pgc_envelope::{CLEAR_SHARE, Measures};
 
 use crate::error::Fault;
 use crate::setup::{Laser, Setup};
+use crate::step::Step;
 use crate::summary::{BeamSummary, LightBalance, StepSummary, WakeSummary};
 use crate::warning::{Exit, Warning};
 
@@ -29,6 +30,14 @@ const LONG_WAKE: f64 = 10.0;
 const ENERGY_ERROR: f64 = 0.15;
 /// The 1/(1 − v_z) of a wake that is strong enough for a falling density to make it trap.
 const NEAR_LIGHT: f64 = 3.0;
+/// The differences of a beam's two sizes over their sum at which harmonics 2, 4 and 6 are needed.
+const FLATNESS: [f64; 3] = [0.05, 0.33, 0.6];
+/// Its distances from the axis over its size at which harmonics 1, 2, 3 … are.
+const DISPLACEMENT: [f64; 5] = [0.2, 1.0, 1.5, 2.0, 3.0];
+/// The share of a beam's light that may come from weak oscillations, and the most that its photons
+/// may take of a particle's energy.
+const WEAK_LIGHT: f64 = 0.25;
+const RECOIL: f64 = 0.02;
 /// No run goes on once a laser has this many times its photons, or the drivers their energy.
 const RUNAWAY_PHOTONS: f64 = 1.1;
 const RUNAWAY_ENERGY: f64 = 1.5;
@@ -50,7 +59,7 @@ pub(super) fn require_no_growth(setup: &Setup, summary: &StepSummary) -> Result<
     }
 }
 
-pub(super) fn warnings(setup: &Setup, summary: &StepSummary) -> Vec<Warning> {
+pub(super) fn warnings(setup: &Setup, step: &Step, summary: &StepSummary) -> Vec<Warning> {
     let wavenumber = setup.plasma_frequency_squared(0.0, summary.s).sqrt();
     let mut warnings = Vec::new();
     for ((laser, measures), balance) in setup
@@ -69,6 +78,13 @@ pub(super) fn warnings(setup: &Setup, summary: &StepSummary) -> Vec<Warning> {
     }
     for (named, beam) in setup.beams.iter().zip(&summary.beams) {
         warnings.extend(of_beam(&named.name, beam));
+        if wavenumber > 0.0 && setup.elements.iter().any(|element| !element.is_round()) {
+            warnings.extend(of_shape(&named.name, beam, setup.max_mode));
+        }
+        // The first light may be of another kind than the sum.
+        if step.length == 0.0 {
+            warnings.extend(of_light(&named.name, beam));
+        }
     }
     warnings.extend(
         summary
@@ -145,6 +161,34 @@ fn of_beam(name: &str, beam: &BeamSummary) -> impl Iterator<Item = Warning> {
             share,
         })
     })
+}
+
+fn of_shape(name: &str, beam: &BeamSummary, max_mode: usize) -> Option<Warning> {
+    let ([x, y, _], [width, height, _]) = (beam.moments.centroid(), beam.moments.size());
+    let passed = |limits: &[f64], value: f64| limits.iter().filter(|limit| value > **limit).count();
+    let flatness = (width - height).abs() / (width + height);
+    let needed = (2 * passed(&FLATNESS, flatness))
+        .max(passed(&DISPLACEMENT, x.hypot(y) / width.min(height)));
+    (needed > max_mode).then(|| Warning::Shape {
+        beam: name.to_owned(),
+        needed,
+    })
+}
+
+fn of_light(name: &str, BeamSummary { light, .. }: &BeamSummary) -> impl Iterator<Item = Warning> {
+    let (share, recoil) = (light.weak_share(), light.recoil());
+    [
+        (share > WEAK_LIGHT).then(|| Warning::WeakOscillation {
+            beam: name.to_owned(),
+            share,
+        }),
+        (recoil > RECOIL).then(|| Warning::Recoil {
+            beam: name.to_owned(),
+            recoil,
+        }),
+    ]
+    .into_iter()
+    .flatten()
 }
 
 fn of_wake(

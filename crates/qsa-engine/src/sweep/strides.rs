@@ -12,7 +12,7 @@ use super::envelopes::Peak;
 use crate::setup::Setup;
 
 /// A sweep holds this many slices more, which is what a stride costs a long pipeline.
-const LONGEST: usize = 5;
+const LONGEST: usize = 4;
 /// No particle's h should change by more than this share in a stride.
 const LARGEST_CHANGE: f64 = 0.15;
 /// A stride aims this far under the tolerance, since the wake may steepen along it.

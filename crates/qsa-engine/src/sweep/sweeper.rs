@@ -228,6 +228,7 @@ impl<'a> Sweeper<'a> {
         self.setup.with_densities_at(step.s, || {
             self.strides.begin(self.setup, step.s);
             self.envelopes.begin(self.setup, step)?;
+            self.beams.meet_ions(self.setup, step);
             self.gases.begin(step)?;
             self.wake.begin(self.setup, step)
         })?;
@@ -237,8 +238,11 @@ impl<'a> Sweeper<'a> {
     /// Measures the step, judges it, and enters it in the ledger that its `last` slice carries.
     fn sum_up(&self, step: &Step, last: &mut DriverSlice) -> Result<StepSummary, Fault> {
         let setup = self.setup;
-        let mut summary =
-            StepSummary::new(step, self.envelopes.measures(), self.beams.summaries()?);
+        let mut summary = StepSummary::new(
+            step,
+            self.envelopes.measures(),
+            self.beams.summaries(setup)?,
+        );
         summary.wake = step.has_wake.then(|| self.wake.summary());
         let ledger = last
             .ledger
@@ -251,6 +255,7 @@ impl<'a> Sweeper<'a> {
         ledger.enter(&summary, step.length, &light, particles);
         let (gases, energy) = self.gases.balances(&self.wake, &self.beams)?;
         ledger.enter_gases(&gases, energy);
+        ledger.enter_light(&mut summary, self.beams.emitted(setup)?);
 
         checks::require_no_growth(setup, &summary)?;
         summary.warnings = self.gases.warnings().collect();
@@ -266,7 +271,7 @@ impl<'a> Sweeper<'a> {
                     Warning::Trapping { .. } | Warning::Removed { .. } | Warning::DownRamp { .. }
                 )
         };
-        let others = checks::warnings(setup, &summary).into_iter();
+        let others = checks::warnings(setup, step, &summary).into_iter();
         summary
             .warnings
             .extend(others.filter(|one| !is_explained(one)));

@@ -82,6 +82,10 @@ impl<'a> Keeper<'a> {
         }
     }
 
+    pub fn is_cancelled(&self) -> bool {
+        self.control.is_cancelled()
+    }
+
     pub(super) fn finish(self) -> (States, Option<Snapshot>) {
         self.kept.into_inner().expect("a panic ends the run")
     }

@@ -23,6 +23,7 @@ pub struct Stepper {
 impl Stepper {
     /// At the start of `run`.
     pub fn new(run: Run, threads: NonZeroUsize) -> Result<Self, Error> {
+        let run = run.designed(threads, &|| false)?;
         Ok(Self {
             simulation: memory::start(&run)?.with_threads(threads),
             step: 0,

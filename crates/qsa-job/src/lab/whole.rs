@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
 use qsa_deck::Run;
-use qsa_io::{History, RunInfo, SliceFile};
+use qsa_io::folder::RADIATION;
+use qsa_io::{History, RunInfo, SliceFile, Table};
 
 use super::keeper::Plan;
 use super::{Control, Keeper, Record, State};
@@ -23,6 +24,7 @@ pub fn run(
     threads: NonZeroUsize,
     control: &Control,
 ) -> Result<(Record, States), Error> {
+    let run = &run.designed(threads, &|| control.is_cancelled())?;
     let (keeper, mut record) = (Keeper::new(control, Plan::Ends(asked)), Record::new(run));
     let mut simulation = memory::start(run)?.with_threads(threads);
     for (summary, _) in
@@ -49,7 +51,18 @@ pub fn run_job(
         let table = SliceFile::of_beam(folder, &named.name).read()?;
         Ok((named.name.clone(), table))
     });
+    let tracked = beams.iter().filter(|named| !named.beam.tracks().is_empty());
+    let tracks = tracked.map(|named| {
+        Ok((
+            named.name.clone(),
+            History::of_tracks(folder, &named.name).read()?,
+        ))
+    });
+    let spectra = folder.join(RADIATION[0]);
+    let radiates = beams.iter().any(|named| named.beam.radiation().is_some()) && spectra.exists();
     let record = Record {
+        tracks: tracks.collect::<Result<_, Error>>()?,
+        radiation: radiates.then(|| Table::read(spectra)).transpose()?,
         slices: slices.collect::<Result<_, Error>>()?,
         history: History::of_run(folder).read()?,
         info: RunInfo::read(folder)?,

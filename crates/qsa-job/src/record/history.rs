@@ -200,5 +200,14 @@ pub fn history_row(run: &Run, summary: &StepSummary) -> HistoryRow {
         ];
         add(&named.name, is_there && has_wake, &cells);
     }
+    for (named, beam) in run.beams.iter().zip(&summary.beams) {
+        if let Some(radiation) = named.beam.radiation() {
+            add(
+                &named.name,
+                true,
+                &super::light::totals(run, radiation, &beam.light),
+            );
+        }
+    }
     row
 }

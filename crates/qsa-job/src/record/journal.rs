@@ -1,10 +1,10 @@
-//! `run.json`, `history.csv`, the slices and `summary.png`.
+//! `run.json`, `history.csv`, the beams' tables and `summary.png`.
 
 use std::path::{Path, PathBuf};
 
 use qsa_deck::{Level, Run};
 use qsa_engine::{StepSummary, Warning};
-use qsa_io::folder::SUMMARY;
+use qsa_io::folder::{RADIATION, SUMMARY};
 use qsa_io::plot::{self, Figure, Snapshot, Units, View};
 use qsa_io::{Doubt, History, HistoryRow, Layout, RunInfo, SavedRun, Scales, SliceFile, Table};
 use serde_json::Value;
@@ -36,6 +36,9 @@ impl Journal {
         journal.history.truncate(first_step)?;
         for named in &run.beams {
             SliceFile::of_beam(dir, &named.name).truncate(first_step)?;
+            if !named.beam.tracks().is_empty() {
+                History::of_tracks(dir, &named.name).truncate(first_step)?;
+            }
         }
         Ok(journal)
     }
@@ -53,8 +56,17 @@ impl Journal {
         self.history.append(row)
     }
 
-    /// Adds the next step's slices of the beams.
-    pub fn push_slices(&self, run: &Run, summary: &StepSummary) -> qsa_io::Result<()> {
+    /// Adds the next step's slices and tracks of the beams, and at the end their light.
+    pub fn push_beams(&self, run: &Run, summary: &StepSummary) -> qsa_io::Result<()> {
+        for (beam, rows) in super::track_rows(run, summary)? {
+            History::of_tracks(&self.dir, beam).extend(&rows)?;
+        }
+        if summary.step == run.steps()
+            && let Some(spectra) = super::spectra(run, summary)?
+        {
+            spectra.write(self.dir.join(RADIATION[0]))?;
+            super::spectra_picture(&spectra).save(self.dir.join(RADIATION[1]))?;
+        }
         super::slice_rows(run, summary)
             .try_for_each(|(beam, rows)| SliceFile::of_beam(&self.dir, beam).append(&rows))
     }
@@ -68,6 +80,9 @@ impl Journal {
 
     /// Forces the rows to disk.
     pub fn sync(&self) -> qsa_io::Result<()> {
+        History::all_tracks(&self.dir)?
+            .iter()
+            .try_for_each(History::sync)?;
         for (_, file) in SliceFile::all(&self.dir)? {
             file.sync()?;
         }

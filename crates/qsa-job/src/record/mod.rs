@@ -3,6 +3,7 @@
 mod history;
 mod import;
 mod journal;
+mod light;
 mod picture;
 mod plan;
 mod plasma;
@@ -10,6 +11,7 @@ mod sample;
 mod slices;
 mod step;
 mod thinning;
+mod tracks;
 
 use std::path::{Path, PathBuf};
 
@@ -17,6 +19,7 @@ pub use history::history_row;
 pub use import::{FileImporter, placed_laser};
 pub(crate) use journal::summary_of;
 pub use journal::{Journal, describe, doubt, usual_units};
+pub use light::{spectra, spectra_picture};
 pub(crate) use picture::Picture;
 pub use plan::needs_wake;
 use qsa_deck::{Format, Run};
@@ -25,6 +28,7 @@ pub use sample::{Probe, Sampler};
 pub use slices::slice_rows;
 pub use step::StepRecorder;
 use thinning::Thinning;
+pub use tracks::track_rows;
 
 /// Writes a run's fields and particles. Workers share one, and each takes its own steps from it.
 #[derive(Debug)]

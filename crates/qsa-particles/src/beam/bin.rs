@@ -127,7 +127,8 @@ impl Bin {
             position,
             momentum,
             spin,
-            ..
+            id,
+            charge,
         } = &mut self.particles;
         let [position, momentum, spin] = [position, momentum, spin]
             .map(|columns| columns.each_mut().map(|column| column.as_chunks_mut().0));
@@ -136,6 +137,8 @@ impl Bin {
             momentum,
             spin,
             owed: self.owed.as_chunks_mut().0,
+            id,
+            charge,
         });
         self.resize_runs(count);
         result

@@ -23,6 +23,9 @@ pub(super) struct Runs<'a> {
     /// Empty when spin is not tracked.
     pub spin: [Column<'a>; 3],
     pub owed: Column<'a>,
+    /// These two are only read, and are not filled up to a whole run.
+    pub id: &'a [u64],
+    pub charge: &'a [f64],
 }
 
 impl Runs<'_> {
@@ -40,6 +43,8 @@ impl Runs<'_> {
             momentum: [&mut u_x[..count], &mut u_y[..count], &mut u_z[..count]],
             spin: [s_x, s_y, s_z],
             owed: self.owed,
+            id: self.id,
+            charge: self.charge,
         }
     }
 }

@@ -6,6 +6,8 @@ use super::bunch::Bunch;
 use super::distribution::Distribution;
 use super::error::{BeamError, finite, not_negative, positive, require};
 use super::particles::Particles;
+use super::radiation::Radiation;
+use super::scattering::Scattering;
 
 /// Where the particles of a [`Beam`] come from. Each kind converts with `into`.
 #[derive(Debug, Clone)]
@@ -88,6 +90,9 @@ pub struct Beam {
     steps_per_period: f64,
     open_wall: bool,
     slice_length: Option<f64>,
+    radiation: Option<Radiation>,
+    scattering: Option<Scattering>,
+    tracks: Vec<u64>,
 }
 
 impl Beam {
@@ -110,6 +115,9 @@ impl Beam {
             steps_per_period: Self::DEFAULT_STEPS_PER_PERIOD,
             open_wall: false,
             slice_length: None,
+            radiation: None,
+            scattering: None,
+            tracks: Vec::new(),
         })
     }
 
@@ -219,6 +227,47 @@ impl Beam {
     /// See [`Beam::with_slice_length`].
     pub fn slice_length(&self) -> Option<f64> {
         self.slice_length
+    }
+
+    /// Has its light counted, and perhaps paid for. That doubles its [sub-steps](Self::with_steps_per_period).
+    #[must_use]
+    pub fn with_radiation(self, radiation: Radiation) -> Self {
+        Self {
+            radiation: Some(radiation),
+            ..self
+        }
+    }
+
+    /// See [`Beam::with_radiation`].
+    pub fn radiation(&self) -> Option<Radiation> {
+        self.radiation
+    }
+
+    /// Lets the ions that it passes scatter it.
+    #[must_use]
+    pub fn with_scattering(self, scattering: Scattering) -> Self {
+        Self {
+            scattering: Some(scattering),
+            ..self
+        }
+    }
+
+    /// See [`Beam::with_scattering`].
+    pub fn scattering(&self) -> Option<Scattering> {
+        self.scattering
+    }
+
+    /// Has the particles with these ids recorded at every sub-step. Their motion does not change.
+    #[must_use]
+    pub fn with_tracks(self, ids: impl IntoIterator<Item = u64>) -> Self {
+        let mut tracks: Vec<u64> = ids.into_iter().collect();
+        tracks.sort_unstable();
+        Self { tracks, ..self }
+    }
+
+    /// The ids of [`Beam::with_tracks`], rising.
+    pub fn tracks(&self) -> &[u64] {
+        &self.tracks
     }
 
     /// Where the particles come from.

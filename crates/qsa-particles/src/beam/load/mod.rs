@@ -36,6 +36,7 @@ pub struct Loader {
     next: usize,
     /// The size of the last bin, as a guess at the next one's.
     last_count: usize,
+    is_folded: bool,
 }
 
 /// What a beam looks like once it is loaded; see [`Beam::survey`].
@@ -84,6 +85,7 @@ impl Beam {
             window,
             next: 0,
             last_count: 0,
+            is_folded: false,
         })
     }
 
@@ -191,6 +193,12 @@ impl Beam {
 }
 
 impl Loader {
+    /// Whether it gives the bins of a [paired](Beam::is_paired) beam [folded](Bin::fold_pairs).
+    #[must_use]
+    pub fn folding(self, is_folded: bool) -> Self {
+        Self { is_folded, ..self }
+    }
+
     fn fill(&mut self, slice: usize) -> Result<Bin, BeamError> {
         let window = self.window;
         // A hair short, so that `XiGrid::locate` alone decides at the edges.
@@ -209,6 +217,12 @@ impl Loader {
             .next_if(|next| next.as_ref().map_or(true, is_due))
         {
             let mut particle = next?;
+            if self.is_folded {
+                if particle.id % 2 == 1 {
+                    continue;
+                }
+                particle.charge *= 2.0;
+            }
             particle.charge = particle.charge.copysign(self.sign);
             particle.spin = self.spin.map(|initial| particle.spin.unwrap_or(initial));
             let [x, y, xi] = particle.position;

@@ -46,10 +46,25 @@ impl Motion {
         length: Lanes<S>,
     ) -> Vector<S> {
         let isa = length.isa();
-        let (wake, magnetic) = (
+        let fields = [
             load(isa, &gathered.wake[run]),
             load(isa, &gathered.magnetic[run]),
-        );
+        ];
+        self.kick_in(fields, spins, gathered, run, u, length)
+    }
+
+    /// The same in another W and B. Only the laser is taken from what was gathered.
+    #[inline(always)]
+    pub fn kick_in<S: Isa>(
+        &self,
+        [wake, magnetic]: [Vector<S>; 2],
+        spins: &mut [Column; 3],
+        gathered: &Gathered,
+        run: usize,
+        u: Vector<S>,
+        length: Lanes<S>,
+    ) -> Vector<S> {
+        let isa = length.isa();
         let (whole, mass_squared) = (length * self.kappa, self.mass_squared(isa, gathered, run));
         let half = whole * 0.5;
         let mut force = wake;

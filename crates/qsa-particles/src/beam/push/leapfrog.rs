@@ -2,6 +2,7 @@
 
 use azimodal::lanes::{Isa, Kernel, LANES, Lanes, Line};
 
+use super::extras::{Extras, Span};
 use super::fields::Gathered;
 use super::kick::Motion;
 use super::vector::{add_scaled, dot};
@@ -20,6 +21,7 @@ pub(super) struct Settle<'a> {
     pub motion: Motion,
     pub gathered: &'a Gathered,
     pub bin: Runs<'a>,
+    pub extras: Option<&'a mut Extras>,
 }
 
 impl Kernel for Settle<'_> {
@@ -31,6 +33,7 @@ impl Kernel for Settle<'_> {
             motion,
             gathered,
             mut bin,
+            mut extras,
         } = self;
         let mut bin = bin.of_one_length();
         for run in 0..bin.owed.len() {
@@ -39,7 +42,24 @@ impl Kernel for Settle<'_> {
             u[2] =
                 u[2] - Lanes::load(isa, &gathered.wake[run][2].0) * length.min(0.0) * motion.kappa;
             if length.gt(0.0).any() {
-                u = motion.kick(&mut bin.spin, gathered, run, u, length.max(0.0));
+                let (behind, zero) = (length.max(0.0), Lanes::splat(isa, 0.0));
+                u = match &mut extras {
+                    None => motion.kick(&mut bin.spin, gathered, run, u, behind),
+                    Some(extras) => extras.kick(
+                        motion,
+                        &mut bin,
+                        gathered,
+                        run,
+                        u,
+                        Span {
+                            gone: zero,
+                            behind,
+                            ahead: zero,
+                            is_owed: true,
+                            noted: 0,
+                        },
+                    ),
+                };
             }
             set3(&mut bin.momentum, run, u);
         }
@@ -51,8 +71,9 @@ impl Kernel for Settle<'_> {
 pub(super) struct Resolution {
     /// Sub-steps for each radian of phase.
     pub per_radian: f64,
-    /// |κ| times the focusing gradient: γ times the square of the betatron frequency.
-    pub stiffness: f64,
+    /// The squared rate that the fields set, as the coefficients of 1, 1/γ and 1/γ². The second is |κ|
+    /// times the focusing gradient.
+    pub rates: [f64; 3],
     pub shortest: f64,
     /// Δs and Δξ.
     pub step: f64,
@@ -122,6 +143,7 @@ pub(super) struct Advance<'a> {
     pub bounds: [f64; 3],
     pub bin: Runs<'a>,
     pub progress: &'a mut Progress,
+    pub extras: Option<&'a mut Extras>,
     /// Whether the step starts here. A particle that makes it in one is owed its last kick until the
     /// next step.
     pub starts: bool,
@@ -150,17 +172,24 @@ impl Advance<'_> {
             for (length, &run) in lengths.iter_mut().zip(tile) {
                 *length = self.sub_step(isa, run, &mut unresolved);
             }
-            for (&length, &run) in lengths.iter().zip(tile) {
-                let busy = Lanes::mask(isa, self.progress.lanes[run]);
-                let kick = busy.select(
-                    length.mul_add(0.5, Lanes::load(isa, &self.bin.owed[run])),
-                    0.0,
-                );
-                let u = get3(isa, &self.bin.momentum, run);
-                let u = self
-                    .motion
-                    .kick(&mut self.bin.spin, self.gathered, run, u, kick);
-                set3(&mut self.bin.momentum, run, u);
+            if self.extras.is_some() {
+                std::hint::cold_path();
+                for (&length, &run) in lengths.iter().zip(tile) {
+                    self.kick_with_extras(run, length);
+                }
+            } else {
+                for (&length, &run) in lengths.iter().zip(tile) {
+                    let busy = Lanes::mask(isa, self.progress.lanes[run]);
+                    let kick = busy.select(
+                        length.mul_add(0.5, Lanes::load(isa, &self.bin.owed[run])),
+                        0.0,
+                    );
+                    let u = get3(isa, &self.bin.momentum, run);
+                    let u = self
+                        .motion
+                        .kick(&mut self.bin.spin, self.gathered, run, u, kick);
+                    set3(&mut self.bin.momentum, run, u);
+                }
             }
             for (&length, &run) in lengths.iter().zip(tile) {
                 self.drift(run, length);
@@ -169,6 +198,34 @@ impl Advance<'_> {
         runs.retain(|&run| self.progress.lanes[run] != 0);
         self.progress.runs = runs;
         unresolved
+    }
+
+    #[inline(always)]
+    fn kick_with_extras<S: Isa>(&mut self, run: usize, length: Lanes<S>) {
+        let Some(extras) = &mut self.extras else {
+            return;
+        };
+        let isa = length.isa();
+        let (busy, to_go) = (
+            Lanes::mask(isa, self.progress.lanes[run]),
+            Lanes::load(isa, &self.progress.left[run].0),
+        );
+        let span = Span {
+            gone: -to_go + self.resolution.step,
+            behind: busy.select(Lanes::load(isa, &self.bin.owed[run]), 0.0),
+            ahead: length * 0.5,
+            is_owed: false,
+            // The end of a step is noted as the start of the next.
+            noted: if self.starts {
+                busy
+            } else {
+                busy & to_go.gt(0.0)
+            }
+            .bits(),
+        };
+        let u = get3(isa, &self.bin.momentum, run);
+        let u = extras.kick(self.motion, &mut self.bin, self.gathered, run, u, span);
+        set3(&mut self.bin.momentum, run, u);
     }
 
     /// The length of each particle's next sub-step.
@@ -191,9 +248,13 @@ impl Advance<'_> {
         let inverse_gamma = (dot(u, u) + motion.mass_squared(isa, gathered, run)).rsqrt();
         let gain = Lanes::load(isa, &gathered.wake[run][2].0) * inverse_gamma * motion.kappa;
         let slip = u[2].mul_add(inverse_gamma, -1.0);
+        let [fixed, stiffness, turning] = resolution.rates;
         let rate_squared = slip.mul_add(
             slip,
-            gain.mul_add(gain, inverse_gamma * resolution.stiffness),
+            gain.mul_add(
+                gain,
+                inverse_gamma.mul_add(inverse_gamma.mul_add(turning, stiffness), fixed),
+            ),
         );
         let span = to_go * resolution.per_radian;
         let pieces_squared = rate_squared * span * span;

@@ -1,5 +1,6 @@
 //! Moves a beam through one step, bin by bin.
 
+mod extras;
 mod fields;
 mod kick;
 mod leapfrog;
@@ -11,13 +12,15 @@ use std::f64::consts::TAU;
 use pulp::Arch;
 use qsa_grid::XiGrid;
 
+use self::extras::Extras;
+pub use self::extras::TrackPoint;
 pub use self::fields::BinFields;
 use self::fields::{Gather, Gathered};
 use self::kick::Motion;
 use self::leapfrog::{Advance, DONE, FALLEN_BACK, Progress, Resolution, Settle};
 use super::columns::Runs;
 use super::error::{BeamError, not_negative};
-use super::{Beam, Bin, Losses, Particle, Pusher};
+use super::{Beam, Bin, Diffusion, Element, Emission, Losses, Particle, Pusher};
 use azimodal::lanes::{LANES, dispatch};
 
 /// After so many sub-steps, the few particles that need more are packed together.
@@ -53,6 +56,8 @@ pub struct Tracker {
     fallen_back: f64,
     gathered: Gathered,
     progress: Progress,
+    extras: Extras,
+    diffusion: Option<Diffusion>,
 }
 
 /// Particles in the midst of a step, and how much of it each has left.
@@ -79,7 +84,9 @@ impl Tracker {
         Self {
             arch: Arch::new(),
             motion: Motion::of(beam),
-            steps_per_period: beam.steps_per_period(),
+            // A leapfrog's amplitude is off by (ωΔs)²/8, and the light goes as its square.
+            steps_per_period: beam.steps_per_period()
+                * if beam.radiation().is_some() { 2.0 } else { 1.0 },
             open_wall: beam.has_open_wall(),
             window,
             next: 0,
@@ -91,6 +98,8 @@ impl Tracker {
             fallen_back: 0.0,
             gathered: Gathered::default(),
             progress: Progress::default(),
+            extras: Extras::of(beam),
+            diffusion: None,
         }
     }
 
@@ -101,6 +110,31 @@ impl Tracker {
     #[must_use]
     pub fn with_fall_back(self, slowest: f64) -> Self {
         Self { slowest, ..self }
+    }
+
+    /// For a step from `s` to `end` that follows one from `last_s`, through any of these `elements`.
+    #[must_use]
+    pub fn passing(mut self, [last_s, s, end]: [f64; 3], elements: &[Element]) -> Self {
+        let is_near = |element: &&Element| element.ends()[0] < end && element.ends()[1] > last_s;
+        (self.extras.s, self.extras.elements) =
+            (s, elements.iter().filter(is_near).cloned().collect());
+        self
+    }
+
+    /// Scatters the particles at the start of the step.
+    pub fn set_diffusion(&mut self, diffusion: Diffusion) {
+        self.diffusion = Some(diffusion);
+    }
+
+    /// The light so far of a beam that [radiates](Beam::with_radiation): that which completes the step
+    /// before, and this step's.
+    pub fn emitted(&self) -> &[Emission; 2] {
+        &self.extras.emitted
+    }
+
+    /// The points so far of the [tracked](Beam::with_tracks) particles, and of their partners of even id.
+    pub fn track_points(&self) -> &[TrackPoint] {
+        &self.extras.points
     }
 
     /// The charge that has fallen back so far.
@@ -132,9 +166,10 @@ impl Tracker {
         self.unresolved
     }
 
-    /// The energy, in n₀ mₑc² (c/ωp)³, of the particles that it has removed so far.
+    /// The energy, in n₀ mₑc² (c/ωp)³, of the particles that it has removed so far and of the light
+    /// that the beam has paid for, less the work of external fields.
     pub fn lost_energy(&self) -> f64 {
-        self.lost_energy
+        self.lost_energy + self.extras.lost_energy
     }
 
     /// Takes the next bin from s to s + `step`, given the fields at s. After the last bin it starts again.
@@ -170,11 +205,18 @@ impl Tracker {
                         motion: self.motion,
                         gathered: &self.gathered,
                         bin: runs.of_one_length(),
+                        extras: (!self.extras.is_idle()).then_some(&mut self.extras),
                     },
                 );
             });
         }
+        self.diffusion
+            .iter()
+            .for_each(|diffusion| diffusion.settle(&mut bin.particles));
         let reported = report(bin);
+        self.diffusion
+            .iter()
+            .for_each(|diffusion| diffusion.advance(&mut bin.particles, step));
         self.travel(bin, true, leg)?;
 
         while let Some(Travellers {
@@ -243,11 +285,14 @@ impl Tracker {
     /// A kick and a drift.
     fn advance(&mut self, runs: &mut Runs, starts: bool, leg: Leg) {
         let spacing = self.window.spacing();
+        let per_radian = self.steps_per_period / TAU;
+        let mut rates = self.extras.rates(self.motion.kappa, leg.step, per_radian);
+        rates[1] += self.motion.kappa.abs() * leg.fields.focusing();
         let advance = Advance {
             motion: self.motion,
             resolution: Resolution {
-                per_radian: self.steps_per_period / TAU,
-                stiffness: self.motion.kappa.abs() * leg.fields.focusing(),
+                per_radian,
+                rates,
                 shortest: leg.step / Self::MAX_SUBSTEPS as f64,
                 step: leg.step,
                 spacing,
@@ -262,6 +307,7 @@ impl Tracker {
             progress: &mut self.progress,
             bin: runs.of_one_length(),
             starts,
+            extras: (!self.extras.is_idle()).then_some(&mut self.extras),
         };
         self.unresolved |= dispatch(self.arch, advance);
     }
