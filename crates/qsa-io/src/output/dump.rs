@@ -7,7 +7,7 @@ use azimodal::{ComplexField, RealField};
 use super::description::{Carrier, Layout, Population, Stamp};
 use super::destination::Output;
 use super::mesh::{MeshWriter, Sink};
-use super::openpmd::{self, Iteration, Species};
+use super::openpmd::{self, Iteration, Mesh, Species};
 use super::particles::ParticleWriter;
 use super::qpad::{GridFile, RawFile};
 use crate::error::{At, Attempt, Error, Result};
@@ -69,12 +69,8 @@ impl Dump<'_> {
         Ok(self.iteration.insert(iteration))
     }
 
-    fn add_mesh(&mut self, output: &Output, sink: Sink, parts: usize) -> usize {
-        self.meshes.push(MeshWriter::new(
-            sink,
-            parts * (2 * output.max_mode + 1),
-            &output.window,
-        ));
+    fn add_mesh(&mut self, sink: Sink) -> usize {
+        self.meshes.push(MeshWriter::new(sink));
         self.meshes.len() - 1
     }
 
@@ -82,14 +78,16 @@ impl Dump<'_> {
     pub fn add_field(&mut self, quantity: &Quantity) -> Result<FieldId> {
         let (output, stamp) = (self.output, self.stamp);
         let sink = match output.layout {
-            Layout::Qpad => Sink::Qpad(GridFile::of_field(output, stamp, quantity)?),
+            Layout::Qpad => {
+                Sink::qpad(GridFile::of_field(output, stamp, quantity)?, &output.window)
+            }
             Layout::OpenPmd => self
                 .iteration()?
                 .add_field(output, stamp, quantity)
-                .map(Sink::Real)
+                .map(|dataset| Sink::Real(Mesh::new(dataset, output)))
                 .writing(&self.iteration_path)?,
         };
-        Ok(FieldId(self.add_mesh(output, sink, 1)))
+        Ok(FieldId(self.add_mesh(sink)))
     }
 
     /// Adds a field that is zero everywhere and needs no slices, as in QPAD's dump 0.
@@ -110,14 +108,17 @@ impl Dump<'_> {
     pub fn add_envelope(&mut self, laser: &Source, carrier: &Carrier) -> Result<EnvelopeId> {
         let (output, stamp) = (self.output.of_envelopes(), self.stamp);
         let sink = match output.layout {
-            Layout::Qpad => Sink::Qpad(GridFile::of_envelope(output, stamp, laser, carrier)?),
+            Layout::Qpad => Sink::qpad(
+                GridFile::of_envelope(output, stamp, laser, carrier)?,
+                &output.window,
+            ),
             Layout::OpenPmd => self
                 .iteration()?
                 .add_envelope(output, stamp, laser, carrier)
-                .map(|(dataset, scale)| Sink::Envelope(dataset, scale))
+                .map(|(dataset, scale)| Sink::Envelope(Mesh::new(dataset, output), scale))
                 .writing(&self.iteration_path)?,
         };
-        Ok(EnvelopeId(self.add_mesh(output, sink, 2)))
+        Ok(EnvelopeId(self.add_mesh(sink)))
     }
 
     /// Adds the particles of a beam, a species or a gas.
@@ -238,7 +239,7 @@ impl Dump<'_> {
                     mesh.seen
                 )));
             }
-            if let Sink::Qpad(files) = mesh.sink {
+            if let Sink::Qpad(files, _) = mesh.sink {
                 drafts.extend(files.into_iter().map(|file| file.draft));
             }
         }

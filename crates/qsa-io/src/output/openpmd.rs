@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 
 use hdf5::{Dataset, File, Group, H5Type, Location};
-use ndarray::{Array3, ArrayView3, Axis, Zip, s};
+use ndarray::{Array3, ArrayView3, s};
 use num_complex::Complex64;
 
 use super::description::{Carrier, Population, Stamp};
@@ -259,43 +259,64 @@ fn mesh_dataset<T: H5Type>(
     Ok(dataset)
 }
 
-/// A block of (row, slice, radius) as the (row, radius, z) of a dataset.
-fn turned(mut block: ArrayView3<f64>) -> ArrayView3<f64> {
-    block.invert_axis(Axis(1));
-    block.permuted_axes([0, 2, 1])
+/// A mesh's dataset of (row, radius, z), and the chunks of it that are being filled.
+#[derive(Debug)]
+pub(super) struct Mesh<T> {
+    dataset: Dataset,
+    block: Array3<T>,
+    is_blank: bool,
 }
 
-fn write_block<T: H5Type>(dataset: &Dataset, z_start: usize, block: &Array3<T>) -> Attempt<()> {
-    Ok(dataset.write_slice(block, s![.., .., z_start..z_start + block.dim().2])?)
-}
-
-pub(super) fn write_real(dataset: &Dataset, z_start: usize, block: ArrayView3<f64>) -> Attempt<()> {
-    let block = turned(block);
-    let mut stored = Array3::zeros(block.dim());
-    for (row, (mut stored, values)) in stored.outer_iter_mut().zip(block.outer_iter()).enumerate() {
-        let factor = mode_factor(row);
-        stored.zip_mut_with(&values, |stored, value| *stored = factor * value);
+impl<T: H5Type + Copy + Default + PartialEq> Mesh<T> {
+    pub fn new(dataset: Dataset, output: &Output) -> Self {
+        let window = &output.window;
+        Self {
+            dataset,
+            block: Array3::default((
+                2 * output.max_mode + 1,
+                window.radii(),
+                window.block_slices(),
+            )),
+            is_blank: true,
+        }
     }
-    write_block(dataset, z_start, &stored)
-}
 
-/// The extension's carrier is e^{−ik₀ξ}, so its envelope is the conjugate of ours.
-pub(super) fn write_envelope(
-    dataset: &Dataset,
-    z_start: usize,
-    block: ArrayView3<f64>,
-    scale: f64,
-) -> Attempt<()> {
-    let (real, imaginary) = turned(block).split_at(Axis(0), block.dim().0 / 2);
-    let mut stored = Array3::zeros(real.dim());
-    for (row, stored) in stored.outer_iter_mut().enumerate() {
-        let factor = scale * mode_factor(row);
-        Zip::from(stored)
-            .and(real.index_axis(Axis(0), row))
-            .and(imaginary.index_axis(Axis(0), row))
-            .for_each(|stored, &re, &im| *stored = factor * Complex64::new(re, -im));
+    /// Sets a row at the plane `z`, on every radius.
+    pub fn set(&mut self, row: usize, z: usize, values: impl Iterator<Item = T>) {
+        let (_, radii, planes) = self.block.dim();
+        let block = self.block.as_slice_mut().expect("a block is contiguous");
+        let (along_z, plane) = (
+            block[row * radii * planes..].chunks_exact_mut(planes),
+            z % planes,
+        );
+        let mut is_blank = self.is_blank;
+        for (stored, value) in along_z.zip(values) {
+            stored[plane] = value;
+            is_blank &= value == T::default();
+        }
+        self.is_blank = is_blank;
     }
-    write_block(dataset, z_start, &stored)
+
+    /// Writes the block if the plane `z` completes it. Planes come from the last of `count` to the first.
+    pub fn complete(&mut self, z: usize, count: usize) -> Attempt<()> {
+        let planes = self.block.dim().2;
+        // A chunk that is never written takes no room, and reads as zeros.
+        if !z.is_multiple_of(planes) || std::mem::replace(&mut self.is_blank, true) {
+            return Ok(());
+        }
+        let held = planes.min(count - z);
+        let mut block = Vec::new();
+        let values = self.block.as_slice().expect("a block is contiguous");
+        if held < planes {
+            block.reserve_exact(values.len());
+            (values.chunks_exact(planes))
+                .for_each(|along_z| block.extend_from_slice(&along_z[..held]));
+        }
+        let shape = (self.block.dim().0, self.block.dim().1, held);
+        let block = ArrayView3::from_shape(shape, if held < planes { &block } else { values });
+        let block = block.expect("the block has this shape");
+        Ok(self.dataset.write_slice(block, s![.., .., z..z + held])?)
+    }
 }
 
 fn describe_record(record: &Location, powers: [f64; 7], weighting_power: f64) -> Attempt<()> {

@@ -148,13 +148,14 @@ impl Window {
             .is_some_and(|past| past % stride == 0 && past / stride < self.slices)
     }
 
-    pub fn resample(&self, row: &[f64], written: &mut [f64]) {
-        for (value, &(node, fraction)) in written.iter_mut().zip(&self.taps) {
-            *value = if fraction == 0.0 {
+    /// A row's values at the written radii.
+    pub fn resampled(&self, row: &[f64]) -> impl Iterator<Item = f64> {
+        self.taps.iter().map(|&(node, fraction)| {
+            if fraction == 0.0 {
                 row[node]
             } else {
                 row[node] + fraction * (row[node + 1] - row[node])
-            };
-        }
+            }
+        })
     }
 }

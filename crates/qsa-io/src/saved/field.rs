@@ -11,7 +11,6 @@ use crate::scales::Dimension;
 /// A field at one step, in plasma units and in our conventions, whichever layout it came from.
 #[derive(Clone, Debug)]
 pub struct SavedField {
-    #[cfg_attr(not(feature = "plot"), expect(dead_code))]
     pub(crate) name: String,
     #[cfg_attr(not(feature = "plot"), expect(dead_code))]
     pub(crate) dimension: Dimension,
