@@ -53,13 +53,13 @@ fn a_flattened_witness_in_a_bubble_gains_evenly_and_has_the_slope_of_tzoufras() 
 fn the_gain_of_a_whole_laser_stage_is_flattened() {
     let stage = [
         "beam.current=flatten",
-        "beam.length=14 um",
+        "beam.length=10 um",
         "beam.energy_spread=0",
         "grid.cells=[90, 180]",
-        "simulation.step=5 mm",
-        "simulation.length=0.6 m",
+        "simulation.step=2.5 mm",
+        ,
     ];
-    let [whole, _] = outcome(&designed(&example("metre-stage", &stage)), 2000.0);
+    let [whole, charge] = outcome(&designed(&example("metre-stage", &stage)), 2000.0);
     let [first, _] = outcome(
         &designed(&example(
             "metre-stage",
@@ -67,7 +67,7 @@ fn the_gain_of_a_whole_laser_stage_is_flattened() {
         )),
         2000.0,
     );
-    assert!(whole < 0.01 && first > 2.0 * whole, "{whole} and {first}");
+    assert!(whole < 0.01 && charge > 50.0 && first > 2.0 * whole, "{whole} and {first}");
 }
 
 #[test]

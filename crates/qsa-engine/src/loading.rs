@@ -19,7 +19,8 @@ use crate::summary::StepSummary;
 /// The current is straight over this many of the grid's slices, in so many pieces at least and at most.
 const SLICES_A_PIECE: f64 = 3.0;
 const PIECES: [usize; 2] = [4, 24];
-const TRIAL_PARTICLES: usize = 10_000;
+/// The particles of a trial of one step, and of a longer one. Their noise shows in the current.
+const TRIAL_PARTICLES: [usize; 2] = [100_000, 10_000];
 /// The search ends at this unevenness, or after so many trials in all or with no gain.
 const FLAT: f64 = 3e-4;
 const MOST_TRIALS: usize = 24;
@@ -150,19 +151,19 @@ impl Search<'_> {
                 "the accelerating field already falls behind its head, and charge would make that worse; move its center forward",
             ));
         }
-        let window = self.setup.xi.back() - self.setup.xi.front();
-        let column: f64 = self
-            .positions
-            .windows(2)
-            .map(|s| {
-                (s[1] - s[0]) * (self.setup.window_phase(s[0].midpoint(s[1])) / window).powi(2)
-            })
-            .sum();
-        let usual = USUAL_RESPONSE * column * named.beam.charge_to_mass().abs();
-        let mut last = self.trial(vec![unloaded.slopes[0] / usual; count])?;
-
-        // By how much a unit of line charge lowers the slope. In a bubble that grows as the current falls.
-        let at_head = ((unloaded.slopes[0] - last.slopes[0]) / last.joints[0]).max(0.1 * usual);
+        let (mut last, mut trials) = (
+            self.trial(vec![unloaded.slopes[0] / self.usual_response(); count])?,
+            2,
+        );
+        // By how much a unit of line charge lowers the slope at the head. A guess that is far off is made again.
+        let at_head = loop {
+            let share = (1.0 - last.slopes[0] / unloaded.slopes[0]).max(0.02);
+            if (0.4..2.5).contains(&share) || trials == 5 {
+                break share * unloaded.slopes[0] / last.joints[0];
+            }
+            (last, trials) = (self.trial(vec![last.joints[0] / share; count])?, trials + 1);
+        };
+        // In a bubble that response grows as the current falls.
         let local = |trial: &Trial| -> Vec<Vec<f64>> {
             let entry = |row: usize, column| {
                 f64::from(row == column)
@@ -172,8 +173,7 @@ impl Search<'_> {
                 .map(|row| (0..count).map(|column| entry(row, column)).collect())
                 .collect()
         };
-        let (mut inverse, mut best, mut trials, mut since_best) =
-            (local(&last), last.current.clone(), 2, 0);
+        let (mut inverse, mut best, mut since_best) = (local(&last), last.current.clone(), 0);
         while best.unevenness > FLAT && trials < MOST_TRIALS && since_best < PATIENCE {
             let least = LEAST_CURRENT * last.joints[0];
             let joints = izip!(&last.joints, times(&inverse, &last.slopes))
@@ -201,6 +201,22 @@ impl Search<'_> {
         Ok(Flattened { trials, ..best })
     }
 
+    /// A guess at how much a unit of line charge lowers the slope of the gain.
+    fn usual_response(&self) -> f64 {
+        let (setup, size) = (self.setup, self.bunch.rms_size()[0]);
+        // In a hollow channel it is the wall that answers.
+        let density = |s| match setup.plasma_frequency_squared(size, s) {
+            0.0 => (setup.window_phase(s) / (setup.xi.back() - setup.xi.front())).powi(2),
+            near => near,
+        };
+        let column: f64 = self
+            .positions
+            .windows(2)
+            .map(|s| (s[1] - s[0]) * density(s[0].midpoint(s[1])))
+            .sum();
+        USUAL_RESPONSE * column * setup.beams[self.index].beam.charge_to_mass().abs()
+    }
+
     fn trial(&self, joints: Vec<f64>) -> Result<Trial, Error> {
         let [head, tail] = self.bunch.extent();
         let width = (tail - head) / self.pieces as f64;
@@ -222,7 +238,7 @@ impl Search<'_> {
             &mut setup.beams[self.index],
             current.shape(self.bunch.clone()),
         );
-        bunch.count = TRIAL_PARTICLES;
+        bunch.count = TRIAL_PARTICLES[usize::from(self.positions.len() > 2)];
         let name = &self.setup.beams[self.index].name;
         named.beam = named
             .beam

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use qsa_deck::{Note, Run};
+use qsa_deck::Run;
 use qsa_engine::pipeline::Layout;
 use qsa_engine::{StepSummary, Warning};
 use serde::{Deserialize, Serialize};
@@ -21,10 +21,8 @@ pub enum Stop {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// A remark on the layout or on resuming. On rank 0 only.
+    /// A remark on the layout, on resuming or on a search. On rank 0 only.
     Remark(&'a str),
-    /// A choice that took trial runs, or a warning about it. On rank 0 only.
-    Designed(&'a Note),
     /// The work starts. On every rank.
     #[non_exhaustive]
     Start {

@@ -135,6 +135,11 @@ impl<'a> Job<'a> {
         let header = Header::from_bytes(&header).map_err(Error::parallel)?;
         let asked = self.run.resume_from(&header.physics, &header.positions);
         let asked = everywhere(world, asked.map_err(Error::from))?;
+        if leads && asked.needs_design() {
+            report(Event::Remark(
+                "searching for the current that flattens the gain",
+            ));
+        }
         let is_cancelled = || {
             self.stop.is_some_and(|flag| flag.load(Relaxed))
                 || self.keeper.is_some_and(Keeper::is_cancelled)
@@ -145,13 +150,6 @@ impl<'a> Job<'a> {
                 .designed(self.threads, &is_cancelled)
                 .map_err(Error::from),
         )?;
-        for note in run
-            .notes
-            .iter()
-            .filter(|note| leads && !asked.notes.contains(note))
-        {
-            report(Event::Designed(note));
-        }
         let (setup, sweeps) = (&run.setup()?, &run.sweeps()?);
         let resumed = header.positions.len().checked_sub(1);
         let steps = resumed.unwrap_or(0)..run.steps() + 1;

@@ -68,9 +68,6 @@ impl Progress {
         let mut log = self.log.lock().expect("a panic ends the run");
         match event {
             Event::Remark(remark) if !self.quiet => self.say(format!("note: {remark}")),
-            Event::Designed(note) if !self.quiet || note.level == qsa_deck::Level::Warning => {
-                self.say(note.to_string())
-            }
             Event::Warning { step, warning } => {
                 self.say(format!("warning: from step {step}: {warning}"))
             }

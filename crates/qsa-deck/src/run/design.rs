@@ -24,6 +24,11 @@ impl Run {
             .map(|(_, index, over_stage)| (index, over_stage))
     }
 
+    /// Whether [`designed`](Self::designed) has anything to find.
+    pub fn needs_design(&self) -> bool {
+        self.unflattened().is_some()
+    }
+
     /// This run with each `current = "flatten"` found, and a note of each result. With none to find it
     /// is a copy. [`setup`](Self::setup) does this too, every time, on one thread.
     ///
