@@ -57,7 +57,6 @@ fn the_gain_of_a_whole_laser_stage_is_flattened() {
         "beam.energy_spread=0",
         "grid.cells=[90, 180]",
         "simulation.step=2.5 mm",
-        ,
     ];
     let [whole, charge] = outcome(&designed(&example("metre-stage", &stage)), 2000.0);
     let [first, _] = outcome(
@@ -67,7 +66,10 @@ fn the_gain_of_a_whole_laser_stage_is_flattened() {
         )),
         2000.0,
     );
-    assert!(whole < 0.01 && charge > 50.0 && first > 2.0 * whole, "{whole} and {first}");
+    assert!(
+        whole < 0.01 && charge > 50.0 && first > 2.0 * whole,
+        "{whole} and {first}"
+    );
 }
 
 #[test]

@@ -4,6 +4,8 @@ use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use approx::assert_relative_eq;
+use qsa_io::Table;
 use qsa_io::checkpoint::Checkpoints;
 
 use crate::results::{
@@ -116,6 +118,69 @@ fn a_measured_gas_with_moving_ions_crosses_ranks_and_a_checkpoint() {
     on_nodes(desk, [3, 1], "--set simulation.length=2").expect(0, &[]);
     on_nodes(desk, [2, 2], "--resume").expect(0, &["from step 1"]);
     Numbers::read(desk.join("deck")).assert_near(&Numbers::read(desk.join("whole")), 1e-9);
+}
+
+#[test]
+fn a_designed_beam_with_every_effect_crosses_ranks_and_a_checkpoint() {
+    const DECK: &str = r#"
+        simulation = { density = "1e18 cm^-3", length = 120, step = 20 }
+        grid = { radius = 5, xi = [-2, 5], cells = [60, 100], max_mode = 0 }
+        plasma = [{}]
+        element = [{ kind = "solenoid", start = 30, length = 55, field = "200 T" }]
+        output = { every = 0 }
+        [[beam]]
+        charge = 12
+        gamma = 1e4
+        size = 0.2
+        length = 0.5
+        particles = 4000
+        [[beam]]
+        name = "w"
+        current = "flatten"
+        length = 0.5
+        center = 3.5
+        gamma = 400
+        emittance = 1
+        beta = "matched"
+        particles = 2000
+        radiation_reaction = true
+        scattering = true
+        track = [7, 1000]
+    "#;
+    let desk = tempfile::tempdir().unwrap();
+    let desk = desk.path();
+    fs::write(desk.join("deck.toml"), DECK).unwrap();
+    let searching = qpad(desk, "run deck.toml -o whole").expect(0, &["searching", "at the head"]);
+    on_nodes(desk, [1, 3], "--set simulation.length=60").expect(0, &[]);
+    let resumed = on_nodes(desk, [1, 2], "--resume").expect(0, &["from step 4"]);
+    assert!(
+        !resumed.stderr.contains("searching"),
+        "{}",
+        searching.stderr
+    );
+    on_nodes(desk, [2, 1], "-o split").expect(0, &[]);
+    for file in ["tracks_w.csv", "radiation.csv"] {
+        let [whole, resumed, split] =
+            ["whole", "deck", "split"].map(|run| Table::read(desk.join(run).join(file)).unwrap());
+        assert!(whole == resumed && whole.rows().len() > 20, "{file}");
+        assert_relative_eq!(
+            whole.rows().concat()[..],
+            split.rows().concat()[..],
+            max_relative = 1e-5,
+            epsilon = 1e-30
+        );
+    }
+    // They are results, which another run replaces.
+    qpad(
+        desk,
+        "run deck.toml --overwrite --set beam.w.track=0 --set beam.w.radiation_reaction=false",
+    )
+    .expect(0, &[]);
+    assert!(
+        ["tracks_w.csv", "radiation.png"]
+            .iter()
+            .all(|file| !desk.join("deck").join(file).exists())
+    );
 }
 
 #[test]

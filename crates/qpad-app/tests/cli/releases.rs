@@ -32,8 +32,15 @@ fn fixture(name: &str) -> TempDir {
 }
 
 #[test]
-fn its_output_holds_what_its_deck_says() {
-    let dir = fixture("0.1.0");
+fn every_release_s_output_and_checkpoint_open() {
+    for release in ["0.1.0", "0.2.0"] {
+        its_output_holds_what_its_deck_says(release);
+        its_checkpoint_goes_on_as_a_fresh_run_does(release);
+    }
+}
+
+fn its_output_holds_what_its_deck_says(release: &str) {
+    let dir = fixture(release);
     for layout in ["openpmd", "qpad"] {
         let run = SavedRun::open(dir.path().join(layout)).unwrap();
         let laser = run.field("laser", 0).unwrap();
@@ -57,9 +64,8 @@ fn its_output_holds_what_its_deck_says() {
     }
 }
 
-#[test]
-fn its_checkpoint_goes_on_as_a_fresh_run_does() {
-    let dir = fixture("0.1.0");
+fn its_checkpoint_goes_on_as_a_fresh_run_does(release: &str) {
+    let dir = fixture(release);
     let longer = "run deck.toml --set simulation.length=8";
     let before = fs::read_to_string(dir.path().join("openpmd/history.csv")).unwrap();
     qpad(dir.path(), &format!("{longer} -o openpmd --resume")).expect(0, &[]);
