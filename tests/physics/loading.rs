@@ -55,7 +55,7 @@ fn the_gain_of_a_whole_laser_stage_is_flattened() {
         "beam.current=flatten",
         "beam.length=10 um",
         "beam.energy_spread=0",
-        "grid.cells=[90, 180]",
+        "grid.cells=[90, 360]",
         "simulation.step=2.5 mm",
     ];
     let [whole, charge] = outcome(&designed(&example("metre-stage", &stage)), 2000.0);

@@ -1,9 +1,13 @@
 //! The little of HDF5 that every format here shares: files that are whole, and attributes.
 
+use std::ffi::CString;
 use std::path::Path;
 
+use bytemuck::Pod;
 use hdf5::types::{FixedAscii, TypeDescriptor, VarLenAscii, VarLenUnicode};
-use hdf5::{File, FileBuilder, Group, H5Type, Location};
+use hdf5::{Dataspace, Datatype, Extents, File, FileBuilder, Group, H5Type, Location, h5check};
+use hdf5_metno_sys::h5a::{H5Aclose, H5Acreate2, H5Awrite};
+use hdf5_metno_sys::h5p::H5P_DEFAULT;
 
 use crate::error::{At, Attempt, Fault, Result};
 use crate::whole::Draft;
@@ -76,14 +80,62 @@ pub(crate) fn constant(
     component.set("unitSI", unit).map(|()| component)
 }
 
-fn text(value: &str) -> Attempt<Text> {
-    Text::from_ascii(value).map_err(|_| format!("`{value}` is not short plain ASCII").into())
+/// Writes an attribute. The safe call builds and checks so much that it would take a third of a small dump's time.
+#[allow(unsafe_code)]
+fn attach(
+    place: &Location,
+    name: &str,
+    kind: &TypeDescriptor,
+    shape: Extents,
+    bytes: &[u8],
+) -> Attempt<()> {
+    assert_eq!(bytes.len(), kind.size() * shape.size());
+    let (kind, space) = (Datatype::from_descriptor(kind)?, Dataspace::try_new(shape)?);
+    let name = CString::new(name).map_err(|_| format!("`{name}` cannot name an attribute"))?;
+    // SAFETY: the library's lock is held, the handles and the name outlive the calls, and `bytes` are as many as
+    // HDF5 reads. They hold no pointers, since the callers give plain numbers and text of a fixed length.
+    Ok(hdf5::sync::sync(|| unsafe {
+        let id = h5check(H5Acreate2(
+            place.id(),
+            name.as_ptr(),
+            kind.id(),
+            space.id(),
+            H5P_DEFAULT,
+            H5P_DEFAULT,
+        ))?;
+        let written = h5check(H5Awrite(id, kind.id(), bytes.as_ptr().cast()));
+        written.and(h5check(H5Aclose(id))).map(drop)
+    })?)
+}
+
+/// Text is as long as the longest value and no more, since some readers keep the padding.
+fn attach_texts(place: &Location, name: &str, shape: Extents, values: &[&str]) -> Attempt<()> {
+    if let Some(value) = values
+        .iter()
+        .find(|value| !value.is_ascii() || value.len() > Text::capacity())
+    {
+        return Err(format!("`{value}` is not short plain ASCII").into());
+    }
+    let length = values
+        .iter()
+        .fold(1, |length, value| value.len().max(length));
+    let padded: String = values
+        .iter()
+        .map(|value| format!("{value:\0<length$}"))
+        .collect();
+    attach(
+        place,
+        name,
+        &TypeDescriptor::FixedAscii(length),
+        shape,
+        padded.as_bytes(),
+    )
 }
 
 /// Attributes of a file, group or dataset.
 pub(crate) trait Attributes {
-    fn set<T: H5Type>(&self, name: &str, value: T) -> Attempt<()>;
-    fn set_list<T: H5Type>(&self, name: &str, values: &[T]) -> Attempt<()>;
+    fn set<T: H5Type + Pod>(&self, name: &str, value: T) -> Attempt<()>;
+    fn set_list<T: H5Type + Pod>(&self, name: &str, values: &[T]) -> Attempt<()>;
     fn set_text(&self, name: &str, value: &str) -> Attempt<()>;
     fn set_texts(&self, name: &str, values: &[&str]) -> Attempt<()>;
     fn has(&self, name: &str) -> bool;
@@ -120,39 +172,32 @@ fn attribute(place: &Location, name: &str) -> Attempt<hdf5::Attribute> {
 }
 
 impl Attributes for Location {
-    fn set<T: H5Type>(&self, name: &str, value: T) -> Attempt<()> {
-        Ok(self.new_attr::<T>().create(name)?.write_scalar(&value)?)
+    fn set<T: H5Type + Pod>(&self, name: &str, value: T) -> Attempt<()> {
+        attach(
+            self,
+            name,
+            &T::type_descriptor(),
+            Extents::Scalar,
+            bytemuck::bytes_of(&value),
+        )
     }
 
-    fn set_list<T: H5Type>(&self, name: &str, values: &[T]) -> Attempt<()> {
-        Ok(self
-            .new_attr::<T>()
-            .shape(values.len())
-            .create(name)?
-            .write(values)?)
+    fn set_list<T: H5Type + Pod>(&self, name: &str, values: &[T]) -> Attempt<()> {
+        attach(
+            self,
+            name,
+            &T::type_descriptor(),
+            values.len().into(),
+            bytemuck::cast_slice(values),
+        )
     }
 
     fn set_text(&self, name: &str, value: &str) -> Attempt<()> {
-        // An exact length, since some readers keep the padding.
-        let attribute = self
-            .new_attr_builder()
-            .empty_as(TypeDescriptor::FixedAscii(value.len().max(1)))
-            .create(name)?;
-        Ok(attribute.write_scalar(&text(value)?)?)
+        attach_texts(self, name, Extents::Scalar, &[value])
     }
 
     fn set_texts(&self, name: &str, values: &[&str]) -> Attempt<()> {
-        let length = values
-            .iter()
-            .fold(1, |length, value| value.len().max(length));
-        let builder = self
-            .new_attr_builder()
-            .empty_as(TypeDescriptor::FixedAscii(length));
-        let values = values
-            .iter()
-            .map(|value| text(value))
-            .collect::<Attempt<Vec<_>>>()?;
-        Ok(builder.shape(values.len()).create(name)?.write(&values)?)
+        attach_texts(self, name, values.len().into(), values)
     }
 
     fn has(&self, name: &str) -> bool {

@@ -1,14 +1,16 @@
 //! How little is written when a deck does not say how much.
 
+use std::f64::consts::TAU;
+
 use super::choices::Choices;
 use crate::keys::Reader;
 use crate::run::{Dump, Quantity, Run, Source};
 use crate::syntax::{rounded, shown};
 
 /// The bytes past which the grids of one dump are thinned.
-const GRID_BYTES: f64 = 1.5e6;
+const GRID_BYTES: f64 = 7e5;
 /// The particles that are written of a beam: at the ends of the run, and in between.
-const MOST_PARTICLES: [f64; 2] = [2e5, 1e4];
+const MOST_PARTICLES: [f64; 2] = [2e5, 5e3];
 
 /// A box is wide for the sake of a halo. Fields are written where the wake is, and
 /// envelopes out to the wall but no finer than they need.
@@ -32,8 +34,11 @@ pub(super) fn crop(run: &mut Run, choices: &mut Choices) {
         return;
     }
     run.output.r_max = Some(radius);
-    run.output.whole_envelopes =
-        Some(run.output.stride[0].max(stride(finest_light(run) / 2.0, run.written_spacing(None))));
+    let [across, along] = run.output.stride;
+    run.output.whole_envelopes = Some([
+        across.max(stride(finest_light(run), run.written_spacing(None))),
+        along,
+    ]);
     choices.mention(
         ("output", None, "radius"),
         format!("{}, for all but the envelopes", shown(radius)),
@@ -42,17 +47,12 @@ pub(super) fn crop(run: &mut Run, choices: &mut Choices) {
 
 /// Adds `dumps` with a period, a stride and a sampling that keep them small.
 pub(super) fn fit(run: &mut Run, dumps: Vec<Dump>, keys: &Reader<'_>, choices: &mut Choices) {
-    let is_grid = |dump: &&Dump| !matches!(dump.quantity, Quantity::Particles(_));
     if !keys.has("stride") && run.output.dumps.is_empty() {
-        let most = coarsest_stride(run);
-        while run.dump_bytes(dumps.iter().filter(is_grid)) > GRID_BYTES && run.output.stride != most
-        {
-            let [r, xi] = &mut run.output.stride;
-            *(if *xi < most[1] && (*xi <= *r || *r == most[0]) {
-                xi
-            } else {
-                r
-            }) += 1;
+        let wake = wake_stride(run);
+        coarsen(run, &dumps, [wake[0], wake[1].min(light_stride(run))], true);
+        if !keys.has("radius") && !run.lasers.is_empty() {
+            run.output.whole_envelopes.get_or_insert(run.output.stride);
+            coarsen(run, &dumps, wake, false);
         }
         if run.output.stride != [1, 1] {
             choices.mention(
@@ -100,32 +100,53 @@ fn stride(wanted: f64, spacing: f64) -> usize {
     ((wanted / spacing) as usize).clamp(1, 64)
 }
 
-/// The Δr at which an envelope can still start another run.
+/// The Δr at which an envelope can still start another run, though the plasma has focused it.
 fn finest_light(run: &Run) -> f64 {
-    let lasers = run.provenance.scales.lasers.iter();
-    lasers
-        .map(|laser| laser.optics.waist / laser.optics.quality.sqrt() / 20.0)
+    let scales = &run.provenance.scales;
+    let focused = scales.wavenumber().map_or(f64::INFINITY, |k| 0.25 / k);
+    (scales.lasers.iter())
+        .map(|laser| (laser.optics.waist / laser.optics.quality.sqrt() / 15.0).min(focused))
         .fold(f64::INFINITY, f64::min)
 }
 
-/// The strides that still resolve the wake and the drivers.
-fn coarsest_stride(run: &Run) -> [usize; 2] {
+/// Lengthens the stride, as far as `most`, until the grids of `dumps` are small.
+fn coarsen(run: &mut Run, dumps: &[Dump], most: [usize; 2], with_envelopes: bool) {
+    let is_grid = |dump: &&Dump| !matches!(dump.quantity, Quantity::Particles(_));
+    while run.dump_bytes(dumps.iter().filter(is_grid)) > GRID_BYTES && run.output.stride != most {
+        let [r, xi] = &mut run.output.stride;
+        if *xi < most[1] && (*xi <= *r || *r == most[0]) {
+            *xi += 1;
+        } else {
+            *r += 1;
+        }
+        if let (true, Some([_, along])) = (with_envelopes, &mut run.output.whole_envelopes) {
+            *along = *xi;
+        }
+    }
+}
+
+/// The stride that still resolves the wake and the shapes of the drivers.
+fn wake_stride(run: &Run) -> [usize; 2] {
     let scales = &run.provenance.scales;
-    let wake = scales.wavenumber().map_or(f64::INFINITY, |k| 0.1 / k);
-    let light = scales.lasers.iter().map(|laser| {
-        // The phase of a pulse that has reddened turns fast.
-        let detuning =
-            laser.detuning + laser.k0 * scales.spent(laser, scales.column_density()).min(1.0);
-        (laser.span.duration / 16.0).min(0.8 / detuning)
-    });
+    let period = scales.wavenumber().map_or(f64::INFINITY, |k| TAU / k);
+    let light = scales.lasers.iter().map(|laser| laser.span.duration / 10.0);
     let along = light
         .chain(scales.beams.iter().map(|beam| beam.length / 2.0))
-        .fold(wake, f64::min);
+        .fold(period / 40.0, f64::min);
     [
         stride(
-            finest_light(run).min(wake),
+            finest_light(run).min(period / 60.0),
             run.written_spacing(run.output.r_max),
         ),
         stride(along, run.xi.spacing()),
     ]
+}
+
+/// The stride in ξ that follows the phase of each pulse, which turns fast once it has reddened.
+fn light_stride(run: &Run) -> usize {
+    let scales = &run.provenance.scales;
+    let rates = (scales.lasers.iter()).map(|laser| {
+        laser.detuning + laser.k0 * scales.spent(laser, scales.column_density()).min(1.0)
+    });
+    stride(0.8 / rates.fold(0.0, f64::max), run.xi.spacing())
 }

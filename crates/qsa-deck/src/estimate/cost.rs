@@ -119,14 +119,12 @@ impl Run {
     pub(crate) fn dump_bytes<'a>(&self, dumps: impl IntoIterator<Item = &'a Dump>) -> f64 {
         let output = &self.output;
         let [front, back] = output.xi.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
-        let slices = (back.min(self.xi.back()) - front.max(self.xi.front()))
-            / self.xi.spacing()
-            / output.stride[1] as f64;
-        let grid = |radius, stride: usize| {
-            let radii = self.written_radius(radius) / self.written_spacing(radius) / stride as f64;
-            8.0 * (2 * self.max_mode + 1) as f64 * radii * slices
+        let slices = (back.min(self.xi.back()) - front.max(self.xi.front())) / self.xi.spacing();
+        let grid = |radius, [across, along]: [usize; 2]| {
+            let radii = self.written_radius(radius) / self.written_spacing(radius) / across as f64;
+            8.0 * (2 * self.max_mode + 1) as f64 * radii * slices / along as f64
         };
-        let field = grid(output.r_max, output.stride[0]);
+        let field = grid(output.r_max, output.stride);
         let bytes = |dump: &Dump| match dump.quantity {
             Quantity::Envelope(_) => {
                 2.0 * output

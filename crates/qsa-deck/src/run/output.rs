@@ -113,8 +113,8 @@ pub struct Output {
     pub xi: Option<[f64; 2]>,
     /// One node in this many is written, along r and along ξ.
     pub stride: [usize; 2],
-    /// If set, envelopes are written out to the wall, at one radius in this many.
-    pub whole_envelopes: Option<usize>,
+    /// If set, envelopes are written out to the wall, with this stride.
+    pub whole_envelopes: Option<[usize; 2]>,
     /// A step that is written even where no period divides it.
     pub also_at: Option<usize>,
     /// The length of the slices in which beams are measured at every step: 0 for none, and `None`

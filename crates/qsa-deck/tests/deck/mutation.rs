@@ -86,7 +86,7 @@ proptest! {
 
     #[test]
     fn any_number_may_be_replaced(text in select(decks()), which in any::<Index>(), value in select(VALUES)) {
-        let starts: Vec<usize> = (1..text.len()).filter(|&i| text.as_bytes()[i].is_ascii_digit() && b" [".contains(&text.as_bytes()[i - 1])).collect();
+        let starts: Vec<usize> = (1..text.len()).filter(|&i| text.as_bytes()[i].is_ascii_digit() && b" [\"".contains(&text.as_bytes()[i - 1])).collect();
         let start = *which.get(&starts);
         let end = start + text[start..].find([',', ']', '}', ' ', '\n']).unwrap_or(0);
         let damaged = deck(&format!("{}{value}{}", &text[..start], &text[end..]), &[]);

@@ -30,7 +30,7 @@ pub(super) fn wants(grid: &RadialGrid, slice: usize, observer: &dyn Observer) ->
 pub(super) struct Scene<'a> {
     pub setup: &'a Setup,
     pub grid: &'a RadialGrid,
-    pub wake: &'a Wake,
+    pub wake: &'a mut Wake,
     pub beams: &'a Beams,
     pub slice: usize,
 }
@@ -38,7 +38,7 @@ pub(super) struct Scene<'a> {
 impl Scene<'_> {
     /// Shows the observer this slice, and says what was wanted.
     pub fn show(
-        &self,
+        &mut self,
         step: &Step,
         Arrival {
             drivers,
@@ -51,7 +51,7 @@ impl Scene<'_> {
         if wants == Wants::NOTHING {
             return Ok(wants);
         }
-        let (grid, plasma, is_whole) = (self.grid, self.wake.plasma(), self.grid.team().is_none());
+        let (grid, is_whole) = (self.grid, self.grid.team().is_none());
         let of_wake = |part| step.has_wake && wants.contains(part);
         let populations = |part| {
             0..if of_wake(part) {
@@ -61,13 +61,20 @@ impl Scene<'_> {
             }
         };
 
+        let densities = populations(Wants::DENSITIES)
+            .map(|index| assemble(grid, self.wake.densities_on(self.slice, index)?))
+            .collect::<Result<_, _>>()?;
+        let densities = self.by_gas(densities, |cold, moving| Ok(cold.add(&moving)?))?;
+        let (species, gases) = densities.split_at(densities.len().min(self.setup.species.len()));
+
+        let plasma = self.wake.plasma();
         let fields = of_wake(Wants::FIELDS)
             .then(|| self.wake.whole_fields_on(self.slice))
             .transpose()?;
         let whole_chi = || {
             let mut chi = plasma.deposits().chi.clone();
             self.wake.chi_on(self.slice, &mut chi)?;
-            Ok::<_, Fault>(grid.assemble(&chi)?)
+            Ok::<_, Fault>(if is_whole { chi } else { grid.assemble(&chi)? })
         };
         let chi = of_wake(Wants::FIELDS).then(whole_chi).transpose()?;
         let envelopes = match wants.contains(Wants::ENVELOPES) {
@@ -75,12 +82,6 @@ impl Scene<'_> {
             true if is_whole => Cow::Borrowed(&drivers.lasers[..]),
             true => convert(&drivers.lasers, |field| grid.assemble(field))?.into(),
         };
-        let densities = populations(Wants::DENSITIES)
-            .map(|index| assemble(grid, self.wake.densities_on(self.slice, index)?));
-        let densities = self.by_gas(densities.collect::<Result<_, _>>()?, |cold, moving| {
-            Ok(cold.add(&moving)?)
-        })?;
-        let (species, gases) = densities.split_at(densities.len().min(self.setup.species.len()));
         let beams = if wants.contains(Wants::DENSITIES) {
             self.beams.shown(of_beams)
         } else {

@@ -211,11 +211,11 @@ impl<'a> Sweeper<'a> {
         Ok(())
     }
 
-    fn scene(&self) -> Scene<'_> {
+    fn scene(&mut self) -> Scene<'_> {
         Scene {
             setup: self.setup,
             grid: &self.grid,
-            wake: &self.wake,
+            wake: &mut self.wake,
             beams: &self.beams,
             slice: self.slice,
         }

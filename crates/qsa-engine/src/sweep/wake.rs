@@ -342,18 +342,17 @@ impl Wake {
     pub fn whole_fields_on(&self, slice: usize) -> Result<Cow<'_, SliceFields>, Fault> {
         match (self.share_back(slice), &self.start.fields) {
             (0.0, _) | (_, None) => self.whole_fields(),
-            (share, Some(start)) => Ok(Cow::Owned(
-                self.fields()
-                    .towards(start, -(self.stride as f64) * self.spacing, share)?
-                    .assemble(&self.grid)?,
-            )),
+            (share, Some(start)) => {
+                let distance = -(self.stride as f64) * self.spacing;
+                self.made_whole(Cow::Owned(self.fields().towards(start, distance, share)?))
+            }
         }
     }
 
-    fn densities(&self, species: usize) -> Result<Densities, Fault> {
-        let mut densities = self.plasma.densities(species)?;
+    fn densities(&mut self, species: usize) -> Result<Densities, Fault> {
+        let mut densities = self.plasma.quick_densities(species)?;
         for ions in self.ions[species].clone() {
-            let mut ions = self.plasma.densities(ions)?;
+            let mut ions = self.plasma.quick_densities(ions)?;
             ions.background.add_scaled(1.0, &ions.charge)?;
             ions.charge.clear();
             densities.add(&ions)?;
@@ -362,7 +361,7 @@ impl Wake {
     }
 
     /// One species' densities on a slice of the last stride. Every member of a team must call it.
-    pub fn densities_on(&self, slice: usize, species: usize) -> Result<Densities, Fault> {
+    pub fn densities_on(&mut self, slice: usize, species: usize) -> Result<Densities, Fault> {
         let densities = self.densities(species)?;
         Ok(
             match (self.share_back(slice), self.start.densities.get(species)) {
@@ -378,9 +377,13 @@ impl Wake {
 
     /// The fields on the whole radius. Every member of a team must call it.
     pub fn whole_fields(&self) -> Result<Cow<'_, SliceFields>, Fault> {
+        self.made_whole(Cow::Borrowed(self.fields()))
+    }
+
+    fn made_whole<'a>(&self, piece: Cow<'a, SliceFields>) -> Result<Cow<'a, SliceFields>, Fault> {
         Ok(match self.grid.team() {
-            Some(_) => Cow::Owned(self.fields().assemble(&self.grid)?),
-            None => Cow::Borrowed(self.fields()),
+            Some(_) => Cow::Owned(piece.assemble(&self.grid)?),
+            None => piece,
         })
     }
 

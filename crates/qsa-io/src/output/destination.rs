@@ -81,9 +81,14 @@ impl Output {
         })
     }
 
-    /// Whether any grid is written on `slice`. See [`Dump::skip_unwritten`](crate::Dump::skip_unwritten).
-    pub fn holds_slice(&self, slice: usize) -> bool {
-        self.window.holds_slice(slice) || self.of_envelopes().window.holds_slice(slice)
+    /// Whether envelopes are written on `slice`.
+    pub fn holds_envelopes(&self, slice: usize) -> bool {
+        self.of_envelopes().window.holds_slice(slice)
+    }
+
+    /// Whether the other grids are written on `slice`. See [`Dump::skip_unwritten`](crate::Dump::skip_unwritten).
+    pub fn holds_fields(&self, slice: usize) -> bool {
+        self.window.holds_slice(slice)
     }
 
     pub(super) fn of_envelopes(&self) -> &Self {

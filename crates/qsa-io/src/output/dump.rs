@@ -7,7 +7,7 @@ use azimodal::{ComplexField, RealField};
 use super::description::{Carrier, Layout, Population, Stamp};
 use super::destination::Output;
 use super::mesh::{MeshWriter, Sink};
-use super::openpmd::{self, Iteration, Mesh, Species};
+use super::openpmd::{self, Iteration, Species};
 use super::particles::ParticleWriter;
 use super::qpad::{GridFile, RawFile};
 use crate::error::{At, Attempt, Error, Result};
@@ -61,7 +61,7 @@ impl Output {
 }
 
 impl Dump<'_> {
-    fn iteration(&mut self) -> Result<&Iteration> {
+    fn iteration(&mut self) -> Result<&mut Iteration> {
         let iteration = self
             .iteration
             .take()
@@ -69,8 +69,8 @@ impl Dump<'_> {
         Ok(self.iteration.insert(iteration))
     }
 
-    fn add_mesh(&mut self, sink: Sink) -> usize {
-        self.meshes.push(MeshWriter::new(sink));
+    fn add_mesh(&mut self, sink: Sink, is_envelope: bool) -> usize {
+        self.meshes.push(MeshWriter::new(sink, is_envelope));
         self.meshes.len() - 1
     }
 
@@ -84,10 +84,10 @@ impl Dump<'_> {
             Layout::OpenPmd => self
                 .iteration()?
                 .add_field(output, stamp, quantity)
-                .map(|dataset| Sink::Real(Mesh::new(dataset, output)))
+                .map(Sink::real)
                 .writing(&self.iteration_path)?,
         };
-        Ok(FieldId(self.add_mesh(sink)))
+        Ok(FieldId(self.add_mesh(sink, false)))
     }
 
     /// Adds a field that is zero everywhere and needs no slices, as in QPAD's dump 0.
@@ -115,10 +115,10 @@ impl Dump<'_> {
             Layout::OpenPmd => self
                 .iteration()?
                 .add_envelope(output, stamp, laser, carrier)
-                .map(|(dataset, scale)| Sink::Envelope(Mesh::new(dataset, output), scale))
+                .map(|(dataset, scale)| Sink::envelope(dataset, scale, output))
                 .writing(&self.iteration_path)?,
         };
-        Ok(EnvelopeId(self.add_mesh(sink)))
+        Ok(EnvelopeId(self.add_mesh(sink, true)))
     }
 
     /// Adds the particles of a beam, a species or a gas.
@@ -161,12 +161,17 @@ impl Dump<'_> {
         Ok(id)
     }
 
-    /// Takes every grid on to the next slice that the output [holds](Output::holds_slice), so that
+    /// Takes every grid on to the next slice on which it is [written](Output::holds_fields), so that
     /// those in between need not be worked out.
     pub fn skip_unwritten(&mut self) {
         let slices = self.output.xi.slices();
         for mesh in &mut self.meshes {
-            while mesh.seen < slices && !self.output.holds_slice(mesh.seen) {
+            let output = if mesh.is_envelope {
+                self.output.of_envelopes()
+            } else {
+                self.output
+            };
+            while mesh.seen < slices && !output.window.holds_slice(mesh.seen) {
                 mesh.seen += 1;
             }
         }

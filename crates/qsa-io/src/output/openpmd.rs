@@ -2,10 +2,11 @@
 //!
 //! Values are in plasma units with a `unitSI`. Grids are in metres, since LASY ignores `gridUnitSI`.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use hdf5::{Dataset, File, Group, H5Type, Location};
-use ndarray::{Array3, ArrayView3, s};
+use ndarray::{ArrayView3, s};
 use num_complex::Complex64;
 
 use super::description::{Carrier, Population, Stamp};
@@ -42,6 +43,8 @@ pub(crate) fn mode_factor(row: usize) -> f64 {
 #[derive(Debug)]
 pub(super) struct Iteration {
     group: Group,
+    /// The groups under it, by their paths. Opening one again would cost as much as making it.
+    parts: HashMap<String, Group>,
     file: File,
     pub draft: Draft,
 }
@@ -70,27 +73,49 @@ impl Iteration {
         let draft = Draft::new(&path)?;
         let file = h5::create(&draft)?;
         let group = describe_file(&file, output, stamp).writing(draft.path())?;
-        Ok(Self { group, file, draft })
+        Ok(Self {
+            group,
+            parts: HashMap::new(),
+            file,
+            draft,
+        })
     }
 
     pub fn finish(self) -> Result<Draft> {
-        let Self { group, file, draft } = self;
-        drop(group);
+        let Self {
+            group,
+            parts,
+            file,
+            draft,
+        } = self;
+        drop((group, parts));
         h5::close(file).writing(draft.path())?;
         Ok(draft)
     }
 
     /// The group of meshes or of particles. Its path is declared only if it exists.
-    fn section(&self, name: &str) -> Attempt<Group> {
-        if !self.group.link_exists(name) {
-            self.file
-                .set_text(&format!("{name}Path"), &format!("{name}/"))?;
+    fn section(&mut self, name: &str) -> Attempt<Group> {
+        self.part(name, |file, _| {
+            file.set_text(&format!("{name}Path"), &format!("{name}/"))
+        })
+    }
+
+    /// The group at `path`, which is made and described if it is new.
+    fn part(
+        &mut self,
+        path: &str,
+        describe: impl FnOnce(&File, &Group) -> Attempt<()>,
+    ) -> Attempt<Group> {
+        if !self.parts.contains_key(path) {
+            let part = h5::group(&self.group, path)?;
+            describe(&self.file, &part)?;
+            self.parts.insert(path.to_owned(), part);
         }
-        h5::group(&self.group, name)
+        Ok(self.parts[path].clone())
     }
 
     pub fn add_field(
-        &self,
+        &mut self,
         output: &Output,
         stamp: Stamp,
         quantity: &Quantity,
@@ -99,10 +124,9 @@ impl Iteration {
         let unit = output.scales.si(dimension);
         Ok(match quantity.record() {
             (name, Some(component)) => {
-                let record = h5::group(&meshes, &name)?;
-                if record.is_empty() {
-                    describe_mesh(&record, output, stamp, dimension)?;
-                }
+                let record = self.part(&format!("meshes/{name}"), |_, record| {
+                    describe_mesh(record, output, stamp, dimension)
+                })?;
                 mesh_dataset::<f64>(&record, component, output, unit)?
             }
             (name, None) => {
@@ -115,7 +139,7 @@ impl Iteration {
 
     /// Gives the dataset, and the factor for the envelope that is written to it.
     pub fn add_envelope(
-        &self,
+        &mut self,
         output: &Output,
         stamp: Stamp,
         laser: &Source,
@@ -145,7 +169,7 @@ impl Iteration {
     }
 
     pub fn add_species(
-        &self,
+        &mut self,
         output: &Output,
         source: &Source,
         population: &Population,
@@ -250,7 +274,10 @@ fn mesh_dataset<T: H5Type>(
 ) -> Attempt<Dataset> {
     let window = &output.window;
     let builder = parent.new_dataset::<T>().obj_track_times(false);
-    let builder = builder.chunk((1, window.radii(), window.block_slices()));
+    let builder = match window.block_slices() {
+        all if all == window.slices => builder,
+        planes => builder.chunk((1, window.radii(), planes)),
+    };
     let dataset = builder
         .shape((2 * output.max_mode + 1, window.radii(), window.slices))
         .create(name)?;
@@ -259,64 +286,38 @@ fn mesh_dataset<T: H5Type>(
     Ok(dataset)
 }
 
-/// A mesh's dataset of (row, radius, z), and the chunks of it that are being filled.
-#[derive(Debug)]
-pub(super) struct Mesh<T> {
-    dataset: Dataset,
-    block: Array3<T>,
-    is_blank: bool,
+pub(super) fn is_blank<T: Default + PartialEq>(line: &[T]) -> bool {
+    line.iter().fold(true, |blank, value| blank & (*value == T::default()))
 }
 
-impl<T: H5Type + Copy + Default + PartialEq> Mesh<T> {
-    pub fn new(dataset: Dataset, output: &Output) -> Self {
-        let window = &output.window;
-        Self {
-            dataset,
-            block: Array3::default((
-                2 * output.max_mode + 1,
-                window.radii(),
-                window.block_slices(),
-            )),
-            is_blank: true,
+/// Writes a `block` of (row, slice, radius) to a mesh of (row, radius, z), where its last slice is the plane `z` of `slices`.
+pub(super) fn write_block<T: H5Type + Copy + Default + PartialEq>(
+    dataset: &Dataset,
+    block: ArrayView3<T>,
+    z: usize,
+ slices: usize,
+) -> Attempt<()> {
+    let (rows, planes, radii) = block.dim();
+    let parts = || {
+        block
+            .outer_iter()
+            .map(|part| part.to_slice().expect("slices are stored in a row"))
+    };
+    // A chunk that is never written takes no room, and reads as zeros.
+    if parts().all(|part| part.chunks(radii).all(is_blank)) {
+        return Ok(());
+    }
+    let mut turned = vec![T::default(); block.len()];
+    for (part, turned) in parts().zip(turned.chunks_exact_mut(radii * planes)) {
+        for (plane, line) in part.chunks_exact(radii).rev().enumerate() {
+            (turned.chunks_exact_mut(planes).zip(line)).for_each(|(along_z, value)| along_z[plane] = *value);
         }
     }
-
-    /// Sets a row at the plane `z`, on every radius.
-    pub fn set(&mut self, row: usize, z: usize, values: impl Iterator<Item = T>) {
-        let (_, radii, planes) = self.block.dim();
-        let block = self.block.as_slice_mut().expect("a block is contiguous");
-        let (along_z, plane) = (
-            block[row * radii * planes..].chunks_exact_mut(planes),
-            z % planes,
-        );
-        let mut is_blank = self.is_blank;
-        for (stored, value) in along_z.zip(values) {
-            stored[plane] = value;
-            is_blank &= value == T::default();
-        }
-        self.is_blank = is_blank;
+    if planes == slices {
+        return Ok(dataset.write_raw(&turned)?);
     }
-
-    /// Writes the block if the plane `z` completes it. Planes come from the last of `count` to the first.
-    pub fn complete(&mut self, z: usize, count: usize) -> Attempt<()> {
-        let planes = self.block.dim().2;
-        // A chunk that is never written takes no room, and reads as zeros.
-        if !z.is_multiple_of(planes) || std::mem::replace(&mut self.is_blank, true) {
-            return Ok(());
-        }
-        let held = planes.min(count - z);
-        let mut block = Vec::new();
-        let values = self.block.as_slice().expect("a block is contiguous");
-        if held < planes {
-            block.reserve_exact(values.len());
-            (values.chunks_exact(planes))
-                .for_each(|along_z| block.extend_from_slice(&along_z[..held]));
-        }
-        let shape = (self.block.dim().0, self.block.dim().1, held);
-        let block = ArrayView3::from_shape(shape, if held < planes { &block } else { values });
-        let block = block.expect("the block has this shape");
-        Ok(self.dataset.write_slice(block, s![.., .., z..z + held])?)
-    }
+    let turned = ArrayView3::from_shape((rows, radii, planes), &turned).expect("it has the block's values");
+    Ok(dataset.write_slice(turned, s![.., .., z..z + planes])?)
 }
 
 fn describe_record(record: &Location, powers: [f64; 7], weighting_power: f64) -> Attempt<()> {

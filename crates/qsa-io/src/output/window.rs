@@ -47,10 +47,11 @@ impl Default for Region {
 /// A region laid on a grid.
 #[derive(Clone, Debug)]
 pub(crate) struct Window {
-    xi_stride: usize,
+    /// For each of the grid's slices, whether it is written.
+    holds: Vec<bool>,
     /// For each written radius, the node below it and how far it is towards the next.
     taps: Vec<(usize, f64)>,
-    first_slice: usize,
+    takes_each_node: bool,
     pub slices: usize,
     pub front: f64,
     pub r_spacing: f64,
@@ -121,9 +122,13 @@ impl Window {
         let first_slice = (front - SLACK).ceil() as usize;
         let end = ((back + SLACK + 1.0) as usize).min(xi.slices());
         Self {
-            xi_stride,
+            holds: (0..end)
+                .map(|slice| {
+                    slice >= first_slice && (slice - first_slice).is_multiple_of(xi_stride)
+                })
+                .collect(),
             taps,
-            first_slice,
+            takes_each_node: r_stride == 1 && grid.uniform_spacing().is_some(),
             slices: end.saturating_sub(first_slice).div_ceil(xi_stride),
             front: xi.position(first_slice),
             r_spacing: spacing * r_stride as f64,
@@ -142,20 +147,24 @@ impl Window {
     }
 
     pub fn holds_slice(&self, slice: usize) -> bool {
-        let stride = self.xi_stride;
-        slice
-            .checked_sub(self.first_slice)
-            .is_some_and(|past| past % stride == 0 && past / stride < self.slices)
+        self.holds.get(slice) == Some(&true)
     }
 
-    /// A row's values at the written radii.
-    pub fn resampled(&self, row: &[f64]) -> impl Iterator<Item = f64> {
-        self.taps.iter().map(|&(node, fraction)| {
-            if fraction == 0.0 {
+    /// Gives `put` each place in `line` and the value of `row` at its radius.
+    pub fn resample<T>(&self, row: &[f64], line: &mut [T], put: impl Fn(&mut T, f64)) {
+        if self.takes_each_node {
+            return line
+                .iter_mut()
+                .zip(row)
+                .for_each(|(place, value)| put(place, *value));
+        }
+        for (place, &(node, fraction)) in line.iter_mut().zip(&self.taps) {
+            let value = if fraction == 0.0 {
                 row[node]
             } else {
                 row[node] + fraction * (row[node + 1] - row[node])
-            }
-        })
+            };
+            put(place, value);
+        }
     }
 }

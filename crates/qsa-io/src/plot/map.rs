@@ -15,6 +15,9 @@ const FAINT: f64 = 0.03;
 /// The highest level of colour. It is even, so that zero has a level of its own in the middle.
 const TOP_LEVEL: f64 = 254.0;
 
+/// A spike is taken to cover no more of the samples of a map than this.
+const SPIKE_SAMPLES: usize = 20;
+
 /// The colours of a map. Each is even in perceived lightness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -96,12 +99,12 @@ impl Layer {
 
     /// The given percentile of |value|, among the values that are not next to nothing.
     pub fn typical_size(&self, percentile: usize) -> Option<f64> {
-        let floor = 1e-3 * self.extremes.size() as f32;
         let samples = self.values.as_slice_memory_order()?.iter().step_by(7);
-        let mut sizes: Vec<f32> = samples
-            .map(|value| value.abs())
-            .filter(|&size| size > floor)
-            .collect();
+        let mut sizes: Vec<f32> = samples.map(|value| value.abs()).filter(|size| *size > 0.0).collect();
+        // Beside the top of a spike, the whole wake would be nothing.
+        let past_spike = sizes.len().checked_sub(1)?.min(SPIKE_SAMPLES);
+ let floor = 1e-3 * *sizes.select_nth_unstable_by(past_spike, |a, b| b.total_cmp(a)).1;
+        sizes.retain(|size| *size > floor);
         let rank = sizes.len() * percentile / 100;
         (sizes.len() > 100)
             .then(|| f64::from(*sizes.select_nth_unstable_by(rank, f32::total_cmp).1))

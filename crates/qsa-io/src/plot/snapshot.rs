@@ -317,18 +317,26 @@ impl Snapshot {
         }
         for laser in lasers {
             let field = run.thinned_field(laser, step, MOST)?;
-            for slice in slices(&field) {
-                // An envelope may have other radii than the wake.
+            for (slice, xi) in first.xis.iter().enumerate() {
+                // An envelope may have other radii and more slices than the wake.
+                let after = field.xis.partition_point(|own| own <= xi).max(1);
+                let around = after - 1..field.xis.len().min(after + 1);
                 let squares = |phi| {
-                    let own: Vec<f64> = field
-                        .ray(slice, phi)
-                        .map(|value| value.norm_sqr())
-                        .collect();
-                    first
-                        .radii
-                        .iter()
-                        .map(|r| between(&field.radii, &own, *r))
-                        .collect()
+                    let square = |slice| {
+                        field
+                            .ray(slice, phi)
+                            .map(|value| value.norm_sqr())
+                            .collect()
+                    };
+                    let own: Vec<Vec<f64>> = around.clone().map(square).collect();
+                    let at = |r: &f64| {
+                        let values: Vec<_> = own
+                            .iter()
+                            .map(|own| between(&field.radii, own, *r))
+                            .collect();
+                        between(&field.xis[around.clone()], &values, *xi)
+                    };
+                    first.radii.iter().map(at).collect()
                 };
                 snapshot.add(LASERS, slice, squares, |sum, square| {
                     (sum * sum + square).sqrt()

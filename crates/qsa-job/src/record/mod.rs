@@ -55,7 +55,7 @@ impl<'a> Recorder<'a> {
         )
         .within(&region)?;
         if let Some(stride) = run.output.whole_envelopes {
-            let whole = Region::new(None, region.xi, [stride, region.stride[1]]);
+            let whole = Region::new(None, region.xi, stride);
             output = output.with_envelopes_within(&whole)?;
         }
         Ok(Self {

@@ -100,7 +100,7 @@ const NO_WAKE: &str = "a field of the wake is due at a step that has none";
 pub struct Sampler<'a> {
     slice: &'a Slice<'a>,
     max_mode: usize,
-    vector: Option<(Vector, [RealField; 3])>,
+    vector: Option<(Vector, [Option<RealField>; 3])>,
 }
 
 impl<'a> Sampler<'a> {
@@ -118,11 +118,14 @@ impl<'a> Sampler<'a> {
             Probe::Vector(Vector::E | Vector::PlasmaE, Component::Z) => {
                 slice.fields.map(|fields| &fields.e_z)
             }
+            Probe::Vector(Vector::B | Vector::PlasmaB, Component::Z) => {
+                slice.fields.map(|fields| &fields.b_z)
+            }
             Probe::Vector(vector, part) => {
                 let known = self.vector.take().filter(|(known, _)| *known == vector);
                 let parts =
                     known.map_or_else(|| self.components(vector), |(_, parts)| Ok(parts))?;
-                Some(&self.vector.insert((vector, parts)).1[part as usize])
+                self.vector.insert((vector, parts)).1[part as usize].as_ref()
             }
             Probe::Psi => slice.fields.map(|fields| &fields.psi),
             Probe::Chi => slice.chi,
@@ -149,23 +152,25 @@ impl<'a> Sampler<'a> {
         Ok(Cow::Borrowed(held.ok_or(NO_WAKE)?))
     }
 
-    fn components(&self, vector: Vector) -> Result<[RealField; 3], ForeignError> {
+    /// Those that the slice does not hold as they are.
+    fn components(&self, vector: Vector) -> Result<[Option<RealField>; 3], ForeignError> {
         let fields = || self.slice.fields.ok_or(NO_WAKE);
-        let (across, along) = match vector {
-            Vector::E => (fields()?.e_perp()?, fields()?.e_z.clone()),
-            Vector::PlasmaE => (fields()?.plasma_e_perp()?, fields()?.e_z.clone()),
-            Vector::B => (fields()?.b_perp.clone(), fields()?.b_z.clone()),
-            Vector::PlasmaB => (fields()?.plasma_b_perp.clone(), fields()?.b_z.clone()),
-            Vector::J => self.current()?,
+        let ((radial, around), along) = match vector {
+            Vector::E => (fields()?.e_perp()?.split(), None),
+            Vector::PlasmaE => (fields()?.plasma_e_perp()?.split(), None),
+            Vector::B => (fields()?.b_perp.split(), None),
+            Vector::PlasmaB => (fields()?.plasma_b_perp.split(), None),
+            Vector::J => self
+                .current()
+                .map(|(across, along)| (across.split(), Some(along)))?,
             Vector::A => {
                 let (across, along) = self.current()?;
                 let potential = VectorPotential::of(self.slice.grid, &across, &along)?;
-                (potential.perp, potential.z)
+                (potential.perp.split(), Some(potential.z))
             }
             other => return Err(format!("{other:?} is not computed").into()),
         };
-        let (radial, around) = across.split();
-        Ok([radial, around, along])
+        Ok([Some(radial), Some(around), along])
     }
 
     fn current(&self) -> Result<(ComplexField, RealField), ForeignError> {

@@ -4,7 +4,7 @@ use azimodal::ComplexField;
 use qsa_deck::{Format, Quantity, Run, Source};
 use qsa_engine::{ForeignError, Observer, Slice, Step, StepSummary, Wants};
 use qsa_io::{
-    Carrier, Dump, EnvelopeId, FieldId, HistoryRow, Kind, Particle, ParticlesId, Population,
+    Carrier, Dump, EnvelopeId, FieldId, HistoryRow, Kind, Output, Particle, ParticlesId, Population,
 };
 use qsa_particles::beam::Particles;
 
@@ -27,10 +27,11 @@ enum Feed {
 }
 
 impl Feed {
-    /// What it needs of a slice, on which grids are written or not.
-    fn wants(&self, slice: usize, has_grids: bool) -> Wants {
+    /// What it needs of a slice.
+    fn wants(&self, slice: usize, output: &Output) -> Wants {
         match *self {
-            Self::Field(..) | Self::Envelope(..) if !has_grids => Wants::NOTHING,
+            Self::Field(..) if !output.holds_fields(slice) => Wants::NOTHING,
+            Self::Envelope(..) if !output.holds_envelopes(slice) => Wants::NOTHING,
             Self::Field(_, probe) => probe.wants(),
             Self::Envelope(..) => Wants::ENVELOPES,
             Self::Beam { .. } => Wants::BEAM_PARTICLES,
@@ -46,6 +47,7 @@ pub struct StepRecorder<'a> {
     recorder: &'a Recorder<'a>,
     step: usize,
     writes: bool,
+    writes_particles: bool,
     dumps: Vec<(Dump<'a>, Vec<Feed>)>,
     picture: Option<Picture<'a>>,
 }
@@ -56,9 +58,14 @@ impl<'a> StepRecorder<'a> {
             recorder,
             step,
             writes,
+            writes_particles: false,
             dumps: Vec::new(),
             picture: None,
         }
+    }
+
+    fn feeds(&self) -> impl Iterator<Item = &Feed> {
+        self.dumps.iter().flat_map(|(_, feeds)| feeds)
     }
 
     /// Gives the step's files their names, and returns its row of the history.
@@ -86,6 +93,10 @@ impl Observer for StepRecorder<'_> {
                 dump.skip_unwritten();
                 self.dumps.push((dump, feeds));
             }
+            let writes_particles = self
+                .feeds()
+                .any(|feed| matches!(feed, Feed::Beam { .. } | Feed::Plasma(..)));
+            self.writes_particles = writes_particles;
             self.picture = (self.step == self.recorder.shown_step).then(|| Picture::new(run, step));
         }
         Ok(())
@@ -96,21 +107,24 @@ impl Observer for StepRecorder<'_> {
             .picture
             .as_ref()
             .map_or(Wants::NOTHING, |picture| picture.wants(slice));
-        let has_grids = !self.dumps.is_empty() && self.recorder.output.holds_slice(slice);
-        self.dumps
-            .iter()
-            .flat_map(|(_, feeds)| feeds)
-            .fold(shown, |wants, feed| wants | feed.wants(slice, has_grids))
+        let output = &self.recorder.output;
+        let has_grids =
+            !self.dumps.is_empty() && (output.holds_fields(slice) || output.holds_envelopes(slice));
+        // This is asked several times of every slice, and most hold no grids.
+        if !has_grids && !self.writes_particles {
+            return shown;
+        }
+        self.feeds()
+            .fold(shown, |wants, feed| wants | feed.wants(slice, output))
     }
 
     fn slice(&mut self, slice: &Slice<'_>) -> Result<(), ForeignError> {
-        let run = self.recorder.run;
-        let has_grids = self.recorder.output.holds_slice(slice.index);
+        let Recorder { run, output, .. } = self.recorder;
         let mut sampler = Sampler::new(slice, run.max_mode);
         for (dump, feeds) in &mut self.dumps {
             for feed in feeds
                 .iter()
-                .filter(|feed| feed.wants(slice.index, has_grids) != Wants::NOTHING)
+                .filter(|feed| feed.wants(slice.index, output) != Wants::NOTHING)
             {
                 match *feed {
                     Feed::Field(id, probe) => dump.push_field(id, &*sampler.field(probe)?)?,

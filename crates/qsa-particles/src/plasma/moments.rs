@@ -109,7 +109,7 @@ impl Sums<'_> {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Moments {
     fields: Vec<RealField>,
     /// How many of the fields are deposited. The others stay zero.
@@ -252,6 +252,10 @@ impl Moments {
             (0..smoothing).try_for_each(|_| grid.smooth(field, order))?;
         }
         Ok(())
+    }
+
+    pub fn swap(&mut self, one: Moment, other: Moment) {
+        self.fields.swap(one as usize, other as usize);
     }
 
     pub fn add(&mut self, other: &Self) -> Result<(), azimodal::Error> {

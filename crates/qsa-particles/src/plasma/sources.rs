@@ -169,12 +169,33 @@ impl Plasma {
     /// # Errors
     /// If there is no such species.
     pub fn densities(&self, species: usize) -> Result<Densities, PlasmaError> {
+        self.densities_in(
+            &mut Moments::new(&self.setting.grid, self.setting.max_mode),
+            species,
+        )
+    }
+
+    /// The same as [`densities`](Self::densities), in half the time: it works in the plasma's own room.
+    ///
+    /// # Errors
+    /// If there is no such species.
+    pub fn quick_densities(&mut self, species: usize) -> Result<Densities, PlasmaError> {
+        let mut room = std::mem::take(&mut self.scratch);
+        let densities = self.densities_in(&mut room, species);
+        self.scratch = room;
+        densities
+    }
+
+    fn densities_in(
+        &self,
+        moments: &mut Moments,
+        species: usize,
+    ) -> Result<Densities, PlasmaError> {
         let (setting, population) = (&self.setting, self.population(species)?);
-        let mut moments = Moments::new(&setting.grid, setting.max_mode);
         moments.read(population.sums(setting));
-        population.add_sleepers(&mut moments)?;
+        population.add_sleepers(moments)?;
         // These two places are free here, and get the axis of a value at a point.
-        moments[Chi] = moments[Flux].clone();
+        moments.swap(Chi, Flux);
         moments[LaserResponse].assign(&population.background)?;
         moments.finish(&setting.grid, population.finishing())?;
 
