@@ -1,6 +1,6 @@
 //! The one-way, bounded queue from a worker to the next, and its form between threads.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,9 @@ pub(crate) enum Message<T, C> {
 
 /// How long an end of a link waits before its worker looks at the alarm and at its other link.
 pub(crate) const PATIENCE: Duration = Duration::from_millis(2);
+
+/// How long a thread looks for a message before it sleeps. To be woken can take longer than a short step's slack.
+const WAKEFULNESS: Duration = Duration::from_micros(500);
 
 pub(crate) trait Inlet<M>: Send {
     /// The next message, or `None` if there is none after a short wait.
@@ -76,6 +79,10 @@ pub(crate) fn chain<M: Send + 'static>(
 
 impl<M: Send> Inlet<M> for Receiver<M> {
     fn take(&mut self) -> Result<Option<M>, String> {
+        let start = Instant::now();
+        while self.is_empty() && start.elapsed() < WAKEFULNESS {
+            std::thread::yield_now();
+        }
         Ok(self.recv_timeout(PATIENCE).ok())
     }
 }

@@ -35,7 +35,11 @@ impl Sink {
     }
 
     pub fn envelope(dataset: Dataset, scale: f64, output: &Output) -> Self {
-        Self::Envelope(dataset, Array3::zeros(block_shape(2 * output.max_mode + 1, &output.window)), scale)
+        Self::Envelope(
+            dataset,
+            Array3::zeros(block_shape(2 * output.max_mode + 1, &output.window)),
+            scale,
+        )
     }
 }
 

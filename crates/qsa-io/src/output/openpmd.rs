@@ -287,7 +287,8 @@ fn mesh_dataset<T: H5Type>(
 }
 
 pub(super) fn is_blank<T: Default + PartialEq>(line: &[T]) -> bool {
-    line.iter().fold(true, |blank, value| blank & (*value == T::default()))
+    line.iter()
+        .fold(true, |blank, value| blank & (*value == T::default()))
 }
 
 /// Writes a `block` of (row, slice, radius) to a mesh of (row, radius, z), where its last slice is the plane `z` of `slices`.
@@ -295,7 +296,7 @@ pub(super) fn write_block<T: H5Type + Copy + Default + PartialEq>(
     dataset: &Dataset,
     block: ArrayView3<T>,
     z: usize,
- slices: usize,
+    slices: usize,
 ) -> Attempt<()> {
     let (rows, planes, radii) = block.dim();
     let parts = || {
@@ -310,13 +311,15 @@ pub(super) fn write_block<T: H5Type + Copy + Default + PartialEq>(
     let mut turned = vec![T::default(); block.len()];
     for (part, turned) in parts().zip(turned.chunks_exact_mut(radii * planes)) {
         for (plane, line) in part.chunks_exact(radii).rev().enumerate() {
-            (turned.chunks_exact_mut(planes).zip(line)).for_each(|(along_z, value)| along_z[plane] = *value);
+            (turned.chunks_exact_mut(planes).zip(line))
+                .for_each(|(along_z, value)| along_z[plane] = *value);
         }
     }
     if planes == slices {
         return Ok(dataset.write_raw(&turned)?);
     }
-    let turned = ArrayView3::from_shape((rows, radii, planes), &turned).expect("it has the block's values");
+    let turned =
+        ArrayView3::from_shape((rows, radii, planes), &turned).expect("it has the block's values");
     Ok(dataset.write_slice(turned, s![.., .., z..z + planes])?)
 }
 

@@ -100,10 +100,16 @@ impl Layer {
     /// The given percentile of |value|, among the values that are not next to nothing.
     pub fn typical_size(&self, percentile: usize) -> Option<f64> {
         let samples = self.values.as_slice_memory_order()?.iter().step_by(7);
-        let mut sizes: Vec<f32> = samples.map(|value| value.abs()).filter(|size| *size > 0.0).collect();
+        let mut sizes: Vec<f32> = samples
+            .map(|value| value.abs())
+            .filter(|size| *size > 0.0)
+            .collect();
         // Beside the top of a spike, the whole wake would be nothing.
         let past_spike = sizes.len().checked_sub(1)?.min(SPIKE_SAMPLES);
- let floor = 1e-3 * *sizes.select_nth_unstable_by(past_spike, |a, b| b.total_cmp(a)).1;
+        let floor = 1e-3
+            * *sizes
+                .select_nth_unstable_by(past_spike, |a, b| b.total_cmp(a))
+                .1;
         sizes.retain(|size| *size > floor);
         let rank = sizes.len() * percentile / 100;
         (sizes.len() > 100)
