@@ -87,7 +87,13 @@ fn cost(run: &Run, cost: Cost) -> Vec<String> {
             "  time on one core",
             &scaled(
                 cost.seconds,
-                &[("s", 1.0), ("min", 60.0), ("h", 3600.0), ("days", 86400.0)],
+                &[
+                    ("ms", 1e-3),
+                    ("s", 1.0),
+                    ("min", 60.0),
+                    ("h", 3600.0),
+                    ("days", 86400.0),
+                ],
             ),
             "",
         ),

@@ -5,6 +5,7 @@ use std::ops::Add;
 use qsa_engine::Species;
 use qsa_particles::beam::Source as BeamSource;
 
+use super::flight::PulseFlight;
 use crate::error::{ErrorKind, Result};
 use crate::keys::Reader;
 use crate::machine::machine_memory;
@@ -22,6 +23,11 @@ const BEAM_PARTICLE_BYTES: f64 = 70.0;
 const INJECTED_A_QUANTUM: f64 = 3000.0;
 /// The fields, sources and solver coefficients of one slice, for each node and row of harmonics.
 const NODE_BYTES: f64 = 800.0;
+
+/// To start, and to draw the summary.
+const LEAST_SECONDS: f64 = 0.04;
+/// The runs that it usually takes to flatten a current.
+const TRIALS: usize = 7;
 
 /// An estimate of what a run takes, good to about a factor of two.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,28 +58,18 @@ impl Run {
         let largest_dump = self.dump_bytes(&self.output.due(0, false));
         let dumps = (0..=self.steps())
             .map(|step| self.dump_bytes(&self.output.due(step, step == self.steps())));
-        // Slices ahead of a pulse are dark and take no room; χ is kept for each lit one.
-        let lit = |front: f64| {
-            slices * ((self.xi.back() - front) / (self.xi.back() - self.xi.front())).clamp(0.0, 1.0)
-        };
-        let lit_slices: f64 = self
-            .provenance
-            .scales
-            .lasers
-            .iter()
-            .map(|laser| lit(laser.span.ends[0]))
-            .sum();
+        let is_exact = self.wake.shortcut_error() == 0.0;
+        let lit_slices = self.lit_slices(is_exact);
         let per_node = if self.chi == pgc_envelope::ChiTiming::Centred {
             24.0
         } else {
             16.0
         };
-        let drivers = rows * nodes * per_node * lit_slices + BEAM_PARTICLE_BYTES * beam_particles;
-        let checkpoint = if self.checkpoint.enabled {
-            drivers
-        } else {
-            0.0
+        let drivers = |lit_slices: f64| {
+            rows * nodes * per_node * lit_slices + BEAM_PARTICLE_BYTES * beam_particles
         };
+        let checkpoint =
+            drivers(lit_slices) * f64::from(self.checkpoint.enabled && self.steps() > 0);
         let [of_run, of_beam, of_slices] = STEP_BYTES;
         let of_beam = of_beam + of_slices * f64::from(self.output.slice_length != Some(0.0));
         let tables = self.steps() as f64 * (of_run + of_beam * self.beams.len() as f64);
@@ -81,26 +77,58 @@ impl Run {
         let memory = PROGRAM_BYTES
             + rows * nodes * NODE_BYTES
             + PLASMA_PARTICLE_BYTES * plasma_particles
-            + drivers
+            + drivers(self.lit_slices(true))
             + largest_dump;
 
-        // Fitted to the examples and to decks with nothing set, on a server core with AVX-512.
-        let solved = if self.wake.shortcut_error() > 0.0 {
-            0.5
-        } else {
-            1.0
+        // Fitted to the examples and to decks with nothing set, on a server core with AVX-512. The plasma
+        // strides furthest behind a pulse that has not reddened.
+        let solved = match self.lasers.len() {
+            _ if is_exact => 2.0 * slices,
+            0 => slices,
+            _ => 0.8 * lit_slices.min(slices),
         };
-        let nanoseconds =
-            solved * slices * (3e3 + plasma_particles * (9.0 + 6.0 * modes) + 30.0 * rows * nodes)
-                + 20.0 * rows * nodes * lit_slices
-                + beam_particles * (25.0 + 20.0 * modes);
+        let nanoseconds = 2e3 * slices
+            + solved * plasma_particles * (8.0 + 5.5 * modes)
+            + 28.0 * rows * nodes * lit_slices
+            + beam_particles * (48.0 + 20.0 * modes);
+        let searches = self
+            .provenance
+            .scales
+            .beams
+            .iter()
+            .map(|beam| match beam.flattens_stage {
+                Some(true) => TRIALS * self.positions.len(),
+                Some(false) => TRIALS * 2,
+                None => 0,
+            });
+        let sweeps = searches.fold(self.positions.len(), usize::add);
         Cost {
             memory,
-            seconds: 1e-9 * nanoseconds * self.positions.len() as f64,
+            seconds: LEAST_SECONDS + 1e-9 * (nanoseconds * sweeps as f64 + 1.5 * disk),
             disk,
             plasma_particles,
             beam_particles,
         }
+    }
+
+    /// The slices that hold light, summed over the pulses. Those ahead of a pulse are dark, and so are those behind
+    /// where it slips to, unless its faint tail `is_kept`.
+    fn lit_slices(&self, is_kept: bool) -> f64 {
+        let (scales, [front, back]) = (&self.provenance.scales, [self.xi.front(), self.xi.back()]);
+        let lit = scales.lasers.iter().map(|laser| {
+            let [head, tail] = laser.span.ends;
+            // A pulse that spreads stops reddening.
+            let slip = |flight: PulseFlight| {
+                2.0 * flight.slip * (4.0 * laser.optics.waist / flight.halo).min(1.0)
+            };
+            let slip = if is_kept {
+                f64::INFINITY
+            } else {
+                slip(scales.pulse_flight(laser))
+            };
+            ((tail + slip).min(back) - head.max(front)).max(0.0)
+        });
+        lit.fold(0.0, f64::add) / self.xi.spacing()
     }
 
     /// Δr in a file that reaches out to `radius`, before any stride. Files are even in r, with at
@@ -125,6 +153,8 @@ impl Run {
             8.0 * (2 * self.max_mode + 1) as f64 * radii * slices / along as f64
         };
         let field = grid(output.r_max, output.stride);
+        let is_light_alone =
+            self.species.is_empty() && self.gases.is_empty() && self.beams.is_empty();
         let bytes = |dump: &Dump| match dump.quantity {
             Quantity::Envelope(_) => {
                 2.0 * output
@@ -142,7 +172,9 @@ impl Run {
                 };
                 56.0 * self.plasma_particles() * slices as f64 / dump.sample as f64
             }
-            // These vanish in a round run, and openPMD does not store zeros.
+            // Light alone leaves no wake, and openPMD does not store zeros.
+            _ if is_light_alone && output.format == Format::OpenPmd => 0.0,
+            // These vanish in a round run.
             Quantity::Field(Field::Ephi | Field::Br | Field::Bz)
                 if self.max_mode == 0 && output.format == Format::OpenPmd =>
             {
