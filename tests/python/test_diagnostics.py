@@ -35,7 +35,7 @@ def test_the_viewers_tracker_follows_particles_through_thinned_dumps(drift, back
     tracker = ParticleTracker(
         series, "b", iteration=1, select={"ux": [10, None]}, preserve_particle_index=True
     )
-    assert 1000 < tracker.N_selected < 2000
+    assert 500 < tracker.N_selected < 1000
     start, ux, uz = series.get_particle(["x", "ux", "uz"], "b", iteration=0, select=tracker)
     for step in 1, 2, 3:
         (x,) = series.get_particle(["x"], "b", iteration=step, select=tracker)

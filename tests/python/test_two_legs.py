@@ -1,5 +1,6 @@
 """A run that is continued from its own dump, against one that is not broken."""
 
+import h5py
 import pytest
 from pytest import approx
 from support import SKIN_DEPTH, pulse_centroid, run
@@ -34,6 +35,25 @@ def test_two_legs_match_one_run(tmp_path, grid):
         assert second.history(column)[-1] == approx(whole.history(column)[-1], rel=0.01)
     gains = [done.history("w_energy_MeV")[-1] - 200 for done in (whole, second)]
     assert gains[1] == approx(gains[0], rel=0.01)
+
+
+def test_a_reddened_pulse_goes_on_from_the_default_dumps(tmp_path):
+    def stage(length, laser):
+        return f"""
+        simulation = {{ density = "1.5e18 cm^-3", length = {length}, step = 10 }}
+        grid = {{ radius = 25.6, xi = [-3, 12], cells = [256, 1000] }}
+        plasma = [{{ channel = {{ matched_waist = 4 }} }}]
+        laser = [{{ {laser} }}]
+        """
+
+    pulse = 'k0 = 34, a0 = 2.5, waist = 3.2, shape = "sin2", rise = 2.26'
+    whole, first = run(tmp_path, stage(800, pulse), "whole"), run(tmp_path, stage(600, pulse), "first")
+    second = run(tmp_path, stage(200, f"center = {float(pulse_centroid(first, 60) / SKIN_DEPTH)}, {DUMP}"))
+    for column in ["a0", "spot_um", "energy_J"]:
+        assert second.history(f"laser1_{column}")[-1] == approx(whole.history(f"laser1_{column}")[-1], rel=0.01)
+    with h5py.File(first.file(60)) as file:
+        wake, light = (file[f"data/60/meshes/{name}"].shape for name in ["psi", "laserEnvelope"])
+    assert wake[2] < light[2] < 1000 and light[1] < 256
 
 
 @pytest.fixture

@@ -283,7 +283,7 @@ fn thinned_dumps_hold_the_same_particles_and_an_import_keeps_their_ids() {
     let charge =
         |all: &BTreeMap<u64, Particle>| -charge_unit * all.values().map(|p| p.charge).sum::<f64>();
     let [first, second, third] = [0, 1, 2].map(|step| by_id(&dir.join("deck"), "b", step));
-    assert_eq!((first.len(), second.len()), (30000, 10000));
+    assert_eq!((first.len(), second.len()), (30000, 5000));
     assert!(second.keys().eq(third.keys()));
     assert_relative_eq!(charge(&second), 0.01, max_relative = 1e-6);
     for (id, later) in &third {
@@ -300,7 +300,7 @@ fn thinned_dumps_hold_the_same_particles_and_an_import_keeps_their_ids() {
     for file in ["b.h5", "deck/openpmd/data_00000002.h5"] {
         let start = &deck[..deck.find("beam =").unwrap()];
         let next =
-            format!("{start}beam = [{{ name = 'b', file = '{file}' }}]\noutput = {{ sample = 3 }}");
+            format!("{start}beam = [{{ name = 'b', file = '{file}' }}]\noutput = {{ sample = 6 }}");
         fs::write(dir.join("next.toml"), next).unwrap();
         qpad(dir, "run next.toml --overwrite --set simulation.length=0").expect(0, &[]);
         let again = by_id(&dir.join("next"), "b", 0);

@@ -350,3 +350,20 @@ fn locate(points: &[f64], axis: &Axis, pixels: i32) -> Vec<Option<(usize, f32)>>
     };
     (0..pixels).map(of_pixel).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spike_of_any_height_leaves_the_colours_to_the_wake() {
+        for height in [30.0, 3e3, 3e6] {
+            let mut values = Array2::from_shape_fn((100, 100), |(_, i)| (0.1 * i as f32).sin());
+            values.slice_mut(ndarray::s![48..52, 60..63]).fill(-height);
+            let span = Layer::new("".into(), Palette::Diverging, values)
+                .without_spikes()
+                .span;
+            assert!((1.0..1.6).contains(&span.size()), "{span:?}");
+        }
+    }
+}
