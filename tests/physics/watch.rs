@@ -131,6 +131,25 @@ fn a_bunch_that_gains_from_its_own_field_is_not_out_of_balance() {
 }
 
 #[test]
+fn an_emittance_that_a_few_particles_set_is_doubted() {
+    let deck = r#"
+    simulation = { density = "3.557e18 cm^-3", length = "3 mm" }
+    plasma = [{}]
+    beam = [
+        { charge = "164 pC", energy = "5.9 GeV", emittance = "8.4 um", size = "0.9 um", length = "2.17 um", particles = 20000 },
+        { name = "w", charge = "2.5 pC", energy = "7.4 GeV", emittance = "0.34 um", size = "0.16 um", length = "0.73 um" },
+    ]
+    "#;
+    // The bubble closes 3.5 rms lengths behind the first, and far behind the second.
+    for (center, is_doubted) in [(14.1, true), (11.0, false)] {
+        let (end, warnings) = ending(&native(deck, &[&format!("beam.w.center={center} um")]));
+        let has_halo = warnings.iter().any(|warning| matches!(warning, Warning::Halo { .. }));
+        assert_eq!((has_halo, end["w_emittance_x_um"] > 0.4), (is_doubted, is_doubted));
+        assert_relative_eq!(end["w_emittance_x_core_um"], 0.34, max_relative = 0.01);
+    }
+}
+
+#[test]
 fn light_that_grows_stops_the_run() {
     let settings = [
         "laser.iterations=1",

@@ -152,6 +152,16 @@ pub enum Warning {
         /// See [`Emission::recoil`](qsa_particles::beam::Emission::recoil).
         recoil: f64,
     },
+    /// So few particles make so much of a beam's rms emittance that it is left to chance.
+    #[non_exhaustive]
+    Halo {
+        /// The beam's name.
+        beam: String,
+        /// How many are outside its [core](crate::BeamSummary::core).
+        particles: u64,
+        /// The share of the emittance that they make.
+        share: f64,
+    },
 }
 
 /// How a beam's particles came to be outside the box.
@@ -198,6 +208,7 @@ impl Warning {
             Self::Injection { gas } => format!("{gas} would inject"),
             Self::ShortWindow { gas } => format!("window too short for {gas} to inject"),
             Self::DownRamp { .. } => "down-ramp injection".into(),
+            Self::Halo { beam, .. } => format!("emittance of {beam} set by a few particles"),
             Self::Shape { beam, .. } => format!("shape of {beam} not held"),
             Self::WeakOscillation { beam, .. } => format!("light of {beam} not synchrotron"),
             Self::Recoil { beam, .. } => format!("light of {beam} not classical"),
@@ -377,6 +388,12 @@ impl fmt::Display for Warning {
                 out,
                 "the critical photons of {beam} take {} of a particle's energy, so classical radiation is too strong",
                 percent(*recoil)
+            ),
+            Self::Halo { beam, particles, share } => write!(
+                out,
+                "{} of the rms emittance of {beam} comes from {particles} stray particles, as where its tail reaches the \
+                 back of a bubble; read its core emittance, or raise beam.particles and grid.cells",
+                percent(*share)
             ),
             Self::EnergyBalance { share } => write!(
                 out,

@@ -34,6 +34,8 @@ const NEAR_LIGHT: f64 = 3.0;
 const FLATNESS: [f64; 3] = [0.05, 0.33, 0.6];
 /// Its distances from the axis over its size at which harmonics 1, 2, 3 … are.
 const DISPLACEMENT: [f64; 5] = [0.2, 1.0, 1.5, 2.0, 3.0];
+/// The share of an emittance that N stray particles make, over √N. The emittance is uncertain by a few times this.
+const HALO_NOISE: f64 = 0.04;
 /// The share of a beam's light that may come from weak oscillations, and the most that its photons
 /// may take of a particle's energy.
 const WEAK_LIGHT: f64 = 0.25;
@@ -81,8 +83,9 @@ pub(super) fn warnings(setup: &Setup, step: &Step, summary: &StepSummary) -> Vec
         if wavenumber > 0.0 && setup.elements.iter().any(|element| !element.is_round()) {
             warnings.extend(of_shape(&named.name, beam, setup.max_mode));
         }
-        // The first light may be of another kind than the sum.
+        // The first light may be of another kind than the sum, and any halo starts with a few particles.
         if step.length == 0.0 {
+            warnings.extend(of_halo(&named.name, beam));
             warnings.extend(of_light(&named.name, beam));
         }
     }
@@ -160,6 +163,17 @@ fn of_beam(name: &str, beam: &BeamSummary) -> impl Iterator<Item = Warning> {
             exit,
             share,
         })
+    })
+}
+
+fn of_halo(name: &str, BeamSummary { moments, core, .. }: &BeamSummary) -> Option<Warning> {
+    let particles = (core.halo * moments.count() as f64).round();
+    let [x, y] = [0, 1].map(|plane| 1.0 - core.emittance[plane] / moments.emittance()[plane]);
+    let share = x.max(y);
+    (particles > 0.0 && share > HALO_NOISE * particles.sqrt()).then(|| Warning::Halo {
+        beam: name.to_owned(),
+        particles: particles as u64,
+        share,
     })
 }
 
