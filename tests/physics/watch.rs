@@ -143,8 +143,13 @@ fn an_emittance_that_a_few_particles_set_is_doubted() {
     // The bubble closes 3.5 rms lengths behind the first, and far behind the second.
     for (center, is_doubted) in [(14.1, true), (11.0, false)] {
         let (end, warnings) = ending(&native(deck, &[&format!("beam.w.center={center} um")]));
-        let has_halo = warnings.iter().any(|warning| matches!(warning, Warning::Halo { .. }));
-        assert_eq!((has_halo, end["w_emittance_x_um"] > 0.4), (is_doubted, is_doubted));
+        let has_halo = warnings
+            .iter()
+            .any(|warning| matches!(warning, Warning::Halo { .. }));
+        assert_eq!(
+            (has_halo, end["w_emittance_x_um"] > 0.4),
+            (is_doubted, is_doubted)
+        );
         assert_relative_eq!(end["w_emittance_x_core_um"], 0.34, max_relative = 0.01);
     }
 }

@@ -389,7 +389,11 @@ impl fmt::Display for Warning {
                 "the critical photons of {beam} take {} of a particle's energy, so classical radiation is too strong",
                 percent(*recoil)
             ),
-            Self::Halo { beam, particles, share } => write!(
+            Self::Halo {
+                beam,
+                particles,
+                share,
+            } => write!(
                 out,
                 "{} of the rms emittance of {beam} comes from {particles} stray particles, as where its tail reaches the \
                  back of a bubble; read its core emittance, or raise beam.particles and grid.cells",
