@@ -88,6 +88,22 @@ fn a_ten_line_beam_deck_is_converged_to_two_percent() {
 }
 
 #[test]
+fn light_that_an_ionization_front_scatters_is_resolved() {
+    let deck = r#"
+    simulation = { density = "5.1e17 cm^-3", length = "14.6 mm" }
+    grid = { xi = [-3, 4] }
+    laser = [{ wavelength = "800 nm", a0 = 0.73, waist = "31 um", duration = "31 fs" }]
+    gas = [{ element = "He", density = 0.5, ramp_up = "1.8 mm", ramp_down = "1.8 mm", end = "12.9 mm" }]
+    "#;
+    let (run, columns) = (native(deck, &[]), ["laser1_a0", "laser1_spot_um"]);
+    let chosen = results(&run, &columns);
+    for way in [Refinement::Radial, Refinement::Xi, Refinement::Step] {
+        let finer = results(&run.refined(way).unwrap().unwrap(), &columns);
+        approx::assert_relative_eq!(chosen[..2], finer[..2], max_relative = 0.012);
+    }
+}
+
+#[test]
 fn the_chosen_grid_gives_the_wake_of_linear_theory() {
     let run = native(
         &LASER.replace("energy = \"1 J\"", "a0 = 0.05"),

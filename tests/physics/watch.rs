@@ -131,7 +131,7 @@ fn a_bunch_that_gains_from_its_own_field_is_not_out_of_balance() {
 }
 
 #[test]
-fn an_emittance_that_a_few_particles_set_is_doubted() {
+fn an_emittance_that_a_halo_sets_is_doubted() {
     let deck = r#"
     simulation = { density = "3.557e18 cm^-3", length = "3 mm" }
     plasma = [{}]

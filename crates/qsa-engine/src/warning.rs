@@ -152,7 +152,7 @@ pub enum Warning {
         /// See [`Emission::recoil`](qsa_particles::beam::Emission::recoil).
         recoil: f64,
     },
-    /// So few particles make so much of a beam's rms emittance that it is left to chance.
+    /// Stray particles make so much of a beam's rms emittance that it depends on chance or on the grid.
     #[non_exhaustive]
     Halo {
         /// The beam's name.
@@ -208,7 +208,7 @@ impl Warning {
             Self::Injection { gas } => format!("{gas} would inject"),
             Self::ShortWindow { gas } => format!("window too short for {gas} to inject"),
             Self::DownRamp { .. } => "down-ramp injection".into(),
-            Self::Halo { beam, .. } => format!("emittance of {beam} set by a few particles"),
+            Self::Halo { beam, .. } => format!("emittance of {beam} set by its halo"),
             Self::Shape { beam, .. } => format!("shape of {beam} not held"),
             Self::WeakOscillation { beam, .. } => format!("light of {beam} not synchrotron"),
             Self::Recoil { beam, .. } => format!("light of {beam} not classical"),
@@ -396,7 +396,7 @@ impl fmt::Display for Warning {
             } => write!(
                 out,
                 "{} of the rms emittance of {beam} comes from {particles} stray particles, as where its tail reaches the \
-                 back of a bubble; read its core emittance, or raise beam.particles and grid.cells",
+                 back of a bubble; read its core emittance, or raise grid.cells and beam.particles until its rms sizes settle",
                 percent(*share)
             ),
             Self::EnergyBalance { share } => write!(

@@ -15,6 +15,8 @@ use crate::supplied::Supplied;
 use crate::syntax::{Node, read_text};
 use crate::table::{Axis, Request, read_table};
 
+/// In V/m, for an ionization energy of 1 eV and an ion of charge 1.
+const SUPPRESSING_FIELD: f64 = 1.736e8;
 /// The quanta of a gas that injects. They give a bunch some 10⁴ to 10⁵ particles.
 const INJECTING_QUANTA: usize = 12;
 
@@ -27,7 +29,7 @@ pub(super) struct Unsampled<'a> {
 impl<'a> Builder<'a> {
     pub(super) fn plasma(&mut self, entry: &Entry<'a>) -> Result<Unsampled<'a>> {
         let (charge, mass, _) = entry.particle()?;
-        self.unsampled(entry, charge * charge / mass)
+        self.unsampled(entry, charge * charge / mass, None)
     }
 
     pub(super) fn gas(&mut self, entry: &Entry<'a>) -> Result<(Gas, Unsampled<'a>)> {
@@ -69,15 +71,26 @@ impl<'a> Builder<'a> {
         } else {
             200.0
         };
+        let first = levels.start;
         let freed = element.energies()[levels]
             .iter()
             .filter(|energy| **energy < reach)
             .count()
             .max(1);
-        Ok((gas, self.unsampled(entry, freed as f64)?))
+        // The field that suppresses the barrier.
+        let energy = element.energies()[first + freed - 1];
+        let threshold = SUPPRESSING_FIELD * energy * energy
+            / (first + freed) as f64
+            / self.units_for(&keys.origin)?.electric_field_si();
+        Ok((gas, self.unsampled(entry, freed as f64, Some(threshold))?))
     }
 
-    fn unsampled(&mut self, entry: &Entry<'a>, weight: f64) -> Result<Unsampled<'a>> {
+    fn unsampled(
+        &mut self,
+        entry: &Entry<'a>,
+        weight: f64,
+        threshold: Option<f64>,
+    ) -> Result<Unsampled<'a>> {
         let density = self.density(entry)?;
         let origin = ["formula", "function"]
             .into_iter()
@@ -86,7 +99,7 @@ impl<'a> Builder<'a> {
         self.scales.plasmas.push(PlasmaScales {
             density: density.clone(),
             weight,
-            is_gas: entry.section == "gas",
+            threshold,
             injects: entry.section == "gas" && entry.keys.has("injects"),
             origin,
         });

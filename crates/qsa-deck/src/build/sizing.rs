@@ -126,7 +126,14 @@ impl RadialCells {
             .filter(|beam| beam.charge > 0.0 && beam.size > POINT);
         let finest = smallest(beams.map(|beam| scales.beam_flight(beam).narrowest / 6.0)).min(wake);
         // Light keeps its transverse wavelength however far out it goes, and coarser cells reflect it.
-        let light = smallest(details()) / 3.0 / radius.min(2.0 * light_radius(scales)).max(0.0);
+        let scattered = (scales.wavenumber())
+            .filter(|_| scales.lasers.iter().any(|laser| scales.scatters(laser)));
+        let widest = smallest(
+            details()
+                .map(|detail| detail / 3.0)
+                .chain(scattered.map(|k| 0.6 / k)),
+        );
+        let light = widest / radius.min(2.0 * light_radius(scales)).max(0.0);
         Self {
             wake,
             finest,
@@ -153,10 +160,19 @@ impl RadialCells {
 }
 
 pub(super) fn slice_spacing(scales: &Scales, extent: f64) -> f64 {
-    let light = scales
-        .lasers
+    let has_gas = scales
+        .plasmas
         .iter()
-        .map(|laser| (laser.span.duration / 60.0).min(0.3 / laser.detuning));
+        .any(|plasma| plasma.threshold.is_some());
+    let light = scales.lasers.iter().map(|laser| {
+        // The light that an ionization front shifts to the blue beats with the rest.
+        let slices = if has_gas && scales.scatters(laser) {
+            110.0
+        } else {
+            60.0
+        };
+        (laser.span.duration / slices).min(0.3 / laser.detuning)
+    });
     let charge = scales
         .beams
         .iter()

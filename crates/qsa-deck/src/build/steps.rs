@@ -144,6 +144,8 @@ struct Limits<'a> {
     scales: &'a Scales,
     /// For each laser, the phase that a step may turn it by.
     turns: Vec<f64>,
+    /// The longest step for light that an edge has scattered.
+    scattered: f64,
 }
 
 impl<'a> Limits<'a> {
@@ -154,8 +156,12 @@ impl<'a> Limits<'a> {
             let memory = 0.5 / laser.power_ratio(scales.peak_density).min(1.0);
             2.0 * (SPOT_ERROR / scales.pulse_flight(laser).oscillation.min(memory)).sqrt()
         });
+        let scattered = scales.lasers.iter().filter(|laser| scales.scatters(laser));
         Self {
             scales,
+            scattered: scattered
+                .map(|laser| 0.17 * laser.k0 / scales.peak_density)
+                .fold(f64::INFINITY, f64::min),
             turns: turns.collect(),
         }
     }
@@ -193,6 +199,7 @@ impl<'a> Limits<'a> {
         rounded(
             light
                 .chain(trapping)
+                .chain((density + column > 0.0).then_some(self.scattered))
                 .chain(charge)
                 .fold(self.scales.length / 10.0, f64::min),
             2,

@@ -10,13 +10,16 @@ use crate::error::{Origin, Result};
 use crate::profile::Profile;
 use crate::syntax::shown;
 
+/// The share of a pulse's light past an edge from which its scattering matters.
+const SCATTERED: f64 = 0.005;
+
 #[derive(Clone, Debug)]
 pub(crate) struct PlasmaScales {
     pub density: Profile,
     /// What a unit of its density adds to ωp².
     pub weight: f64,
-    /// Whether it must be ionized first.
-    pub is_gas: bool,
+    /// If it must be ionized first, about the field that frees all that its weight counts.
+    pub threshold: Option<f64>,
     pub injects: bool,
     pub origin: Origin,
 }
@@ -240,7 +243,8 @@ impl Scales {
     /// Whether the plasma ends inside `radius`, or is only what a beam ionizes. Then nothing screens
     /// the wake, and the electrons that it throws out go far before they return.
     pub fn is_column(&self, radius: f64) -> bool {
-        let is_there = |plasma: &&PlasmaScales| !plasma.is_gas || !self.lasers.is_empty();
+        let is_there =
+            |plasma: &&PlasmaScales| plasma.threshold.is_none() || !self.lasers.is_empty();
         let outside = self.plasmas.iter().filter(is_there);
         let outside = outside
             .map(|plasma| plasma.weight * plasma.density.at(radius, 0.0, self.peak_position));
@@ -250,6 +254,28 @@ impl Scales {
     /// Whether the density itself ends within reach of the wake.
     pub fn has_edge(&self) -> bool {
         self.density(2.0 * self.wake_radius(), self.peak_position) < 0.1 * self.peak_density
+    }
+
+    /// Whether enough of a pulse meets an edge of the plasma, or of what it ionizes, for the light that is
+    /// scattered there to count in its spot. That light has transverse wave numbers of about k_p.
+    pub fn scatters(&self, laser: &LaserScales) -> bool {
+        let (spot, s) = (self.pulse_flight(laser).core, self.peak_position);
+        let field = laser.strength() * laser.k0 * laser.optics.waist / spot;
+        // Where a Gaussian pulse has this share of its peak intensity, that share of its light is further out.
+        let (wing, radius) = (
+            SCATTERED.sqrt() * field,
+            spot * (-0.5 * SCATTERED.ln()).sqrt(),
+        );
+        let ionized = |r: f64, field: f64| {
+            let there = self
+                .plasmas
+                .iter()
+                .filter(|plasma| plasma.threshold.is_none_or(|least| field > least));
+            there
+                .map(|plasma| plasma.weight * plasma.density.at(r, 0.0, s))
+                .sum::<f64>()
+        };
+        ionized(radius, wing) < 0.7 * ionized(self.probe, f64::INFINITY)
     }
 
     /// The M that the input calls for.

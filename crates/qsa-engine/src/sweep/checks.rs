@@ -36,6 +36,8 @@ const FLATNESS: [f64; 3] = [0.05, 0.33, 0.6];
 const DISPLACEMENT: [f64; 5] = [0.2, 1.0, 1.5, 2.0, 3.0];
 /// The share of an emittance that N stray particles make, over √N. The emittance is uncertain by a few times this.
 const HALO_NOISE: f64 = 0.04;
+/// The share that any number may make in a witness. They are thrown out where a bubble closes, which converges slowly.
+const TRAILING_HALO: f64 = 0.3;
 /// The share of a beam's light that may come from weak oscillations, and the most that its photons
 /// may take of a particle's energy.
 const WEAK_LIGHT: f64 = 0.25;
@@ -85,7 +87,7 @@ pub(super) fn warnings(setup: &Setup, step: &Step, summary: &StepSummary) -> Vec
         }
         // The first light may be of another kind than the sum, and any halo starts with a few particles.
         if step.length == 0.0 {
-            warnings.extend(of_halo(&named.name, beam));
+            warnings.extend(of_halo(&named.name, beam, summary));
             warnings.extend(of_light(&named.name, beam));
         }
     }
@@ -166,11 +168,18 @@ fn of_beam(name: &str, beam: &BeamSummary) -> impl Iterator<Item = Warning> {
     })
 }
 
-fn of_halo(name: &str, BeamSummary { moments, core, .. }: &BeamSummary) -> Option<Warning> {
+fn of_halo(
+    name: &str,
+    BeamSummary { moments, core, .. }: &BeamSummary,
+    summary: &StepSummary,
+) -> Option<Warning> {
     let particles = (core.halo * moments.count() as f64).round();
     let [x, y] = [0, 1].map(|plane| 1.0 - core.emittance[plane] / moments.emittance()[plane]);
     let share = x.max(y);
-    (particles > 0.0 && share > HALO_NOISE * particles.sqrt()).then(|| Warning::Halo {
+    let is_ahead = |other: &BeamSummary| other.moments.centroid()[2] < moments.centroid()[2];
+    let trails = !summary.lasers.is_empty() || summary.beams.iter().any(is_ahead);
+    let most = (HALO_NOISE * particles.sqrt()).min(if trails { TRAILING_HALO } else { 1.0 });
+    (particles > 0.0 && share > most).then(|| Warning::Halo {
         beam: name.to_owned(),
         particles: particles as u64,
         share,
