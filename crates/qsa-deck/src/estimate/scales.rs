@@ -259,7 +259,9 @@ impl Scales {
     /// Whether enough of a pulse meets an edge of the plasma, or of what it ionizes, for the light that is
     /// scattered there to count in its spot. That light has transverse wave numbers of about k_p.
     pub fn scatters(&self, laser: &LaserScales) -> bool {
-        let (spot, s) = (self.pulse_flight(laser).core, self.peak_position);
+        let flight = self.pulse_flight(laser);
+        // Even near the critical power, much of a pulse is not guided.
+        let (spot, s) = ((flight.core * flight.halo).sqrt(), self.peak_position);
         let field = laser.strength() * laser.k0 * laser.optics.waist / spot;
         // Where a Gaussian pulse has this share of its peak intensity, that share of its light is further out.
         let (wing, radius) = (
