@@ -53,7 +53,8 @@ fn a_flattened_witness_in_a_bubble_gains_evenly_and_has_the_slope_of_tzoufras() 
 fn the_gain_of_a_whole_laser_stage_is_flattened() {
     let stage = [
         "beam.current=flatten",
-        "beam.length=10 um",
+        "beam.length=12 um",
+        "beam.center=86 um",
         "beam.energy_spread=0",
         "grid.cells=[90, 360]",
         "simulation.step=2.5 mm",

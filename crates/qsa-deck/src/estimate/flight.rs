@@ -107,7 +107,9 @@ impl Scales {
 
                 // A plasma must be some way long to focus the pulse.
                 let thrown = ratio.min(4.0).sqrt();
-                let gain = (thrown - strongest).clamp(0.0, 2.0 * thrown * length / z_r);
+                let gain = (thrown - strongest)
+                    .min(2.0 * thrown * length / z_r)
+                    .max(0.0);
                 strongest += gain;
                 loose[2][1] += gain / z_r;
                 let lens = channel(&loose).max(0.0);

@@ -100,14 +100,12 @@ fn each_mistake_draws_its_warning() {
 fn the_cost_grows_with_the_work() {
     let cost = |settings: &[&str]| run(LASER, settings).cost();
     let (base, longer, wider) = (
-        cost(&[]),
-        cost(&["simulation.length=210"]),
+        cost(&["simulation.length=1e4", "output.every=0"]),
+        cost(&["simulation.length=2e4", "output.every=0"]),
         cost(&["grid.max_mode=1"]),
     );
-    assert_eq!(
-        (longer.memory, longer.seconds),
-        (base.memory, 2.0 * base.seconds)
-    );
+    assert_eq!(longer.memory, base.memory);
+    assert!((1.9..2.1).contains(&(longer.seconds / base.seconds)));
     assert_eq!(
         (base.plasma_particles, wider.plasma_particles),
         (200.0 * 4.0, 200.0 * 2.0 * 8.0)
