@@ -50,7 +50,9 @@ def test_a_reddened_pulse_goes_on_from_the_default_dumps(tmp_path):
     whole, first = run(tmp_path, stage(800, pulse), "whole"), run(tmp_path, stage(600, pulse), "first")
     second = run(tmp_path, stage(200, f"center = {float(pulse_centroid(first, 60) / SKIN_DEPTH)}, {DUMP}"))
     for column in ["a0", "spot_um", "energy_J"]:
-        assert second.history(f"laser1_{column}")[-1] == approx(whole.history(f"laser1_{column}")[-1], rel=0.01)
+        assert second.history(f"laser1_{column}")[-1] == approx(
+            whole.history(f"laser1_{column}")[-1], rel=0.01
+        )
     with h5py.File(first.file(60)) as file:
         wake, light = (file[f"data/60/meshes/{name}"].shape for name in ["psi", "laserEnvelope"])
     assert wake[2] < light[2] < 1000 and light[1] < 256
