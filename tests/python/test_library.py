@@ -46,7 +46,8 @@ def test_runs_work_in_processes(method):
 @pytest.mark.parametrize("options", ["", ", output='out'"])
 def test_ctrl_c_ends_a_run_of_hours_while_python_goes_on(tmp_path, options):
     script = f"""
-import threading, qpad
+import signal, threading, qpad
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores it.
 threading.Timer(1, print, ["running"], {{"flush": True}}).start()
 try:
     qpad.run({small_stage()}, set={{"simulation.length": "50 mm", "simulation.step": "0.1 um"}}{options})

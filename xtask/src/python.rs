@@ -59,7 +59,7 @@ pub fn check() -> Result<()> {
     for tool in ["ruff format --check", "ruff check", "mypy"] {
         run(&mut module(tool))?;
     }
-    run(module("pytest")
+    run(module("pytest --numprocesses 2 --dist worksteal")
         .env("QPAD", target()?.join("debug/qpad"))
         .env("PYTHONPATH", assemble_package()?))
 }
