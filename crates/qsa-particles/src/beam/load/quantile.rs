@@ -36,7 +36,18 @@ impl Quantiles {
     /// Never falls as `share` rises from 0 to 1.
     pub fn at(&self, share: f64) -> f64 {
         let share = share.min(1.0 - f64::EPSILON);
-        let cell = self.below.partition_point(|&below| below <= share);
+        self.within(self.below.partition_point(|&below| below <= share), share)
+    }
+
+    /// As [`at`](Self::at) for a rising `share` under 1, walking on from the `cell` of the last.
+    pub fn onward(&self, cell: &mut usize, share: f64) -> f64 {
+        while self.below[*cell] <= share {
+            *cell += 1;
+        }
+        self.within(*cell, share)
+    }
+
+    fn within(&self, cell: usize, share: f64) -> f64 {
         let before = cell
             .checked_sub(1)
             .map_or(0.0, |previous| self.below[previous]);
