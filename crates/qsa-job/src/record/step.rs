@@ -88,6 +88,7 @@ impl Observer for StepRecorder<'_> {
                 .into_iter()
                 .filter(|(_, due)| !due.is_empty())
             {
+                keep_freed_memory();
                 let mut dump = output.begin(stamp);
                 let feeds = open(run, &mut dump, &due)?;
                 dump.skip_unwritten();
@@ -179,6 +180,12 @@ impl Observer for StepRecorder<'_> {
         }
         Ok(())
     }
+}
+
+/// glibc gives freed memory back to the system beyond twice the largest block that it has mapped and freed
+/// (see mallopt(3)), and then every dump faults its buffers in again. This block is never touched.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
 }
 
 /// Adds what is due to `dump`, and says how to fill it.
