@@ -149,6 +149,27 @@ fn slices_and_the_core_are_those_of_the_dumped_particles() {
 }
 
 #[test]
+fn twiss_parameters_obey_the_drift_where_an_energy_spread_spoils_the_emittance() {
+    let deck = r#"
+    simulation = { density = "1e17 cm^-3", length = "10 cm", step = "5 cm" }
+    [[beam]]
+    name = "b"
+    charge = "1 pC"
+    gamma = 1000
+    energy_spread = 0.02
+    emittance = "1 um"
+    beta = "1 mm"
+    length = "3 um"
+    particles = 40000
+    "#;
+    let dir = run(deck, "");
+    let last = |column| history(&dir, column)[2];
+    assert_relative_eq!(last("b_emittance_x_um"), 5_f64.sqrt(), max_relative = 0.01);
+    assert_relative_eq!(last("b_beta_x_mm"), 1e4, max_relative = 5e-3);
+    assert_relative_eq!(last("b_alpha_y"), -100.0, max_relative = 5e-3);
+}
+
+#[test]
 fn a_drift_has_the_twiss_parameters_of_theory() {
     let deck = r#"
     simulation = { density = "1e17 cm^-3", length = "4 mm", step = "2 mm" }

@@ -164,17 +164,9 @@ pub fn history_row(run: &Run, summary: &StepSummary) -> HistoryRow {
     for (index, (named, beam)) in run.beams.iter().zip(&summary.beams).enumerate() {
         let (moments, is_there) = (&beam.moments, beam.moments.charge() != 0.0);
         // A beam with no emittance has no Twiss parameters.
-        let twiss = |values: [f64; 2]| {
-            [0, 1].map(|k| {
-                if moments.beta()[k] > 0.0 {
-                    values[k]
-                } else {
-                    f64::NAN
-                }
-            })
-        };
-        let ([beta_x, beta_y], [alpha_x, alpha_y]) =
-            (twiss(moments.beta()), twiss(moments.alpha()));
+        let [[beta_x, alpha_x], [beta_y, alpha_y]] = moments
+            .twiss()
+            .map(|twiss| if twiss[0] > 0.0 { twiss } else { [f64::NAN; 2] });
         let or_none = |value: Option<f64>| value.unwrap_or(f64::NAN);
         add(
             &named.name,

@@ -6,11 +6,11 @@ use super::columns::{read, read3};
 use super::particles::Particles;
 use azimodal::lanes::{Isa, Kernel, LANES, Lanes, dispatch};
 
-/// The quantities averaged: x, y, ξ, u_x, u_y, γ.
-const QUANTITIES: usize = 6;
+/// The quantities averaged: x, y, ξ, u_x, u_y, γ, and the slopes x′ = u_x/γ and y′.
+const QUANTITIES: usize = 8;
 const GAMMA: usize = 5;
-/// The covariances kept: each quantity with itself, then x–u_x, y–u_y and ξ–γ.
-const PAIRS: [(usize, usize); 9] = [
+/// The covariances kept: the first six with themselves; x–u_x, y–u_y and ξ–γ; x′–x′, y′–y′, x–x′ and y–y′.
+const PAIRS: [(usize, usize); 13] = [
     (0, 0),
     (1, 1),
     (2, 2),
@@ -20,6 +20,10 @@ const PAIRS: [(usize, usize); 9] = [
     (0, 3),
     (1, 4),
     (2, 5),
+    (6, 6),
+    (7, 7),
+    (0, 6),
+    (1, 7),
 ];
 
 /// Charge-weighted moments of a set of particles. Those of an empty set are all 0.
@@ -85,7 +89,7 @@ impl Moments {
     pub fn with_images(mut self) -> Self {
         self.charge *= 0.5;
         let mut images = self;
-        for transverse in [0, 1, 3, 4] {
+        for transverse in [0, 1, 3, 4, 6, 7] {
             images.mean[transverse] *= -1.0;
         }
         self.merge(&images);
@@ -144,23 +148,20 @@ impl Moments {
         [0, 1].map(|k| ratio(-self.covariance[k + 6], emittance[k]))
     }
 
-    /// Twiss β = ⟨x²⟩ u_z/ε_n in x and y, in c/ωp; 0 without emittance.
-    pub fn beta(&self) -> [f64; 2] {
-        let emittance = self.emittance();
-        [0, 1].map(|k| ratio(self.covariance[k] * self.forward_momentum(), emittance[k]))
+    /// Twiss β, in c/ωp, and α of x and x′, and the same in y; 0 without emittance.
+    ///
+    /// These follow the laws of beam optics at any energy spread, which those of x and u_x do not.
+    pub fn twiss(&self) -> [[f64; 2]; 2] {
+        let c = &self.covariance;
+        [0, 1].map(|k| {
+            let emittance = (c[k] * c[k + 9] - c[k + 11].powi(2)).max(0.0).sqrt();
+            [c[k], -c[k + 11]].map(|moment| ratio(moment, emittance))
+        })
     }
 
-    /// The rms angle u_x/u_z, and the same in y, about the mean.
+    /// The rms of the slopes x′ = u_x/γ and y′, about their means.
     pub fn divergence(&self) -> [f64; 2] {
-        [3, 4].map(|k| ratio(self.rms(k), self.forward_momentum()))
-    }
-
-    /// The u_z of a particle with the mean γ and the mean u⊥².
-    fn forward_momentum(&self) -> f64 {
-        let across = [3, 4].map(|k| self.covariance[k] + self.mean[k].powi(2));
-        (self.gamma().powi(2) - 1.0 - across[0] - across[1])
-            .max(0.0)
-            .sqrt()
+        [9, 10].map(|k| self.covariance[k].max(0.0).sqrt())
     }
 
     /// The rms ellipse in x–u_x (`plane` 0) or in y–u_y.
@@ -228,7 +229,8 @@ impl Kernel for Measure<'_> {
         // Sums are taken about the first particle, so that a spread of 1 at γ = 10⁶ keeps its digits.
         let first = particles.get(0);
         let ([x, y, xi], [ux, uy, _]) = (first.position, first.momentum);
-        let pivot = [x, y, xi, ux, uy, first.gamma()];
+        let gamma = first.gamma();
+        let pivot = [x, y, xi, ux, uy, gamma, ux / gamma, uy / gamma];
         let zero = Lanes::splat(isa, 0.0);
         let (mut charge, mut sums, mut products, mut spin) =
             (zero, [zero; QUANTITIES], [zero; PAIRS.len()], [zero; 3]);
@@ -237,7 +239,9 @@ impl Kernel for Measure<'_> {
             let [x, y, xi] = read3(isa, &particles.position, start);
             let [ux, uy, uz] = read3(isa, &particles.momentum, start);
             let gamma = uz.mul_add(uz, uy.mul_add(uy, ux.mul_add(ux, 1.0))).sqrt();
-            let (mut values, mut weighted) = ([x, y, xi, ux, uy, gamma], [zero; QUANTITIES]);
+            let per_gamma = gamma.recip();
+            let mut values = [x, y, xi, ux, uy, gamma, ux * per_gamma, uy * per_gamma];
+            let mut weighted = [zero; QUANTITIES];
             for k in 0..QUANTITIES {
                 values[k] = values[k] - pivot[k];
                 weighted[k] = values[k] * weight;
