@@ -29,3 +29,21 @@ def test_a_flattened_current_is_in_the_resolved_deck_and_can_be_given_back():
     given = qpad.Simulation(deck, set=SMALL | {"beam.witness.flattened": profile})
     assert given.history["witness_charge_pC"][0] == approx(found.history["witness_charge_pC"][0])
     assert found.history["witness_charge_pC"][0] < -200
+
+
+def test_the_stages_of_a_chain_scatter_as_one_long_stage_does():
+    def bunch_after(length, beam):
+        deck = {
+            "simulation": {"density": "1e19 cm^-3", "length": f"{length} mm"},
+            "grid": {"radius": 8, "xi": [-1, 1], "cells": [8, 4], "max_mode": 0},
+            "beam": beam | {"name": "b", "scattering": True},
+            "plasma": {},
+        }
+        return qpad.run(deck).beams["b"]
+
+    # It drives no wake, and nothing but the kicks changes its momenta.
+    cold = {"charge": 1e-15, "gamma": 1e4, "size": 0.5, "length": 0.1, "particles": 8000}
+    chained = bunch_after(0.25, cold)
+    for _ in range(3):
+        chained = bunch_after(0.25, {"bunch": chained})
+    assert chained.ux.var() == approx(bunch_after(1, cold).ux.var(), rel=0.08)

@@ -122,12 +122,6 @@ impl Diffusion {
         last_step: f64,
         rate: impl Fn(f64) -> f64,
     ) -> Self {
-        // The stages of a chain have one seed and the same ids, but must not repeat their kicks.
-        let stage = match beam.source() {
-            Source::Particles(all) => all.momentum[2].first().map_or(0, |&u| (u as f32).to_bits()),
-            _ => 0,
-        };
-        let mix = |key: u64, more: u64| Pcg64Mcg::seed_from_u64(key).random::<u64>() ^ more;
         let grid = grid.whole();
         // A formula such as sin(r)/r may fail on the axis.
         let at = |&r: &f64| beam.charge_to_mass().powi(2) * rate(r.max(1e-3 * grid.axis_spacing()));
@@ -135,7 +129,7 @@ impl Diffusion {
             rates: grid.radii().iter().map(at).collect(),
             grid,
             last_step,
-            key: [stage.into(), number as u64, 0]
+            key: [stage_of(beam), number as u64, 0]
                 .into_iter()
                 .fold(beam.seed(), mix),
         }
@@ -176,4 +170,18 @@ impl Diffusion {
             }
         }
     }
+}
+
+/// The stages of a chain have one seed and the same ids, but must not repeat their kicks. A sample of the
+/// momenta that they start with tells them apart, without the digits that a change of units moves.
+fn stage_of(beam: &Beam) -> u64 {
+    let Source::Particles(all) = beam.source() else {
+        return 0;
+    };
+    let sample = (all.momentum.iter()).flat_map(|u| u.iter().step_by(1 + all.len() / 256));
+    sample.map(|&u| (u as f32).to_bits().into()).fold(0, mix)
+}
+
+fn mix(key: u64, more: u64) -> u64 {
+    Pcg64Mcg::seed_from_u64(key).random::<u64>() ^ more
 }
