@@ -80,6 +80,28 @@ def test_a_bad_function_is_refused(keys, words):
         qpad.run(small_stage() | {"plasma": [keys]})
 
 
+def test_a_run_with_a_function_can_be_made_longer_but_not_changed(tmp_path):
+    def run(length, slope, **options):
+        deck = small_stage() | {"plasma": {"function": lambda r, s: 1e24 * (1 + slope * s) + 0 * r}}
+        return qpad.run(deck, set={"simulation.length": length}, **options).history["w_energy_MeV"][-1]
+
+    run("0.1 mm", 1e3, output=tmp_path)
+    with pytest.raises(qpad.DeckError, match=r"function.*the physics has changed"):
+        run("0.2 mm", 2e3, output=tmp_path, resume=True)
+    for length in ["0.15 mm", "0.2 mm"]:
+        assert run(length, 1e3, output=tmp_path, resume=True) == approx(run(length, 1e3), rel=1e-9)
+
+
+def test_a_density_or_a_weight_in_the_wrong_unit_is_doubted():
+    with pytest.warns(qpad.PhysicsWarning, match=r"a function gives m\^-3"):
+        qpad.Simulation(small_stage() | {"plasma": {"function": lambda r, s: 1e18 + 0 * r}})
+    with pytest.warns(qpad.PhysicsWarning, match="not coulombs"):
+        qpad.Simulation(EMPTY_BOX | {"beam": {"bunch": arrays(weight=1e-15)}})
+    with pytest.raises(qpad.DeckError, match="particle_charge") as refusal:
+        qpad.Simulation(EMPTY_BOX | {"beam": {"bunch": arrays(), "particle": "positron"}})
+    assert refusal.value.key == "beam.particle"
+
+
 def test_a_deck_that_is_text_cannot_hold_an_object(tmp_path):
     (tmp_path / "deck.toml").write_text('simulation.length = 1\nplasma.function = "r * s"')
     with pytest.raises(qpad.DeckError, match="`formula` in its place"):

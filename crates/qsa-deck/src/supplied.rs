@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use qsa_engine::Density;
 
+use crate::build::digest;
 use crate::import::{ImportError, ImportedBeam, ImportedLaser};
 use crate::units::Units;
 
@@ -76,6 +77,22 @@ impl DensityFunction {
             function(&points).into_iter().map(scaled).collect()
         })
     }
+}
+
+/// A digest of a function's values over a `length`, which it ends with.
+pub(crate) fn probed(function: &Density, length: f64) -> String {
+    let probe = |k: u32| {
+        let (r, s) = (0.5 * f64::from(1 + k % 4), f64::from(k) / 64.0);
+        function.at(0.8 * r, 0.6 * r, s * length)
+    };
+    let contents = Density::in_batches(|| digest((0..=64).map(probe)));
+    format!("{contents} up to s = {length}")
+}
+
+/// The digest of `function` at the points that an `earlier` digest was made from.
+pub(crate) fn probed_as(function: &Density, earlier: &str) -> Option<String> {
+    let length = earlier.rsplit(' ').next()?.parse().ok()?;
+    Some(probed(function, length))
 }
 
 impl Debug for DensityFunction {

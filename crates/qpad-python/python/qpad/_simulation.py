@@ -104,6 +104,16 @@ class Simulation:
         return self.result().slices
 
     @property
+    def tracks(self) -> dict[str, dict[str, Floats]]:
+        """Each tracked beam's tracks up to the present step, as in `Result`."""
+        return self.result().tracks
+
+    @property
+    def radiation(self) -> dict[str, Floats]:
+        """The beams' spectra, as in `Result`. It is empty until the run has finished."""
+        return self.result().radiation
+
+    @property
     def warnings(self) -> list[PhysicsWarning]:
         """Each reason not to trust the run, up to the present step."""
         return self.result().warnings

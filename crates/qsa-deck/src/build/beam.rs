@@ -261,6 +261,12 @@ pub(super) fn blamed(keys: &Reader<'_>, cause: BeamError) -> Error {
         BeamError::Parameter { parameter, .. } if keys.has(parameter) => parameter,
         BeamError::AlphaWithoutGaussian => "alpha",
         BeamError::Density { .. } if keys.has("formula") => "formula",
+        BeamError::ChargeSign { .. } if keys.has("bunch") => {
+            return keys.at("particle").invalid(
+                "has the other sign of charge than the bunch",
+                "leave it out, and give the bunch its `particle_charge` and `particle_mass`",
+            );
+        }
         BeamError::NonFinite { .. } | BeamError::ChargeSign { .. } => "file",
         _ => return refused(keys.origin.clone())(cause),
     };

@@ -86,6 +86,11 @@ impl Builder<'_> {
         if !(key == "file" && keys.has("raw")) {
             refuse_absurd(&origin, key, findings(&particles, &units), &contents)?;
         }
+        if !keys.has("charge") && total * units.density_si() * units.length_si().powi(3) < 0.5 {
+            let message =
+                "holds less than one elementary charge; a weight counts particles, not coulombs";
+            self.imports.note(&origin, Level::Warning, message.into());
+        }
         self.record_import(entry, key, path.as_deref(), report, &contents);
         Ok((particles.into(), particle))
     }

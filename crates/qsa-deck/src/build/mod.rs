@@ -56,6 +56,7 @@ struct Builder<'a> {
     choices: Choices,
     imports: Imports,
     digests: BTreeMap<String, String>,
+    functions: BTreeMap<String, Density>,
 }
 
 pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result<Run> {
@@ -80,6 +81,7 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
         choices,
         imports: Imports::of(&deck, &setting.folder),
         digests: BTreeMap::new(),
+        functions: BTreeMap::new(),
     };
 
     // The drivers and the densities come first, because the numerical choices follow from them.
@@ -135,6 +137,7 @@ pub(crate) fn run(written: &Node, setting: &Setting, notes: Vec<Note>) -> Result
             setting: setting.clone(),
             chosen: builder.choices.keys(),
             digests: builder.digests,
+            functions: builder.functions,
             scales: builder.scales,
             as_read: Digests::default(),
         },
@@ -409,7 +412,7 @@ fn refused<E: Display>(origin: Origin) -> impl Fn(E) -> Error {
 }
 
 /// A few characters that stand for what a file held.
-fn digest(values: impl IntoIterator<Item = f64>) -> String {
+pub(crate) fn digest(values: impl IntoIterator<Item = f64>) -> String {
     let bytes = values.into_iter().flat_map(|x| (x as f32).to_le_bytes());
     format!("contents {:016x}", stable_hash(bytes))
 }

@@ -12,6 +12,7 @@ use crate::keys::Reader;
 use crate::limits;
 use crate::profile::{Along, Channel, Curve, Profile};
 use crate::supplied::Supplied;
+use crate::supplied::probed;
 use crate::syntax::{Node, read_text};
 use crate::table::{Axis, Request, read_table};
 
@@ -235,12 +236,10 @@ impl<'a> Builder<'a> {
             keys.any_of(&["function", rival])?;
         }
         let density = function.in_plasma_units(self.units_for(&keys.at("function"))?);
-        let probe = |k: u32| {
-            let (r, s) = (0.5 * f64::from(1 + k % 4), f64::from(k) / 64.0);
-            density.at(0.8 * r, 0.6 * r, s * self.scales.length)
-        };
-        let probed = Density::in_batches(|| digest((0..=64).map(probe)));
-        self.digests.insert(entry.key("function"), probed);
+        self.digests
+            .insert(entry.key("function"), probed(&density, self.scales.length));
+        self.functions
+            .insert(entry.key("function"), density.clone());
         Ok(density)
     }
 

@@ -300,6 +300,19 @@ impl Review<'_> {
             let origin = deck.at(if deck.has("plasma") { "plasma" } else { "gas" });
             return self.warn(is_empty, origin, "the density is zero all the way".into());
         };
+        if let Some(plasma) =
+            (self.scales.plasmas.iter()).find(|plasma| plasma.density.function.is_some())
+        {
+            let message = format!(
+                "the density reaches only {:.1e} of simulation.density; a function gives m^-3",
+                k * k
+            );
+            self.warn(
+                (1e-7..1e-5).contains(&(k * k)),
+                plasma.origin.clone(),
+                message,
+            );
+        }
         let bare = self
             .run
             .species

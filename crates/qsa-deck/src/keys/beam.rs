@@ -29,7 +29,7 @@ pub(super) const KEYS: Keys = &[&[
     key("flattened", List(&Tuple(&[POSITION, Real(Dimension::Current, Sign::NotNegative)])), Chosen, "The [distance behind the centre, current] points that flatten it. `run.json` has them; give them to save the search."),
     key("length", DURATION, Optional, "The rms length of a Gaussian bunch, or the whole length of a flat or flattened one."),
     key("center", POSITION, Optional, "ξ of the centre: 0 for a bunch if left out, while a file keeps its own."),
-    key("offset", Tuple(&[OFFSET; 2]), Is("[0, 0]"), "x and y of the centre."),
+    key("offset", Tuple(&[OFFSET; 2]), Is("[0, 0]"), "x and y of the centre. Imported particles are moved by so much."),
     key("tilt", Tuple(&[SLOPE; 2]), Is("[0, 0]"), "dx/dξ and dy/dξ of the centroid."),
     key("angle", Tuple(&[SLOPE; 2]), Is("[0, 0]"), "The mean direction, dx/ds and dy/ds."),
     key("particles", Whole(0, 1 << 40), Chosen, "The number of macro-particles."),

@@ -82,6 +82,8 @@ pub(crate) struct Provenance {
     pub chosen: Vec<String>,
     /// What each file that the deck names held, by key.
     pub digests: BTreeMap<String, String>,
+    /// A program's density functions, by key.
+    pub functions: BTreeMap<String, qsa_engine::Density>,
     pub scales: Scales,
     /// The public fields as the deck gave them.
     pub as_read: Digests,

@@ -9,6 +9,7 @@ use super::Run;
 use crate::error::{ErrorKind, Origin, Result, join};
 use crate::keys::{DECK, drop_defaults};
 use crate::note::{Level, Note};
+use crate::supplied::probed_as;
 use crate::syntax::{Node, Value, apply_setting, shown};
 
 /// Keys that change no result, or only how far the run goes.
@@ -140,7 +141,16 @@ impl Run {
     }
 
     fn require_physics(&self, saved: &Fingerprint) -> Result<()> {
-        let physics = self.physics();
+        let mut physics = self.physics();
+        // The saved run may have been shorter, and knows a function only so far.
+        for (key, function) in &self.provenance.functions {
+            let earlier = saved.0.get(key).and_then(Json::as_str);
+            if let Some(digest) = earlier.and_then(|earlier| probed_as(function, earlier)) {
+                physics
+                    .entry(key.clone())
+                    .and_modify(|(value, _)| *value = digest.into());
+            }
+        }
         let now = |key: &str| physics.get(key).map(|(value, _)| value);
         let differs = |key: &&String| {
             !now(key)
