@@ -48,18 +48,24 @@ fn assemble_package() -> Result<PathBuf> {
     Ok(folder)
 }
 
-/// Runs them on the command and the module that were built with the Rust tests.
-pub fn check() -> Result<()> {
-    let python = environment("venv", "tests/python/requirements.txt")?.join("python");
-    let module = |tool: &str| {
-        let mut command = Command::new(&python);
-        command.arg("-m").args(tool.split(' ')).current_dir(root());
-        command
-    };
-    for tool in ["ruff format --check", "ruff check", "mypy"] {
-        run(&mut module(tool))?;
-    }
-    run(module("pytest --numprocesses 2 --dist worksteal")
+/// Runs a `tool` of the tests' environment, which is made if need be.
+fn module(tool: &str) -> Result<Command> {
+    let mut command =
+        Command::new(environment("venv", "tests/python/requirements.txt")?.join("python"));
+    command.arg("-m").args(tool.split(' ')).current_dir(root());
+    Ok(command)
+}
+
+/// The checks that need no build.
+pub fn lint() -> Result<()> {
+    ["ruff format --check", "ruff check", "mypy"]
+        .into_iter()
+        .try_for_each(|tool| run(&mut module(tool)?))
+}
+
+/// Runs the tests on the command and the module that were built with the Rust tests.
+pub fn test() -> Result<()> {
+    run(module("pytest --numprocesses 2 --dist worksteal")?
         .env("QPAD", target()?.join("debug/qpad"))
         .env("PYTHONPATH", assemble_package()?))
 }

@@ -53,10 +53,16 @@ pub fn test() -> Result<()> {
     check_each_alone(&packages)?;
     run(cargo(&format!("doc {EVERYTHING} --no-deps")).env("RUSTDOCFLAGS", "-D warnings"))?;
     // `cargo test` leaves out the Python module. With `--tests` it gets the same dependencies.
-    run(&mut cargo(&format!("build {EVERYTHING} --lib --tests")))?;
+    let mut build = cargo(&format!("build {EVERYTHING} --lib --tests"));
+    // A build often leaves a core idle.
+    std::thread::scope(|scope| {
+        let lints = scope.spawn(crate::python::lint);
+        run(&mut build)?;
+        lints.join().expect("the lints return their errors")
+    })?;
     run(&mut cargo(&format!("test {EVERYTHING} --no-fail-fast")))?;
     run_examples(&packages)?;
-    crate::python::check()?;
+    crate::python::test()?;
     println!("All checks passed.");
     Ok(())
 }
