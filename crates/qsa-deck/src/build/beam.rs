@@ -267,6 +267,7 @@ pub(super) fn blamed(keys: &Reader<'_>, cause: BeamError) -> Error {
                 "leave it out, and give the bunch its `particle_charge` and `particle_mass`",
             );
         }
+        BeamError::NonFinite { .. } if keys.has("bunch") => "bunch",
         BeamError::NonFinite { .. } | BeamError::ChargeSign { .. } => "file",
         _ => return refused(keys.origin.clone())(cause),
     };

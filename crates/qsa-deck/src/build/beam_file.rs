@@ -86,7 +86,7 @@ impl Builder<'_> {
         if !(key == "file" && keys.has("raw")) {
             refuse_absurd(&origin, key, findings(&particles, &units), &contents)?;
         }
-        if !keys.has("charge") && total * units.density_si() * units.length_si().powi(3) < 0.5 {
+        if !keys.has("charge") && elementary_charges(total, &units) < 0.5 {
             let message =
                 "holds less than one elementary charge; a weight counts particles, not coulombs";
             self.imports.note(&origin, Level::Warning, message.into());
@@ -206,6 +206,10 @@ fn described(particles: &Particles, mass: f64, units: &Units) -> String {
     )
 }
 
+fn elementary_charges(charge: f64, units: &Units) -> f64 {
+    charge.abs() * units.density_si() * units.length_si().powi(3)
+}
+
 fn findings(particles: &Particles, units: &Units) -> [(bool, &'static str); 6] {
     let moments = Moments::of(particles);
     let ([width, height, length], [x, y, _]) = (moments.size(), moments.centroid());
@@ -217,7 +221,7 @@ fn findings(particles: &Particles, units: &Units) -> [(bool, &'static str); 6] {
         .sum();
     let largest = width.max(height).max(length);
     let is_point = largest <= 1e-6 * x.hypot(y).max(moments.centroid()[2].abs());
-    let electrons = moments.charge().abs() * units.density_si() * units.length_si().powi(3);
+    let electrons = elementary_charges(moments.charge(), units);
     [
         (
             forward < 0.01 * moments.charge().abs(),

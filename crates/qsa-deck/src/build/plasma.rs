@@ -11,8 +11,7 @@ use crate::estimate::PlasmaScales;
 use crate::keys::Reader;
 use crate::limits;
 use crate::profile::{Along, Channel, Curve, Profile};
-use crate::supplied::Supplied;
-use crate::supplied::probed;
+use crate::supplied::{Supplied, probed};
 use crate::syntax::{Node, read_text};
 use crate::table::{Axis, Request, read_table};
 
