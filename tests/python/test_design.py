@@ -18,6 +18,10 @@ def test_light_and_tracks_are_the_same_in_memory_and_in_files(tmp_path):
 
     tracks, bunch = result.tracks["witness"], result.beams["witness"]
     assert np.array_equal(tracks["ux"], written.tracks["witness"]["ux"])
+    simulation = qpad.Simulation(deck, set=SMALL)
+    simulation.step(len(simulation.positions) - 1)
+    assert np.array_equal(tracks["ux"], simulation.tracks["witness"]["ux"])
+    assert np.array_equal(spectrum, simulation.radiation["witness_J_per_keV"])
     for particle, x, uz in zip(*(tracks[name][-4:] for name in ("id", "x_um", "uz")), strict=True):
         assert (1e6 * bunch.x[bunch.id == particle][0], bunch.uz[bunch.id == particle][0]) == approx((x, uz))
 
