@@ -1,6 +1,6 @@
-//! exp and ln of eight numbers, by short series. `pulp` has neither.
+//! Elementary functions of eight numbers, by short series. `pulp` has none.
 
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 
 use super::{Isa, LANES, Lanes, ROUNDER};
 
@@ -48,6 +48,21 @@ impl<S: Isa> Lanes<S> {
         }
         (exponent - (ROUNDER + 1023.0)).mul_add(LN_2, series * ratio)
     }
+
+    /// cos 2πx and sin 2πx to 10⁻¹⁴, for |x| under 10¹⁵.
+    #[inline(always)]
+    pub fn turned(self) -> [Self; 2] {
+        let half = (self - ((self + ROUNDER) - ROUNDER)) * PI;
+        let one = Self::splat(self.isa(), 1.0);
+        let (mut cos, mut sinc) = (one, one);
+        for order in (1..=10).rev() {
+            let term = |order: u32| half * half * (1.0 / f64::from(order * (order - 1)));
+            cos = cos.negated_mul_add(term(2 * order), 1.0);
+            sinc = sinc.negated_mul_add(term(2 * order + 1), 1.0);
+        }
+        let sin = sinc * half;
+        [(cos - sin) * (cos + sin), sin * cos * 2.0]
+    }
 }
 
 #[cfg(test)]
@@ -63,6 +78,11 @@ mod tests {
                 "{x}"
             );
             assert!((lanes(x.exp()).ln().least() - x).abs() < 1e-12, "{x}");
+            let ([cos, sin], angle) = (lanes(x).turned(), 2.0 * PI * x.fract());
+            assert!(
+                (cos.least() - angle.cos()).hypot(sin.least() - angle.sin()) < 1e-14,
+                "{x}"
+            );
         }
     }
 }

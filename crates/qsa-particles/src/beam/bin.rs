@@ -186,6 +186,7 @@ impl Bin {
             .for_each(|column| column.reserve_exact(room));
     }
 
+    #[inline]
     pub(super) fn push(&mut self, particle: Particle, owed: f64) {
         self.particles.push(particle);
         self.owed.push(owed);

@@ -7,7 +7,6 @@ mod random;
 mod thermal;
 
 use std::fmt;
-use std::iter::Peekable;
 use std::sync::Arc;
 
 use qsa_grid::{RadialGrid, XiGrid};
@@ -23,12 +22,21 @@ use super::particles::{Particle, Particles};
 /// Particles from the front to the back, with the sizes of their charges.
 type Stream = Box<dyn Iterator<Item = Result<Particle, BeamError>> + Send>;
 
+/// The same, many at a time. None of them is empty.
+type Batches = Box<dyn Iterator<Item = Result<Vec<Particle>, BeamError>> + Send>;
+
+/// The particles in a batch.
+const BATCH: usize = 256;
+
 /// A beam's [`Bin`]s at the start, one for each slice from the front.
 ///
 /// Particles are made as their bin is asked for, so the whole beam need never be in memory.
 /// Each particle's random numbers depend on the beam's seed and on its own number alone.
 pub struct Loader {
-    stream: Peekable<Stream>,
+    batches: Batches,
+    /// The last batch, and how much of it is in bins.
+    batch: Vec<Particle>,
+    taken: usize,
     sign: f64,
     spin: Option<[f64; 3]>,
     radius: f64,
@@ -55,8 +63,8 @@ impl Beam {
     /// A lattice fills the box's own cells, so the box cuts its profile. Any other particle that
     /// lies outside the box is counted in [`Losses::outside`], unless it is only past an open wall.
     pub fn load(&self, grid: &RadialGrid, window: XiGrid) -> Result<Loader, BeamError> {
-        let stream = match self.source() {
-            Source::Distribution(beam) => match beam.sampling {
+        let batches = match self.source() {
+            Source::Distribution(beam) => batched(match beam.sampling {
                 Sampling::Lattice {
                     density,
                     per_cell,
@@ -69,12 +77,14 @@ impl Beam {
                 Sampling::Random { count, charge } => {
                     random::particles(beam, count, charge, self.seed())?
                 }
-            },
+            }),
             Source::Bunch(bunch) => bunch::particles(bunch, self.seed())?,
-            Source::Particles(particles) => front_to_back(Arc::clone(particles)),
+            Source::Particles(particles) => batched(front_to_back(Arc::clone(particles))),
         };
         Ok(Loader {
-            stream: stream.peekable(),
+            batches,
+            batch: Vec::new(),
+            taken: 0,
             sign: self.charge(),
             spin: self.spin().map(|spin| spin.initial),
             radius: if self.has_open_wall() {
@@ -212,11 +222,18 @@ impl Loader {
         };
         let mut bin = Bin::default();
         bin.reserve(self.last_count);
-        while let Some(next) = self
-            .stream
-            .next_if(|next| next.as_ref().map_or(true, is_due))
-        {
-            let mut particle = next?;
+        loop {
+            if self.taken == self.batch.len() {
+                let Some(batch) = self.batches.next() else {
+                    break;
+                };
+                (self.batch, self.taken) = (batch?, 0);
+            }
+            let particle = &mut self.batch[self.taken];
+            if !is_due(particle) {
+                break;
+            }
+            self.taken += 1;
             if self.is_folded {
                 if particle.id % 2 == 1 {
                     continue;
@@ -229,7 +246,7 @@ impl Loader {
             if x * x + y * y < self.radius * self.radius
                 && (window.front()..window.back()).contains(&xi)
             {
-                bin.push(particle, 0.0);
+                bin.push(*particle, 0.0);
             } else {
                 bin.losses.outside += particle.charge;
             }
@@ -257,6 +274,13 @@ impl fmt::Debug for Loader {
             .field("next", &self.next)
             .finish_non_exhaustive()
     }
+}
+
+fn batched(mut stream: Stream) -> Batches {
+    let batches = std::iter::repeat_with(move || stream.by_ref().take(BATCH).collect());
+    Box::new(
+        batches.take_while(|batch: &Result<Vec<_>, _>| !batch.as_ref().is_ok_and(Vec::is_empty)),
+    )
 }
 
 fn front_to_back(particles: Arc<Particles>) -> Stream {
