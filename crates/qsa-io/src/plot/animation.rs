@@ -73,7 +73,10 @@ pub fn animate(
                 "a frame changed while the animation was drawn".into(),
             ));
         }
-        let pixels: Vec<u8> = figure.bands().flat_map(|band| band.pixels).collect();
+        let mut pixels = Vec::new();
+        figure
+            .draw(|band| pixels.write_all(band))
+            .writing(draft.path())?;
         let mut image = gif::Frame::from_rgb_speed(width, height, &pixels, PALETTE_SAMPLING);
         image.delay = FRAME_TIME;
         encoder

@@ -12,6 +12,7 @@ use super::text::Line;
 type Drawn = Result<(), DrawingErrorKind<Infallible>>;
 
 /// RGB pixels, row by row from the top.
+#[derive(Default)]
 pub(super) struct Canvas {
     pub width: usize,
     pub height: usize,
@@ -21,13 +22,11 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    pub fn white(width: usize, height: usize) -> Self {
-        Self {
-            width,
-            height,
-            pixels: vec![255; 3 * width * height],
-            covers: vec![0; width * height],
-        }
+    /// Starts again, blank and of this size, in the memory that it has.
+    pub fn whiten(&mut self, width: usize, height: usize) {
+        (self.width, self.height) = (width, height);
+        self.pixels.clear();
+        self.pixels.resize(3 * width * height, 255);
     }
 
     pub fn row_mut(&mut self, y: i32, xs: std::ops::Range<i32>) -> &mut [[u8; 3]] {
@@ -49,6 +48,7 @@ impl Canvas {
     /// Inks what is within `radius` of a polyline, with a soft edge.
     pub fn stroke(&mut self, points: &[[f32; 2]], radius: f32, colour: BackendColor) {
         let mut covered = Vec::new();
+        self.covers.resize(self.width * self.height, 0);
         let reach = radius + 0.5;
         // The pixels within reach of a stretch.
         let around = |a: f32, b: f32, size: usize| {

@@ -241,7 +241,7 @@ pub(super) fn both_sides(radii: &[f64]) -> Vec<f64> {
 }
 
 /// The values at [`both_sides`], from those along the ray at an angle.
-pub(super) fn diameter(ray: impl Fn(f64) -> Vec<f64>) -> Vec<f32> {
+fn diameter(ray: impl Fn(f64) -> Vec<f64>) -> Vec<f32> {
     ray(PI)
         .into_iter()
         .skip(1)

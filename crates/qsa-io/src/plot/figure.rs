@@ -1,6 +1,6 @@
 //! Lays panels out, and writes the PNG.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 
 use plotters::style::text_anchor::HPos;
@@ -10,7 +10,7 @@ use super::canvas::Canvas;
 use super::lines::Lines;
 use super::map::Map;
 use super::text::Line;
-use crate::error::{At, Result};
+use crate::error::Result;
 use crate::whole::write_whole;
 
 const TITLE_HEIGHT: usize = 48;
@@ -107,32 +107,29 @@ impl Figure {
 
     /// Writes a PNG, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let bytes = self
-            .encoded()
-            .map_err(|error| error.to_string())
-            .writing(path.as_ref())?;
-        write_whole(path, &bytes)
+        write_whole(path, &self.to_png()?)
     }
 
     /// The bytes of the file that [`save`](Self::save) writes.
     pub fn to_png(&self) -> Result<Vec<u8>> {
-        self.encoded()
-            .map_err(|cause| crate::Error::Argument(format!("cannot draw the picture: {cause}")))
+        // Few pictures need more, and growing would leave holes in memory.
+        let mut bytes = Vec::with_capacity(1 << 20);
+        self.encode(&mut bytes)
+            .map_err(|cause| crate::Error::Argument(format!("cannot draw the picture: {cause}")))?;
+        Ok(bytes)
     }
 
-    fn encoded(&self) -> std::result::Result<Vec<u8>, png::EncodingError> {
-        let ((width, height), mut bytes) = (self.size(), Vec::new());
-        let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
+    fn encode(&self, sink: &mut Vec<u8>) -> io::Result<()> {
+        let (width, height) = self.size();
+        let mut encoder = png::Encoder::new(sink, width as u32, height as u32);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_compression(png::Compression::Fast);
         encoder.set_filter(png::Filter::Up);
         let mut writer = encoder.write_header()?;
         let mut stream = writer.stream_writer_with_size(1 << 16)?;
-        self.bands()
-            .try_for_each(|band| stream.write_all(&band.pixels))?;
+        self.draw(|pixels| stream.write_all(pixels))?;
         stream.finish()?;
-        writer.finish()?;
-        Ok(bytes)
+        Ok(writer.finish()?)
     }
 
     /// The width and the height in pixels.
@@ -187,37 +184,26 @@ impl Figure {
         )
     }
 
-    /// Draws the title and then each row. One band at a time keeps a run's peak memory down.
-    pub(super) fn bands(&self) -> impl Iterator<Item = Canvas> {
-        let (width, rows) = self.layout();
-        let mut title = Canvas::white(width, self.title_height());
-        let fit = (width as f32 - 30.0) / Line::new(&self.title, TITLE_FONT as f32).width;
-        write(
-            &mut title,
-            &self.title,
-            TITLE_FONT * f64::from(fit.min(1.0)),
-            (width as i32 / 2, 28),
-            HPos::Center,
-        );
-        let note = self.note.0.iter().map(move |line| {
-            let mut band = Canvas::white(width, NOTE_HEIGHT);
-            for y in (0..NOTE_HEIGHT as i32).filter(|_| self.note.1) {
-                band.row_mut(y, 0..width as i32).fill(ALARM_TINT);
+    /// Gives `take` the RGB pixels of the title and then of each row. One band at a time keeps a run's peak memory down.
+    pub(super) fn draw(&self, mut take: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+        let ((width, rows), mut band) = (self.layout(), Canvas::default());
+        band.whiten(width, self.title_height());
+        write_across(&mut band, &self.title, TITLE_FONT, 28);
+        take(&band.pixels)?;
+        for line in &self.note.0 {
+            band.whiten(width, NOTE_HEIGHT);
+            if self.note.1 {
+                band.pixels.as_chunks_mut().0.fill(ALARM_TINT);
             }
-            let fit = (width as f32 - 30.0) / Line::new(line, NOTE_FONT as f32).width;
-            let middle = (width as i32 / 2, NOTE_HEIGHT as i32 / 2);
-            write(
-                &mut band,
-                line,
-                NOTE_FONT * f64::from(fit.min(1.0)),
-                middle,
-                HPos::Center,
-            );
-            band
-        });
-        std::iter::once(title)
-            .chain(note)
-            .chain(rows.into_iter().map(move |row| row.draw(width)))
+            write_across(&mut band, line, NOTE_FONT, NOTE_HEIGHT as i32 / 2);
+            take(&band.pixels)?;
+        }
+        for row in rows {
+            band.whiten(width, row.height);
+            row.draw(&mut band);
+            take(&band.pixels)?;
+        }
+        Ok(())
     }
 
     /// The range of every axis and colour bar, in order, fixed at what it is unless it is changed.
@@ -251,6 +237,19 @@ impl Figure {
     }
 }
 
+/// Centres a line of text, made smaller if it would not fit.
+fn write_across(band: &mut Canvas, text: &str, font: f64, y: i32) {
+    let fit = (band.width as f32 - 30.0) / Line::new(text, font as f32).width;
+    let middle = (band.width as i32 / 2, y);
+    write(
+        band,
+        text,
+        font * f64::from(fit.min(1.0)),
+        middle,
+        HPos::Center,
+    );
+}
+
 struct Row<'a> {
     height: usize,
     columns: usize,
@@ -258,11 +257,10 @@ struct Row<'a> {
 }
 
 impl Row<'_> {
-    fn draw(&self, width: usize) -> Canvas {
-        let mut canvas = Canvas::white(width, self.height);
+    fn draw(&self, canvas: &mut Canvas) {
         for (column, panel) in self.panels.iter().enumerate() {
             let [left, right] =
-                [column, column + 1].map(|edge| (edge * width / self.columns) as i32);
+                [column, column + 1].map(|edge| (edge * canvas.width / self.columns) as i32);
             let frame = Frame {
                 left,
                 top: 0,
@@ -270,10 +268,9 @@ impl Row<'_> {
                 bottom: self.height as i32,
             };
             match panel {
-                Panel::Lines(lines) => lines.draw(&mut canvas, frame),
-                Panel::Map(map) => map.draw(&mut canvas, frame),
+                Panel::Lines(lines) => lines.draw(canvas, frame),
+                Panel::Map(map) => map.draw(canvas, frame),
             }
         }
-        canvas
     }
 }

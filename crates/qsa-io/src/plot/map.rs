@@ -169,6 +169,8 @@ pub struct Map {
     points: [Vec<f64>; 2],
     title: String,
     is_square: bool,
+    /// Whether the values at y stand for those at −y too.
+    is_mirrored: bool,
     pub(super) spans: [Span; 2],
     pub(super) layers: Vec<Layer>,
 }
@@ -207,6 +209,7 @@ impl Map {
             points,
             title: String::new(),
             is_square: false,
+            is_mirrored: false,
             spans,
             layers,
         }
@@ -236,6 +239,14 @@ impl Map {
     pub fn square(self) -> Self {
         Self {
             is_square: true,
+            ..self
+        }
+    }
+
+    pub(super) fn mirrored(mut self) -> Self {
+        self.spans[1].0 = -self.spans[1].1;
+        Self {
+            is_mirrored: true,
             ..self
         }
     }
@@ -271,8 +282,8 @@ impl Map {
         let axis =
             |axis: usize, ticks| Axis::new(&self.labels[axis], self.spans[axis], false, 0.0, ticks);
         let (x, y) = (axis(0, area.width() / 75), axis(1, area.height() / 50));
-        let columns = locate(&self.points[0], &x, area.width());
-        let rows = locate(&self.points[1], &y, area.height());
+        let columns = locate(&self.points[0], &x, area.width(), false);
+        let rows = locate(&self.points[1], &y, area.height(), self.is_mirrored);
 
         for (index, layer) in self.layers.iter().enumerate() {
             let (scale, table) = (layer.axis(area.height() / 50), layer.palette.table());
@@ -337,9 +348,15 @@ impl Map {
 }
 
 /// For each pixel along an axis, the point before it and how far it is towards the next.
-fn locate(points: &[f64], axis: &Axis, pixels: i32) -> Vec<Option<(usize, f32)>> {
+fn locate(
+    points: &[f64],
+    axis: &Axis,
+    pixels: i32,
+    is_mirrored: bool,
+) -> Vec<Option<(usize, f32)>> {
     let of_pixel = |pixel| {
         let value = axis.value((f64::from(pixel) + 0.5) / f64::from(pixels));
+        let value = if is_mirrored { value.abs() } else { value };
         let before = points
             .partition_point(|&point| point <= value)
             .checked_sub(1)?;

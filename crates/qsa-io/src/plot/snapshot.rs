@@ -1,12 +1,13 @@
 //! The thinned-out wake that the summary shows.
 
+use std::f64::consts::PI;
 use std::path::Path;
 
 use azimodal::{ComplexField, RealField};
 use ndarray::Array2;
 use qsa_grid::{RadialGrid, XiGrid};
 
-use super::field_view::{both_sides, diameter};
+use super::field_view::both_sides;
 use super::phase_space::deposit;
 use crate::error::{At, Attempt, Result};
 use crate::folder::SNAPSHOT;
@@ -69,6 +70,18 @@ impl Snapshot {
             axial_field: Vec::new(),
             strides,
         }
+    }
+
+    /// Keeps x ≥ 0 alone, for a run with no harmonics. The picture mirrors it. Call it before any slice.
+    #[must_use]
+    pub fn of_one_side(mut self) -> Self {
+        self.xs.retain(|x| *x >= 0.0);
+        self
+    }
+
+    /// Where x = 0 is.
+    pub(super) fn axis(&self) -> usize {
+        self.xs.partition_point(|x| *x < 0.0)
     }
 
     /// Whether `slice` is one of those that are kept. Others are ignored.
@@ -154,12 +167,22 @@ impl Snapshot {
         join: impl Fn(f32, f32) -> f32,
     ) {
         let Some(row) = self.row(slice) else { return };
-        let values = diameter(|phi| ray(phi).into_iter().step_by(self.strides[0]).collect());
-        self.plane_mut(name)
-            .row_mut(row)
+        let (stride, axis) = (self.strides[0], self.axis());
+        let mut row = self.plane_mut(name).row_mut(row);
+        let row = row.as_slice_mut().expect("a plane is stored by rows");
+        let (below, above) = row.split_at_mut(axis);
+        let add = |(sum, value): (&mut f32, &f64)| *sum = join(*sum, *value as f32);
+        above
             .iter_mut()
-            .zip(values)
-            .for_each(|(sum, value)| *sum = join(*sum, value));
+            .zip(ray(0.0).iter().step_by(stride))
+            .for_each(add);
+        if axis > 0 {
+            below
+                .iter_mut()
+                .rev()
+                .zip(ray(PI).iter().step_by(stride).skip(1))
+                .for_each(add);
+        }
     }
 
     fn plane_mut(&mut self, name: &str) -> &mut Array2<f32> {

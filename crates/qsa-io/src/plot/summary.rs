@@ -145,6 +145,7 @@ fn spectra(snapshot: &Snapshot, units: Units) -> Option<Lines> {
 }
 
 fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
+    let axis = snapshot.axis();
     let mut take = |name: &str| {
         let index = snapshot.planes.iter().position(|plane| plane.0 == name)?;
         Some::<Array2<f32>>(snapshot.planes.swap_remove(index).1.reversed_axes())
@@ -169,9 +170,7 @@ fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
         ),
     ] {
         if let Some(values) = take(name) {
-            let in_front = values
-                .get((values.nrows() / 2, 0))
-                .map(|&value| f64::from(value));
+            let in_front = values.get((axis, 0)).map(|&value| f64::from(value));
             let mut layer = Layer::new(label, palette, values).without_spikes();
             if name == ELECTRONS {
                 // A sheath is far denser than the plasma around it, which should still have a colour.
@@ -199,8 +198,8 @@ fn wake_panels(mut snapshot: Snapshot, units: Units) -> Vec<(usize, Panel)> {
         [xi_label.clone(), units.label("x", Dimension::Length)],
         [snapshot.xis.clone(), snapshot.xs],
         layers,
-    )
-    .near_axis(None);
+    );
+    let map = if axis == 0 { map.mirrored() } else { map }.near_axis(None);
     let has_wake = !snapshot.axial_field.is_empty()
         && (has_plasma || snapshot.axial_field.iter().any(|field| field.abs() > 0.0));
     let mut line = Lines::new(

@@ -114,6 +114,7 @@ impl Journal {
                 saved.draw(&View::Summary, None, usual_units(&saved))?
             }
         };
+        drop(history);
         figure.save(self.dir.join(SUMMARY))
     }
 }

@@ -17,9 +17,14 @@ pub(crate) struct Picture<'a> {
 impl<'a> Picture<'a> {
     pub fn new(run: &'a Run, step: &Step) -> Self {
         let is_injected = |&beam: &usize| run.gases.iter().any(|gas| gas.feeds(&run.beams[beam]));
+        let snapshot = Snapshot::new(step.index, step.s, &run.grid, &run.xi);
         Self {
             run,
-            snapshot: Snapshot::new(step.index, step.s, &run.grid, &run.xi),
+            snapshot: if run.max_mode == 0 {
+                snapshot.of_one_side()
+            } else {
+                snapshot
+            },
             spectra: (0..run.beams.len())
                 .filter(is_injected)
                 .map(|beam| (beam, Vec::new()))
