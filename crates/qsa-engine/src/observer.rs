@@ -36,6 +36,12 @@ pub trait Observer {
         Ok(())
     }
 
+    /// The same for a beam that is [folded](qsa_particles::beam::Bin::fold_pairs). An observer that needs few
+    /// of its particles can save unfolding them all.
+    fn folded_particles(&mut self, beam: usize, pairs: &Particles) -> Result<(), ForeignError> {
+        self.beam_particles(beam, &pairs.with_images())
+    }
+
     /// The step is complete.
     fn end(&mut self, _summary: &StepSummary) -> Result<(), ForeignError> {
         Ok(())

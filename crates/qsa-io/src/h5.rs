@@ -1,5 +1,6 @@
 //! The little of HDF5 that every format here shares: files that are whole, and attributes.
 
+use std::cell::RefCell;
 use std::ffi::CString;
 use std::path::Path;
 
@@ -29,8 +30,12 @@ fn unlocked() -> FileBuilder {
 pub(crate) fn create(draft: &Draft) -> Result<File> {
     unlocked()
         .with_fcpl(|list| list.obj_track_times(false))
-        // Whole chunks are written at once, so a cache would only hold memory and delay errors.
-        .with_fapl(|list| list.chunk_cache(1, 0, 0.0))
+        // Whole arrays and chunks are written at once, so a cache would only hold memory and delay errors.
+        .with_fapl(|list| {
+            list.chunk_cache(1, 0, 0.0)
+                .sieve_buf_size(0)
+                .meta_block_size(1 << 14)
+        })
         .create(draft.hidden())
         .writing(draft.path())
 }
@@ -80,17 +85,37 @@ pub(crate) fn constant(
     component.set("unitSI", unit).map(|()| component)
 }
 
+/// The handles for attributes of one type and shape.
+type Form = ((TypeDescriptor, Extents), (Datatype, Dataspace));
+
+thread_local! {
+    /// There are few, and making one costs as much as writing the attribute.
+    static FORMS: RefCell<Vec<Form>> = RefCell::default();
+}
+
 /// Writes an attribute. The safe call builds and checks so much that it would take a third of a small dump's time.
 #[allow(unsafe_code)]
 fn attach(
     place: &Location,
     name: &str,
-    kind: &TypeDescriptor,
+    kind: TypeDescriptor,
     shape: Extents,
     bytes: &[u8],
 ) -> Attempt<()> {
     assert_eq!(bytes.len(), kind.size() * shape.size());
-    let (kind, space) = (Datatype::from_descriptor(kind)?, Dataspace::try_new(shape)?);
+    let wanted = (kind, shape);
+    let (kind, space) = FORMS.with_borrow_mut(|forms| {
+        let known = forms.iter().position(|(form, _)| *form == wanted);
+        if known.is_none() {
+            let handles = (
+                Datatype::from_descriptor(&wanted.0)?,
+                Dataspace::try_new(&wanted.1)?,
+            );
+            forms.push((wanted, handles));
+        }
+        let (_, (kind, space)) = &forms[known.unwrap_or(forms.len() - 1)];
+        Attempt::Ok((kind.id(), space.id()))
+    })?;
     let name = CString::new(name).map_err(|_| format!("`{name}` cannot name an attribute"))?;
     // SAFETY: the library's lock is held, the handles and the name outlive the calls, and `bytes` are as many as
     // HDF5 reads. They hold no pointers, since the callers give plain numbers and text of a fixed length.
@@ -98,12 +123,12 @@ fn attach(
         let id = h5check(H5Acreate2(
             place.id(),
             name.as_ptr(),
-            kind.id(),
-            space.id(),
+            kind,
+            space,
             H5P_DEFAULT,
             H5P_DEFAULT,
         ))?;
-        let written = h5check(H5Awrite(id, kind.id(), bytes.as_ptr().cast()));
+        let written = h5check(H5Awrite(id, kind, bytes.as_ptr().cast()));
         written.and(h5check(H5Aclose(id))).map(drop)
     })?)
 }
@@ -126,7 +151,7 @@ fn attach_texts(place: &Location, name: &str, shape: Extents, values: &[&str]) -
     attach(
         place,
         name,
-        &TypeDescriptor::FixedAscii(length),
+        TypeDescriptor::FixedAscii(length),
         shape,
         padded.as_bytes(),
     )
@@ -176,7 +201,7 @@ impl Attributes for Location {
         attach(
             self,
             name,
-            &T::type_descriptor(),
+            T::type_descriptor(),
             Extents::Scalar,
             bytemuck::bytes_of(&value),
         )
@@ -186,7 +211,7 @@ impl Attributes for Location {
         attach(
             self,
             name,
-            &T::type_descriptor(),
+            T::type_descriptor(),
             values.len().into(),
             bytemuck::cast_slice(values),
         )

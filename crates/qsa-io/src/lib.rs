@@ -25,7 +25,8 @@ mod whole;
 pub use error::{Error, Result};
 pub use history::{History, HistoryRow, Measure};
 pub use output::{
-    Carrier, Dump, EnvelopeId, FieldId, Layout, Output, ParticlesId, Population, Region, Stamp,
+    BeamColumns, Carrier, Dump, EnvelopeId, FieldId, Layout, Output, ParticlesId, Population,
+    Region, Stamp,
 };
 pub use quantity::{Component, Kind, Particle, Quantity, Source, Vector};
 pub use run_info::{Doubt, RunInfo};

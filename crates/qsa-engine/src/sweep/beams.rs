@@ -336,10 +336,11 @@ impl Beams {
                 }
                 if wants.contains(Wants::BEAM_PARTICLES) {
                     let whole = team::joined(&self.grid, bin)?;
-                    let unfolded = beam.is_folded.then(|| whole.particles().with_images());
-                    observer
-                        .beam_particles(index, unfolded.as_ref().unwrap_or(whole.particles()))
-                        .map_err(Fault::Observer)?;
+                    match beam.is_folded {
+                        true => observer.folded_particles(index, whole.particles()),
+                        false => observer.beam_particles(index, whole.particles()),
+                    }
+                    .map_err(Fault::Observer)?;
                 }
                 Ok::<_, Fault>(())
             };

@@ -8,7 +8,7 @@ use super::description::{Carrier, Layout, Population, Stamp};
 use super::destination::Output;
 use super::mesh::{MeshWriter, Sink};
 use super::openpmd::{self, Iteration, Species};
-use super::particles::ParticleWriter;
+use super::particles::{BeamColumns, ParticleWriter};
 use super::qpad::{GridFile, RawFile};
 use crate::error::{At, Attempt, Error, Result};
 use crate::quantity::{Particle, Quantity, Source};
@@ -115,7 +115,7 @@ impl Dump<'_> {
             Layout::OpenPmd => self
                 .iteration()?
                 .add_envelope(output, stamp, laser, carrier)
-                .map(|(dataset, scale)| Sink::envelope(dataset, scale, output))
+                .map(|(dataset, scale)| Sink::envelope(dataset, scale))
                 .writing(&self.iteration_path)?,
         };
         Ok(EnvelopeId(self.add_mesh(sink, true)))
@@ -209,16 +209,10 @@ impl Dump<'_> {
         self.write_particles(id, |writer| writer.push(particles))
     }
 
-    /// Takes more of a [beam](Self::add_beam)'s particles, with their ids. All are written: it is
+    /// Takes more of a [beam](Self::add_beam)'s particles. All are written: it is
     /// the caller who picks the [sample](Population::sample), so that it can be the same at every step.
-    pub fn push_beam(
-        &mut self,
-        id: ParticlesId,
-        chosen: impl IntoIterator<Item = (u64, Particle)>,
-    ) -> Result<()> {
-        self.write_particles(id, |writer| {
-            (chosen.into_iter()).try_for_each(|(id, particle)| writer.push_chosen(id, &particle))
-        })
+    pub fn push_beam(&mut self, id: ParticlesId, chosen: &BeamColumns<'_>) -> Result<()> {
+        self.write_particles(id, |writer| writer.push_chosen(chosen))
     }
 
     fn write_particles(

@@ -3,62 +3,102 @@
 use std::path::Path;
 
 use azimodal::RealField;
-use hdf5::Dataset;
-use ndarray::{Array3, s};
+use hdf5::{Dataset, H5Type};
+use ndarray::{Array3, ArrayView3, Axis, s};
 use num_complex::Complex64;
 
-use super::destination::Output;
-use super::openpmd::{is_blank, mode_factor, write_block};
+use super::openpmd::mode_factor;
 use super::qpad::GridFile;
 use super::window::Window;
-use crate::error::{At, Result};
+use crate::error::{At, Attempt, Result};
 
-/// Where a field goes, and its block of (row, slice, radius).
+/// Where a field goes, and the slices that are not yet there.
 #[derive(Debug)]
 pub(super) enum Sink {
-    /// A file for each row.
+    /// A file for each row, and a block of (row, slice, radius).
     Qpad(Vec<GridFile>, Array3<f64>),
-    Real(Dataset, Array3<f64>),
+    Real(Mesh<f64>),
     /// The number scales the envelope.
-    Envelope(Dataset, Array3<Complex64>, f64),
+    Envelope(Mesh<Complex64>, f64),
 }
 
 impl Sink {
     pub fn qpad(files: Vec<GridFile>, window: &Window) -> Self {
-        let block = Array3::zeros(block_shape(files.len(), window));
+        let block = Array3::zeros([files.len(), window.block_slices(), window.radii()]);
         Self::Qpad(files, block)
     }
 
-    /// Its block is made when it is first needed: many fields of a round run are zero throughout.
     pub fn real(dataset: Dataset) -> Self {
-        Self::Real(dataset, Array3::zeros([0; 3]))
+        Self::Real(Mesh::new(dataset))
     }
 
-    pub fn envelope(dataset: Dataset, scale: f64, output: &Output) -> Self {
-        Self::Envelope(
+    pub fn envelope(dataset: Dataset, scale: f64) -> Self {
+        Self::Envelope(Mesh::new(dataset), scale)
+    }
+}
+
+/// An openPMD mesh of (row, radius, z), and one block of it in that order.
+#[derive(Debug)]
+pub(super) struct Mesh<T> {
+    dataset: Dataset,
+    /// Empty while all are zero. What is never written takes no room, and reads as zeros.
+    values: Vec<T>,
+}
+
+impl<T: H5Type + Copy + Default> Mesh<T> {
+    fn new(dataset: Dataset) -> Self {
+        Self {
             dataset,
-            Array3::zeros(block_shape(2 * output.max_mode + 1, &output.window)),
-            scale,
-        )
+            values: Vec::new(),
+        }
     }
-}
 
-fn block_shape(rows: usize, window: &Window) -> [usize; 3] {
-    [rows, window.block_slices(), window.radii()]
-}
-
-/// The rows of one slice of a block.
-fn lines<T>(block: &mut Array3<T>, slice: usize) -> impl Iterator<Item = &mut [T]> {
-    let (_, slices, radii) = block.dim();
-    let values = block.as_slice_mut().expect("a block is contiguous");
-    values.chunks_exact_mut(radii).skip(slice).step_by(slices)
+    /// Takes the plane `z`, from the top down. `put` is given a place, the number of a part and its value there.
+    fn push(
+        &mut self,
+        parts: &[&RealField],
+        z: usize,
+        window: &Window,
+        put: impl Fn(&mut T, usize, f64),
+    ) -> Attempt<()> {
+        let plane = z % window.block_slices();
+        let planes = window.block_slices().min(window.slices - (z - plane));
+        let (rows, radii) = (parts[0].shape().0, window.radii());
+        if self.values.is_empty() {
+            if parts.iter().all(|part| part.max_abs() == 0.0) {
+                return Ok(());
+            }
+            self.values.resize(rows * radii * planes, T::default());
+        }
+        for (number, part) in parts.iter().enumerate() {
+            let held = self.values.chunks_exact_mut(radii * planes);
+            for (index, (held, row)) in held.zip(part.rows()).enumerate() {
+                let line = held
+                    .chunks_exact_mut(planes)
+                    .map(|along_z| &mut along_z[plane]);
+                let factor = mode_factor(index);
+                window.resample(row, line, |held, value| put(held, number, factor * value));
+            }
+        }
+        if plane == 0 {
+            if planes == window.slices {
+                self.dataset.write_raw(&self.values)?;
+            } else {
+                let block = ArrayView3::from_shape((rows, radii, planes), &self.values)
+                    .expect("it has the block's values");
+                self.dataset.write_slice(block, s![.., .., z..z + planes])?;
+            }
+            self.values.clear();
+        }
+        Ok(())
+    }
 }
 
 #[derive(Debug)]
 pub(super) struct MeshWriter {
     pub sink: Sink,
     pub is_envelope: bool,
-    /// The slices in the block, and those that have been taken in all.
+    /// The slices in QPAD's block, and those that have been taken in all.
     held: usize,
     taken: usize,
     /// The slices offered so far, those outside the window included.
@@ -83,56 +123,37 @@ impl MeshWriter {
         if !window.holds_slice(self.seen - 1) {
             return Ok(());
         }
-        self.hold(parts, window);
+        self.taken += 1;
         // z runs against ξ.
         let z = window.slices - self.taken;
-        if !z.is_multiple_of(window.block_slices()) {
-            return Ok(());
-        }
-        let held = std::mem::take(&mut self.held);
-        let filled = s![.., ..held, ..];
-        match &self.sink {
-            Sink::Qpad(files, block) => (files.iter().zip(block.slice(filled).outer_iter()))
-                .try_for_each(|(file, rows)| file.write(self.taken - held, rows)),
-            Sink::Real(_, block) if block.is_empty() => Ok(()),
-            Sink::Real(dataset, block) => {
-                write_block(dataset, block.slice(filled), z, window.slices).writing(shared)
-            }
-            Sink::Envelope(dataset, block, _) => {
-                write_block(dataset, block.slice(filled), z, window.slices).writing(shared)
-            }
-        }
-    }
-
-    fn hold(&mut self, parts: &[&RealField], window: &Window) {
-        let rows = parts.iter().flat_map(|part| part.rows());
         match &mut self.sink {
-            Sink::Qpad(_, block) => {
-                for (line, row) in lines(block, self.held).zip(rows) {
-                    window.resample(row, line, |held, value| *held = value);
+            Sink::Qpad(files, block) => {
+                let rows = parts.iter().flat_map(|part| part.rows());
+                let mut lines = block.index_axis_mut(Axis(1), self.held);
+                for (line, row) in lines.rows_mut().into_iter().zip(rows) {
+                    let line = line.into_slice().expect("a block is contiguous");
+                    window.resample(row, line.iter_mut(), |held, value| *held = value);
                 }
+                self.held += 1;
+                if !z.is_multiple_of(window.block_slices()) {
+                    return Ok(());
+                }
+                let held = std::mem::take(&mut self.held);
+                (files
+                    .iter()
+                    .zip(block.slice(s![.., ..held, ..]).outer_iter()))
+                .try_for_each(|(file, rows)| file.write(self.taken - held, rows))
             }
-            Sink::Real(_, block) if block.is_empty() && parts[0].rows().all(is_blank) => {}
-            Sink::Real(_, block) => {
-                if block.is_empty() {
-                    *block = Array3::zeros(block_shape(parts[0].shape().0, window));
-                }
-                for (index, (line, row)) in lines(block, self.held).zip(rows).enumerate() {
-                    let factor = mode_factor(index);
-                    window.resample(row, line, |held, value| *held = factor * value);
-                }
-            }
-            Sink::Envelope(_, block, scale) => {
-                let rows = parts[0].rows().zip(parts[parts.len() - 1].rows());
-                for (index, (line, (re, im))) in lines(block, self.held).zip(rows).enumerate() {
-                    let factor = *scale * mode_factor(index);
-                    // The extension's carrier is e^{−ik₀ξ}, so its envelope is the conjugate of ours.
-                    window.resample(re, line, |held, value| held.re = factor * value);
-                    window.resample(im, line, |held, value| held.im = -factor * value);
-                }
-            }
+            Sink::Real(mesh) => mesh
+                .push(parts, z, window, |held, _, value| *held = value)
+                .writing(shared),
+            // The extension's carrier is e^{−ik₀ξ}, so its envelope is the conjugate of ours.
+            Sink::Envelope(mesh, scale) => mesh
+                .push(parts, z, window, |held, part, value| match part {
+                    0 => held.re = *scale * value,
+                    _ => held.im = -*scale * value,
+                })
+                .writing(shared),
         }
-        self.held += 1;
-        self.taken += 1;
     }
 }

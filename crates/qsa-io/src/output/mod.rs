@@ -17,4 +17,5 @@ pub(crate) use openpmd::{
     DENSITY_ATTRIBUTE, NAME_ATTRIBUTE, VERSION_ATTRIBUTE, mode_factor, origin as openpmd_origin,
 };
 pub(crate) use origin::Origin;
+pub use particles::BeamColumns;
 pub use window::Region;

@@ -6,7 +6,6 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use hdf5::{Dataset, File, Group, H5Type, Location};
-use ndarray::{ArrayView3, s};
 use num_complex::Complex64;
 
 use super::description::{Carrier, Population, Stamp};
@@ -286,50 +285,19 @@ fn mesh_dataset<T: H5Type>(
     Ok(dataset)
 }
 
-pub(super) fn is_blank<T: Default + PartialEq>(line: &[T]) -> bool {
-    line.iter()
-        .fold(true, |blank, value| blank & (*value == T::default()))
-}
-
-/// Writes a `block` of (row, slice, radius) to a mesh of (row, radius, z), where its last slice is the plane `z` of `slices`.
-pub(super) fn write_block<T: H5Type + Copy + Default + PartialEq>(
-    dataset: &Dataset,
-    block: ArrayView3<T>,
-    z: usize,
-    slices: usize,
-) -> Attempt<()> {
-    let (rows, planes, radii) = block.dim();
-    let parts = || {
-        block
-            .outer_iter()
-            .map(|part| part.to_slice().expect("slices are stored in a row"))
-    };
-    // A chunk that is never written takes no room, and reads as zeros.
-    if parts().all(|part| part.chunks(radii).all(is_blank)) {
-        return Ok(());
-    }
-    let mut turned = vec![T::default(); block.len()];
-    for (part, turned) in parts().zip(turned.chunks_exact_mut(radii * planes)) {
-        for (plane, line) in part.chunks_exact(radii).rev().enumerate() {
-            (turned.chunks_exact_mut(planes).zip(line))
-                .for_each(|(along_z, value)| along_z[plane] = *value);
-        }
-    }
-    if planes == slices {
-        return Ok(dataset.write_raw(&turned)?);
-    }
-    let turned =
-        ArrayView3::from_shape((rows, radii, planes), &turned).expect("it has the block's values");
-    Ok(dataset.write_slice(turned, s![.., .., z..z + planes])?)
-}
-
 fn describe_record(record: &Location, powers: [f64; 7], weighting_power: f64) -> Attempt<()> {
+    describe_weighted(record, powers, weighting_power, false)
+}
+
+fn describe_weighted(
+    record: &Location,
+    powers: [f64; 7],
+    weighting_power: f64,
+    is_of_macro_particle: bool,
+) -> Attempt<()> {
     record.set_list("unitDimension", &powers)?;
     record.set("timeOffset", 0.0)?;
-    record.set(
-        "macroWeighted",
-        u32::from(record.name().ends_with("/weighting")),
-    )?;
+    record.set("macroWeighted", u32::from(is_of_macro_particle))?;
     record.set("weightingPower", weighting_power)
 }
 
@@ -358,7 +326,7 @@ impl Species {
                 Value::Momentum(_) => self.population.mass * ELECTRON_MASS * LIGHT_SPEED,
                 Value::Spin(_) => 1.0,
                 Value::Charge => {
-                    describe_record(&dataset, Dimension::One.powers(), 1.0).map(|()| 1.0)?
+                    describe_weighted(&dataset, Dimension::One.powers(), 1.0, true).map(|()| 1.0)?
                 }
             };
             dataset.set("unitSI", unit)?;

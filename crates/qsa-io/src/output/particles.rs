@@ -1,12 +1,28 @@
 //! Streams particles into HDF5 columns whose length is not known until the end.
 
 use hdf5::{Dataset, Group, H5Type};
+use ndarray::{ArrayView1, azip, s};
 
 use crate::error::Attempt;
 use crate::quantity::Particle;
 
 /// A thinned beam fits in one block, and so needs no chunks.
 const BLOCK: usize = 1 << 14;
+
+/// Some particles of a beam, as arrays of one length, in the units of a [`Particle`].
+#[derive(Clone, Copy, Debug)]
+pub struct BeamColumns<'a> {
+    /// Their ids.
+    pub id: ArrayView1<'a, u64>,
+    /// x, y and ξ.
+    pub position: [ArrayView1<'a, f64>; 3],
+    /// u_x, u_y and u_z.
+    pub momentum: [ArrayView1<'a, f64>; 3],
+    /// Their charges.
+    pub charge: ArrayView1<'a, f64>,
+    /// Without them, zeros are written.
+    pub spin: Option<[ArrayView1<'a, f64>; 3]>,
+}
 
 /// One dataset: where it goes and what it takes from a particle.
 #[derive(Debug)]
@@ -32,6 +48,15 @@ impl Value {
             Self::Momentum(axis) => particle.momentum[axis],
             Self::Spin(axis) => particle.spin[axis],
             Self::Charge => particle.charge,
+        }
+    }
+
+    fn of_all<'a>(self, beam: &BeamColumns<'a>) -> Option<ArrayView1<'a, f64>> {
+        match self {
+            Self::Position(axis) => Some(beam.position[axis]),
+            Self::Momentum(axis) => Some(beam.momentum[axis]),
+            Self::Spin(axis) => beam.spin.map(|spin| spin[axis]),
+            Self::Charge => Some(beam.charge),
         }
     }
 }
@@ -71,7 +96,10 @@ impl<T: H5Type> Stream<T> {
             }
         };
         if end > written {
-            dataset.write_slice(&self.block, written..end)?;
+            match written {
+                0 => dataset.write_raw(&self.block)?,
+                _ => dataset.write_slice(&self.block, written..end)?,
+            }
         }
         self.block.clear();
         Ok(self.dataset.insert(dataset))
@@ -125,15 +153,51 @@ impl ParticleWriter {
             if self.sample == 1
                 || self.seen % self.sample == pick(self.seen / self.sample, self.sample)
             {
-                self.push_chosen(0, &particle)?;
+                self.make_room()?;
+                for (column, stream) in &mut self.columns {
+                    stream
+                        .block
+                        .push(column.factor * column.value.of(&particle));
+                }
+                self.held += 1;
             }
             self.seen += 1;
         }
         Ok(())
     }
 
-    /// Writes a particle that is already one of the sample.
-    pub fn push_chosen(&mut self, id: u64, particle: &Particle) -> Attempt<()> {
+    /// Writes particles that are already a sample.
+    pub fn push_chosen(&mut self, beam: &BeamColumns<'_>) -> Attempt<()> {
+        let count = beam.id.len();
+        if (self.columns.iter()).any(|(column, _)| {
+            column
+                .value
+                .of_all(beam)
+                .is_some_and(|values| values.len() != count)
+        }) {
+            return Err("the arrays of a beam differ in length".into());
+        }
+        let mut done = 0;
+        while done < count {
+            self.make_room()?;
+            let end = count.min(done + BLOCK - self.held);
+            self.held += end - done;
+            for (Column { value, factor, .. }, Stream { block, .. }) in &mut self.columns {
+                let start = block.len();
+                block.resize(self.held, 0.0);
+                if let Some(values) = value.of_all(beam) {
+                    azip!((held in &mut block[start..], value in values.slice(s![done..end])) *held = *factor * value);
+                }
+            }
+            if let Some(ids) = &mut self.ids {
+                ids.block.extend(beam.id.slice(s![done..end]));
+            }
+            done = end;
+        }
+        Ok(())
+    }
+
+    fn make_room(&mut self) -> Attempt<()> {
         if self.held == BLOCK {
             for (_, stream) in &mut self.columns {
                 stream.flush(self.written, false)?;
@@ -143,13 +207,6 @@ impl ParticleWriter {
             }
             self.written += std::mem::take(&mut self.held);
         }
-        for (column, stream) in &mut self.columns {
-            stream.block.push(column.factor * column.value.of(particle));
-        }
-        if let Some(ids) = &mut self.ids {
-            ids.block.push(id);
-        }
-        self.held += 1;
         Ok(())
     }
 

@@ -8,8 +8,8 @@ use crate::error::{Error, Result};
 const MOST_REFINEMENT: usize = 4;
 /// In cells: a bound that is typed on a grid point includes it, whatever the round-off.
 const SLACK: f64 = 1e-9;
-/// A block holds about this many values of each harmonic part: 128 kB, large enough to write well.
-const BLOCK_VALUES: usize = 1 << 14;
+/// A block holds about this many values of each harmonic part: 256 kB. Most thinned fields fit in one, and need no chunks.
+const BLOCK_VALUES: usize = 1 << 15;
 const LEAST_BLOCK_SLICES: usize = 4;
 
 /// The part of each grid to write, and how finely. Particles are written wherever they are.
@@ -151,14 +151,11 @@ impl Window {
     }
 
     /// Gives `put` each place in `line` and the value of `row` at its radius.
-    pub fn resample<T>(&self, row: &[f64], line: &mut [T], put: impl Fn(&mut T, f64)) {
+    pub fn resample<T>(&self, row: &[f64], line: impl Iterator<Item = T>, put: impl Fn(T, f64)) {
         if self.takes_each_node {
-            return line
-                .iter_mut()
-                .zip(row)
-                .for_each(|(place, value)| put(place, *value));
+            return line.zip(row).for_each(|(place, value)| put(place, *value));
         }
-        for (place, &(node, fraction)) in line.iter_mut().zip(&self.taps) {
+        for (place, &(node, fraction)) in line.zip(&self.taps) {
             let value = if fraction == 0.0 {
                 row[node]
             } else {

@@ -1,5 +1,6 @@
 //! Turns a run's selection of output into files.
 
+mod beam_feed;
 mod history;
 mod import;
 mod journal;
@@ -44,6 +45,9 @@ pub struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     /// For `run` in the folder `dir`. Touches no file.
     pub fn new(run: &'a Run, dir: &Path) -> qsa_io::Result<Self> {
+        if !run.output.dumps.is_empty() {
+            keep_freed_memory();
+        }
         let region = Region::new(run.output.r_max, run.output.xi, run.output.stride);
         let mut output = Output::new(
             dir,
@@ -73,6 +77,12 @@ impl<'a> Recorder<'a> {
     pub fn step(&self, step: usize, writes: bool) -> StepRecorder<'_> {
         StepRecorder::new(self, step, writes)
     }
+}
+
+/// glibc gives freed memory back to the system beyond twice the largest block that it has mapped and freed
+/// (see mallopt(3)). Every dump would then fault its buffers in again. This block is never touched.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
 }
 
 fn layout(run: &Run) -> Layout {

@@ -4,10 +4,11 @@ use azimodal::ComplexField;
 use qsa_deck::{Format, Quantity, Run, Source};
 use qsa_engine::{ForeignError, Observer, Slice, Step, StepSummary, Wants};
 use qsa_io::{
-    Carrier, Dump, EnvelopeId, FieldId, HistoryRow, Kind, Output, Particle, ParticlesId, Population,
+    Carrier, Dump, EnvelopeId, FieldId, HistoryRow, Kind, Output, ParticlesId, Population,
 };
 use qsa_particles::beam::Particles;
 
+use super::beam_feed::BeamFeed;
 use super::plan::{self, Taken};
 use super::sample::{Probe, Sampler, named};
 use super::{Picture, Recorder, history_row, plasma};
@@ -17,12 +18,7 @@ use super::{Picture, Recorder, history_row, plasma};
 enum Feed {
     Field(FieldId, Probe),
     Envelope(EnvelopeId, usize),
-    Beam {
-        id: ParticlesId,
-        index: usize,
-        sample: usize,
-        seen: u64,
-    },
+    Beam(Box<BeamFeed>),
     Plasma(ParticlesId, Source, Taken),
 }
 
@@ -34,7 +30,7 @@ impl Feed {
             Self::Envelope(..) if !output.holds_envelopes(slice) => Wants::NOTHING,
             Self::Field(_, probe) => probe.wants(),
             Self::Envelope(..) => Wants::ENVELOPES,
-            Self::Beam { .. } => Wants::BEAM_PARTICLES,
+            Self::Beam(_) => Wants::BEAM_PARTICLES,
             Self::Plasma(_, _, Taken::OnSlice(only)) if only != slice => Wants::NOTHING,
             Self::Plasma(..) => Wants::PLASMA_PARTICLES,
         }
@@ -68,11 +64,40 @@ impl<'a> StepRecorder<'a> {
         self.dumps.iter().flat_map(|(_, feeds)| feeds)
     }
 
+    fn take_beam(
+        &mut self,
+        beam: usize,
+        particles: &Particles,
+        is_folded: bool,
+    ) -> Result<(), ForeignError> {
+        if particles.is_empty() {
+            return Ok(());
+        }
+        if let Some(picture) = &mut self.picture {
+            picture.beam_particles(beam, particles);
+        }
+        for (dump, feeds) in &mut self.dumps {
+            for feed in feeds {
+                if let Feed::Beam(feed) = feed
+                    && feed.index == beam
+                {
+                    feed.take(dump, &self.recorder.thinnings[beam], particles, is_folded)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Gives the step's files their names, and returns its row of the history.
     pub fn finish(self, summary: &StepSummary) -> qsa_io::Result<HistoryRow> {
-        self.dumps
-            .into_iter()
-            .try_for_each(|(dump, _)| dump.finish())?;
+        for (mut dump, feeds) in self.dumps {
+            for feed in feeds {
+                if let Feed::Beam(mut feed) = feed {
+                    feed.flush(&mut dump)?;
+                }
+            }
+            dump.finish()?;
+        }
         self.picture
             .map(|picture| picture.finish().save(&self.recorder.dir))
             .transpose()?;
@@ -88,7 +113,6 @@ impl Observer for StepRecorder<'_> {
                 .into_iter()
                 .filter(|(_, due)| !due.is_empty())
             {
-                keep_freed_memory();
                 let mut dump = output.begin(stamp);
                 let feeds = open(run, &mut dump, &due)?;
                 dump.skip_unwritten();
@@ -96,7 +120,7 @@ impl Observer for StepRecorder<'_> {
             }
             let writes_particles = self
                 .feeds()
-                .any(|feed| matches!(feed, Feed::Beam { .. } | Feed::Plasma(..)));
+                .any(|feed| matches!(feed, Feed::Beam(_) | Feed::Plasma(..)));
             self.writes_particles = writes_particles;
             self.picture = (self.step == self.recorder.shown_step).then(|| Picture::new(run, step));
         }
@@ -139,7 +163,7 @@ impl Observer for StepRecorder<'_> {
                     Feed::Plasma(id, source, _) => {
                         dump.push_particles(id, plasma::particles(run, slice, source))?
                     }
-                    Feed::Beam { .. } => {}
+                    Feed::Beam(_) => {}
                 }
             }
             dump.skip_unwritten();
@@ -151,41 +175,12 @@ impl Observer for StepRecorder<'_> {
     }
 
     fn beam_particles(&mut self, beam: usize, particles: &Particles) -> Result<(), ForeignError> {
-        if let Some(picture) = &mut self.picture {
-            picture.beam_particles(beam, particles);
-        }
-        for (dump, feeds) in &mut self.dumps {
-            for feed in feeds {
-                if let Feed::Beam {
-                    id,
-                    index,
-                    sample,
-                    ref mut seen,
-                } = *feed
-                    && index == beam
-                {
-                    let keeps = self.recorder.thinnings[beam].keeps(sample, seen);
-                    let written = particles.with_ids(keeps).map(|particle| {
-                        let written = Particle {
-                            position: particle.position,
-                            momentum: particle.momentum,
-                            charge: particle.charge,
-                            spin: particle.spin.unwrap_or_default(),
-                        };
-                        (particle.id, written)
-                    });
-                    dump.push_beam(id, written)?;
-                }
-            }
-        }
-        Ok(())
+        self.take_beam(beam, particles, false)
     }
-}
 
-/// glibc gives freed memory back to the system beyond twice the largest block that it has mapped and freed
-/// (see mallopt(3)), and then every dump faults its buffers in again. This block is never touched.
-fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
+    fn folded_particles(&mut self, beam: usize, pairs: &Particles) -> Result<(), ForeignError> {
+        self.take_beam(beam, pairs, true)
+    }
 }
 
 /// Adds what is due to `dump`, and says how to fill it.
@@ -225,12 +220,8 @@ fn open(
                     spin: beam.spin().is_some(),
                     sample,
                 };
-                feeds.push(Feed::Beam {
-                    id: dump.add_beam(&named(run, source), &population)?,
-                    index,
-                    sample,
-                    seen: 0,
-                });
+                let id = dump.add_beam(&named(run, source), &population)?;
+                feeds.push(Feed::Beam(BeamFeed::new(id, index, sample).into()));
             }
             Quantity::Particles(source) => {
                 if let Some((_, kind)) = plasma::population(run, source) {

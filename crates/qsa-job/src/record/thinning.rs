@@ -14,8 +14,8 @@ pub(super) struct Thinning {
     given: Vec<u64>,
     /// A program may have given particles the same ids. Their order then stands in.
     has_repeats: bool,
-    /// For each sample, what it keeps of the particles that the beam starts with.
-    kept: Vec<(usize, Vec<u64>)>,
+    /// For each sample, whether it keeps each of the particles that the beam starts with.
+    kept: Vec<(usize, Vec<bool>)>,
 }
 
 impl Thinning {
@@ -26,10 +26,14 @@ impl Thinning {
         let beam = &run.beams[beam].beam;
         let count = beam.count_bound(&run.grid, run.xi) as u64;
         let picks = |sample: u64| {
-            (0..count / sample).filter_map(move |row| in_row(row, sample).min_by_key(|n| score(*n)))
+            let mut kept = vec![false; (count - count % sample) as usize];
+            let picked =
+                (0..count / sample).filter_map(|row| in_row(row, sample).min_by_key(|n| score(*n)));
+            picked.for_each(|place| kept[place as usize] = true);
+            kept
         };
         let kept: Vec<_> = thinned
-            .map(|dump| (dump.sample, picks(dump.sample as u64).collect()))
+            .map(|dump| (dump.sample, picks(dump.sample as u64)))
             .collect();
         let mut given = match beam.source() {
             Source::Particles(given) if !kept.is_empty() => given.id().to_vec(),
@@ -52,18 +56,14 @@ impl Thinning {
         let known = self.kept.iter().find(|(own, _)| *own == sample);
         let (sample, known) = (sample as u64, known.map_or(&[][..], |(_, kept)| kept));
         move |id| {
-            sample == 1 || {
-                let place = if self.has_repeats {
-                    std::mem::replace(seen, *seen + 1)
-                } else {
-                    self.given.binary_search(&id).map_or(id, |rank| rank as u64)
-                };
-                let row = place / sample;
-                match known.get(row as usize) {
-                    Some(kept) => place == *kept,
-                    None => in_row(row, sample).all(|other| score(other) >= score(place)),
-                }
-            }
+            let place = if self.has_repeats {
+                std::mem::replace(seen, *seen + 1)
+            } else {
+                self.given.binary_search(&id).map_or(id, |rank| rank as u64)
+            };
+            known.get(place as usize).copied().unwrap_or_else(|| {
+                in_row(place / sample, sample).all(|other| score(other) >= score(place))
+            })
         }
     }
 }

@@ -166,7 +166,26 @@ impl Particles {
             .map(|(index, _)| self.get(index))
     }
 
+    /// The same of the particles [with their images](Self::with_images), which have no spin.
+    pub fn unfolded_with_ids(
+        &self,
+        mut wanted: impl FnMut(u64) -> bool,
+    ) -> impl Iterator<Item = Particle> {
+        let is_wanted = move |place: &usize| wanted(self.id[place / 2] + *place as u64 % 2);
+        (0..2 * self.len()).filter(is_wanted).map(|place| {
+            let (pair, sign) = (self.get(place / 2), [1.0, -1.0][place % 2]);
+            let turned = |[x, y, z]: [f64; 3]| [sign * x, sign * y, z];
+            Particle::new(
+                pair.id + place as u64 % 2,
+                turned(pair.position),
+                turned(pair.momentum),
+                0.5 * pair.charge,
+            )
+        })
+    }
+
     /// Adds a particle. Once any has a spin, those without get (0, 0, 0).
+    #[inline]
     pub fn push(&mut self, particle: Particle) {
         if particle.spin.is_some() || self.has_spin() {
             for (column, s) in self.spin.iter_mut().zip(particle.spin.unwrap_or_default()) {
@@ -242,6 +261,13 @@ impl Particles {
     pub(super) fn validate(&self) -> Result<(), BeamError> {
         self.check_lengths()?;
         self.columns().try_for_each(|(what, column)| {
+            // The first pass has no early exit, and so vectorizes.
+            if column
+                .iter()
+                .fold(true, |all, value| all & value.is_finite())
+            {
+                return Ok(());
+            }
             match column.iter().position(|v| !v.is_finite()) {
                 Some(index) => Err(BeamError::NonFinite { index, what }),
                 None => Ok(()),
@@ -264,4 +290,23 @@ impl FromIterator<Particle> for Particles {
         all.extend(particles);
         all
     }
+}
+
+#[test]
+fn a_sample_of_pairs_is_that_of_the_unfolded_beam() {
+    let particle = |k: u8| {
+        Particle::new(
+            2 * u64::from(k),
+            [1.0, 2.0, 3.0].map(|x| x + f64::from(k)),
+            [4.0, 5.0, 6.0],
+            -1.0,
+        )
+    };
+    let (pairs, wanted) = (Particles::from_iter((0..9).map(particle)), |id| id % 3 == 0);
+    let sample: Vec<_> = pairs.unfolded_with_ids(wanted).collect();
+    assert_eq!(
+        sample,
+        pairs.with_images().with_ids(wanted).collect::<Vec<_>>()
+    );
+    assert_eq!((sample.len(), sample[1].position), (6, [-2.0, -3.0, 4.0]));
 }
