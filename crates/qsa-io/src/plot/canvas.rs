@@ -22,11 +22,12 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    /// Starts again, blank and of this size, in the memory that it has.
+    /// Starts again, blank and of this size.
     pub fn whiten(&mut self, width: usize, height: usize) {
         (self.width, self.height) = (width, height);
         self.pixels.clear();
         self.pixels.resize(3 * width * height, 255);
+        self.pixels.shrink_to_fit();
     }
 
     pub fn row_mut(&mut self, y: i32, xs: std::ops::Range<i32>) -> &mut [[u8; 3]] {
