@@ -373,6 +373,22 @@ mod tests {
     use super::*;
 
     #[test]
+    fn one_side_mirrored_is_drawn_as_both() {
+        let side = |first: i32| {
+            let ys: Vec<f64> = (first..=20).map(f64::from).collect();
+            let values = Array2::from_shape_fn((ys.len(), 9), |(j, i)| ys[j].powi(2) + 9.0 * i as f64);
+            Map::new("x", "y", "z", (0..9).map(f64::from), ys, values)
+        };
+        let [half, whole] = [side(0).mirrored(), side(-20)].map(|map| {
+            let mut canvas = Canvas::default();
+            canvas.whiten(500, 300);
+            map.draw(&mut canvas, Frame { left: 0, top: 0, right: 500, bottom: 300 });
+            canvas.pixels
+        });
+        assert!(half.iter().zip(whole).all(|(one, other)| one.abs_diff(other) <= 4));
+    }
+
+    #[test]
     fn a_spike_of_any_height_leaves_the_colours_to_the_wake() {
         for height in [30.0, 3e3, 3e6] {
             let mut values = Array2::from_shape_fn((100, 100), |(_, i)| (0.1 * i as f32).sin());
