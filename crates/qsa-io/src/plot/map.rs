@@ -376,16 +376,29 @@ mod tests {
     fn one_side_mirrored_is_drawn_as_both() {
         let side = |first: i32| {
             let ys: Vec<f64> = (first..=20).map(f64::from).collect();
-            let values = Array2::from_shape_fn((ys.len(), 9), |(j, i)| ys[j].powi(2) + 9.0 * i as f64);
+            let values =
+                Array2::from_shape_fn((ys.len(), 9), |(j, i)| ys[j].powi(2) + 9.0 * i as f64);
             Map::new("x", "y", "z", (0..9).map(f64::from), ys, values)
         };
         let [half, whole] = [side(0).mirrored(), side(-20)].map(|map| {
             let mut canvas = Canvas::default();
             canvas.whiten(500, 300);
-            map.draw(&mut canvas, Frame { left: 0, top: 0, right: 500, bottom: 300 });
+            map.draw(
+                &mut canvas,
+                Frame {
+                    left: 0,
+                    top: 0,
+                    right: 500,
+                    bottom: 300,
+                },
+            );
             canvas.pixels
         });
-        assert!(half.iter().zip(whole).all(|(one, other)| one.abs_diff(other) <= 4));
+        assert!(
+            half.iter()
+                .zip(whole)
+                .all(|(one, other)| one.abs_diff(other) <= 4)
+        );
     }
 
     #[test]
