@@ -1,8 +1,8 @@
 //! The little of HDF5 that every format here shares: files that are whole, and attributes.
 
-use std::cell::RefCell;
 use std::ffi::CString;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use bytemuck::Pod;
 use hdf5::types::{FixedAscii, TypeDescriptor, VarLenAscii, VarLenUnicode};
@@ -88,10 +88,8 @@ pub(crate) fn constant(
 /// The handles for attributes of one type and shape.
 type Form = ((TypeDescriptor, Extents), (Datatype, Dataspace));
 
-thread_local! {
-    /// There are few, and making one costs as much as writing the attribute.
-    static FORMS: RefCell<Vec<Form>> = RefCell::default();
-}
+/// There are few, and making one costs as much as writing the attribute. They are never closed.
+static FORMS: Mutex<Vec<Form>> = Mutex::new(Vec::new());
 
 /// Writes an attribute. The safe call builds and checks so much that it would take a third of a small dump's time.
 #[allow(unsafe_code)]
@@ -104,7 +102,8 @@ fn attach(
 ) -> Attempt<()> {
     assert_eq!(bytes.len(), kind.size() * shape.size());
     let wanted = (kind, shape);
-    let (kind, space) = FORMS.with_borrow_mut(|forms| {
+    let (kind, space) = {
+        let mut forms = FORMS.lock().unwrap_or_else(PoisonError::into_inner);
         let known = forms.iter().position(|(form, _)| *form == wanted);
         if known.is_none() {
             let handles = (
@@ -114,8 +113,8 @@ fn attach(
             forms.push((wanted, handles));
         }
         let (_, (kind, space)) = &forms[known.unwrap_or(forms.len() - 1)];
-        Attempt::Ok((kind.id(), space.id()))
-    })?;
+        (kind.id(), space.id())
+    };
     let name = CString::new(name).map_err(|_| format!("`{name}` cannot name an attribute"))?;
     // SAFETY: the library's lock is held, the handles and the name outlive the calls, and `bytes` are as many as
     // HDF5 reads. They hold no pointers, since the callers give plain numbers and text of a fixed length.
