@@ -3,6 +3,9 @@
 use qsa_deck::{Quantity, Run};
 use qsa_particles::beam::Source;
 
+/// Every rank holds the table of picks, so those of later particles are worked out as they come.
+const MOST_TABULATED: u64 = 1 << 20;
+
 /// Picks particles by their ids, so that every dump has the same ones and they can be tracked.
 ///
 /// From each `sample` ids in a row it keeps the one of the lowest score. So what a sample keeps is
@@ -14,7 +17,7 @@ pub(super) struct Thinning {
     given: Vec<u64>,
     /// A program may have given particles the same ids. Their order then stands in.
     has_repeats: bool,
-    /// For each sample, whether it keeps each of the particles that the beam starts with.
+    /// For each sample, whether it keeps each of the beam's first particles.
     kept: Vec<(usize, Vec<bool>)>,
 }
 
@@ -26,9 +29,9 @@ impl Thinning {
         let beam = &run.beams[beam].beam;
         let count = beam.count_bound(&run.grid, run.xi) as u64;
         let picks = |sample: u64| {
-            let mut kept = vec![false; (count - count % sample) as usize];
-            let picked =
-                (0..count / sample).filter_map(|row| in_row(row, sample).min_by_key(|n| score(*n)));
+            let rows = count.min(MOST_TABULATED) / sample;
+            let mut kept = vec![false; (rows * sample) as usize];
+            let picked = (0..rows).filter_map(|row| in_row(row, sample).min_by_key(|n| score(*n)));
             picked.for_each(|place| kept[place as usize] = true);
             kept
         };
