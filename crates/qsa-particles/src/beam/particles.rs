@@ -261,13 +261,6 @@ impl Particles {
     pub(super) fn validate(&self) -> Result<(), BeamError> {
         self.check_lengths()?;
         self.columns().try_for_each(|(what, column)| {
-            // The first pass has no early exit, and so vectorizes.
-            if column
-                .iter()
-                .fold(true, |all, value| all & value.is_finite())
-            {
-                return Ok(());
-            }
             match column.iter().position(|v| !v.is_finite()) {
                 Some(index) => Err(BeamError::NonFinite { index, what }),
                 None => Ok(()),

@@ -92,11 +92,12 @@ impl VanDerCorput {
     }
 }
 
-fn mirrored(number: u64, base: u64) -> f64 {
-    match number {
-        0 => 0.0,
-        _ => ((number % base) as f64 + mirrored(number / base, base)) / base as f64,
+fn mirrored(mut number: u64, base: u64) -> f64 {
+    let (mut digits, mut whole) = (0, 1);
+    while number > 0 {
+        (digits, whole, number) = (digits * base + number % base, whole * base, number / base);
     }
+    digits as f64 / whole as f64
 }
 
 /// Turns two rows of numbers in [0, 1) into two of normal deviates.
@@ -122,6 +123,11 @@ impl Kernel for BoxMuller {
 #[test]
 fn counting_mirrors_the_digits() {
     let sequence = VanDerCorput::new(3);
+    let in_27ths = [0, 9, 18, 3, 12, 21, 6, 15, 24, 1, 10];
+    assert_eq!(
+        sequence.from(0, 0.0)[..11],
+        in_27ths.map(|share| f64::from(share) / 27.0)
+    );
     // 78 to 83 are 2220, 2221, 2222, 10000, 10001 and 10002.
     for (start, in_243rds) in [
         (0, [0, 81, 162, 27, 108, 189]),
