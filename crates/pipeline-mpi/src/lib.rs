@@ -1,12 +1,14 @@
 #![doc = include_str!("../README.md")]
 
 mod alarm;
+mod cores;
 mod error;
 mod link;
 mod pipeline;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod stage;
+mod trade;
 mod worker;
 mod world;
 

@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender};
 use serde::{Deserialize, Serialize};
 
+use crate::cores;
+use crate::trade::{Market, Waits};
+
 /// What a step tells the next: its batches and then the tally, or else a halt.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Message<T, C> {
@@ -20,7 +23,7 @@ pub(crate) enum Message<T, C> {
 pub(crate) const PATIENCE: Duration = Duration::from_millis(2);
 
 /// How long a thread looks for a message before it sleeps. To be woken can take longer than a short step's slack.
-const WAKEFULNESS: Duration = Duration::from_micros(500);
+const WAKEFULNESS: Duration = Duration::from_millis(2);
 
 pub(crate) trait Inlet<M>: Send {
     /// The next message, or `None` if there is none after a short wait.
@@ -46,9 +49,10 @@ pub(crate) struct Ends<M> {
 /// A link between two threads, or from a thread to itself.
 pub(crate) fn channel<M: Send + 'static>(capacity: usize) -> Ends<M> {
     let (sender, receiver) = crossbeam_channel::bounded(capacity);
+    let market = Market::default();
     Ends {
-        inlet: Box::new(receiver),
-        outlet: Box::new(sender),
+        inlet: Box::new((receiver, Waits::new(market.clone(), Instant::now()))),
+        outlet: Box::new((sender, market)),
     }
 }
 
@@ -77,21 +81,31 @@ pub(crate) fn chain<M: Send + 'static>(
 
 // A thread hangs up early only after the alarm is raised, which the caller looks at next.
 
-impl<M: Send> Inlet<M> for Receiver<M> {
+impl<M: Send> Inlet<M> for (Receiver<M>, Waits) {
     fn take(&mut self) -> Result<Option<M>, String> {
-        let start = Instant::now();
-        while self.is_empty() && start.elapsed() < WAKEFULNESS {
+        let (receiver, waits) = self;
+        while receiver.is_empty() && waits.go_on(Instant::now(), cores::current()) < WAKEFULNESS {
             std::thread::yield_now();
         }
-        Ok(self.recv_timeout(PATIENCE).ok())
+        let message = receiver.recv_timeout(PATIENCE).ok();
+        if message.is_some()
+            && let Some(core) = waits.end(Instant::now())
+        {
+            cores::move_to(core);
+        }
+        Ok(message)
     }
 }
 
-impl<M: Send> Outlet<M> for Sender<M> {
+impl<M: Send> Outlet<M> for (Sender<M>, Market) {
     fn put(&mut self, _step: usize, message: M) -> Result<Option<M>, String> {
-        Ok(self
-            .send_timeout(message, PATIENCE)
-            .err()
-            .map(|error| error.into_inner()))
+        let (sender, market) = self;
+        let traded = cores::current().and_then(|own| market.accept(own));
+        let sent = sender.send_timeout(message, PATIENCE);
+        // The receiver needs its message first, to leave that core.
+        if let Some(core) = traded {
+            cores::move_to(core);
+        }
+        Ok(sent.err().map(|error| error.into_inner()))
     }
 }
