@@ -15,8 +15,8 @@ type Drawn = Result<(), DrawingErrorKind<Infallible>>;
 #[derive(Default)]
 pub(super) struct Canvas {
     pub width: usize,
-    pub height: usize,
-    pub pixels: Vec<u8>,
+    /// Short blocks fit into the memory that a run has just freed, where one long one would not.
+    pub rows: Vec<Vec<[u8; 3]>>,
     /// How much of each pixel the stroke under way covers. It is clear between strokes.
     covers: Vec<u8>,
 }
@@ -24,19 +24,24 @@ pub(super) struct Canvas {
 impl Canvas {
     /// Starts again, blank and of this size.
     pub fn whiten(&mut self, width: usize, height: usize) {
-        (self.width, self.height) = (width, height);
-        self.pixels.clear();
-        self.pixels.resize(3 * width * height, 255);
-        self.pixels.shrink_to_fit();
+        self.width = width;
+        self.rows.resize(height, Vec::new());
+        for row in &mut self.rows {
+            row.resize(width, [0; 3]);
+            row.as_flattened_mut().fill(255);
+        }
+    }
+
+    fn height(&self) -> usize {
+        self.rows.len()
     }
 
     pub fn row_mut(&mut self, y: i32, xs: std::ops::Range<i32>) -> &mut [[u8; 3]] {
-        let start = y as usize * self.width;
-        &mut self.pixels.as_chunks_mut().0[start + xs.start as usize..start + xs.end as usize]
+        &mut self.rows[y as usize][xs.start as usize..xs.end as usize]
     }
 
     fn blend(&mut self, (x, y): BackendCoord, colour: BackendColor, cover: f32) {
-        if (0..self.width as i32).contains(&x) && (0..self.height as i32).contains(&y) {
+        if (0..self.width as i32).contains(&x) && (0..self.height() as i32).contains(&y) {
             let (red, green, blue) = colour.rgb;
             mix(
                 &mut self.row_mut(y, x..x + 1)[0],
@@ -49,7 +54,7 @@ impl Canvas {
     /// Inks what is within `radius` of a polyline, with a soft edge.
     pub fn stroke(&mut self, points: &[[f32; 2]], radius: f32, colour: BackendColor) {
         let mut covered = Vec::new();
-        self.covers.resize(self.width * self.height, 0);
+        self.covers.resize(self.width * self.height(), 0);
         let reach = radius + 0.5;
         // The pixels within reach of a stretch.
         let around = |a: f32, b: f32, size: usize| {
@@ -61,7 +66,7 @@ impl Canvas {
         {
             let [dx, dy] = [to[0] - from[0], to[1] - from[1]];
             let length_squared = (dx * dx + dy * dy).max(1e-12);
-            for y in around(from[1], to[1], self.height) {
+            for y in around(from[1], to[1], self.height()) {
                 // Only the stretch of the segment that is near this row.
                 let x_at = |row: f32| from[0] + dx * ((row - from[1]) / dy).clamp(0.0, 1.0);
                 let [a, b] = if dy.abs() < 1.0 {
@@ -78,14 +83,14 @@ impl Canvas {
                     if cover > self.covers[pixel]
                         && std::mem::replace(&mut self.covers[pixel], cover) == 0
                     {
-                        covered.push(pixel);
+                        covered.push([x, y]);
                     }
                 }
             }
         }
-        for pixel in covered {
-            let cover = f32::from(std::mem::take(&mut self.covers[pixel])) / 255.0;
-            let pixel = &mut self.pixels.as_chunks_mut().0[pixel];
+        for [x, y] in covered {
+            let cover = f32::from(std::mem::take(&mut self.covers[y * self.width + x])) / 255.0;
+            let pixel = &mut self.rows[y][x];
             mix(pixel, colour.rgb.into(), cover * colour.alpha as f32);
         }
     }
@@ -101,7 +106,7 @@ impl DrawingBackend for &mut Canvas {
     type ErrorType = Infallible;
 
     fn get_size(&self) -> (u32, u32) {
-        (self.width as u32, self.height as u32)
+        (self.width as u32, self.height() as u32)
     }
 
     fn ensure_prepared(&mut self) -> Drawn {
@@ -132,7 +137,7 @@ impl DrawingBackend for &mut Canvas {
             a.min(b).clamp(0, size as i32)..(a.max(b) + 1).clamp(0, size as i32)
         };
         let xs = within(from.0, to.0, self.width);
-        for y in within(from.1, to.1, self.height) {
+        for y in within(from.1, to.1, self.height()) {
             for pixel in self.row_mut(y, xs.clone()) {
                 mix(pixel, colour.rgb.into(), colour.alpha as f32);
             }

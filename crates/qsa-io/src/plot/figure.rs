@@ -184,24 +184,26 @@ impl Figure {
         )
     }
 
-    /// Gives `take` the RGB pixels of the title and then of each row. One band at a time keeps a run's peak memory down.
+    /// Gives `take` the RGB pixels, line by line. Drawing one band at a time keeps a run's peak memory down.
     pub(super) fn draw(&self, mut take: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
         let ((width, rows), mut band) = (self.layout(), Canvas::default());
+        let mut hand_on =
+            |band: &Canvas| (band.rows.iter()).try_for_each(|row| take(row.as_flattened()));
         band.whiten(width, self.title_height());
         write_across(&mut band, &self.title, TITLE_FONT, 28);
-        take(&band.pixels)?;
+        hand_on(&band)?;
         for line in &self.note.0 {
             band.whiten(width, NOTE_HEIGHT);
             if self.note.1 {
-                band.pixels.as_chunks_mut().0.fill(ALARM_TINT);
+                band.rows.iter_mut().for_each(|row| row.fill(ALARM_TINT));
             }
             write_across(&mut band, line, NOTE_FONT, NOTE_HEIGHT as i32 / 2);
-            take(&band.pixels)?;
+            hand_on(&band)?;
         }
         for row in rows {
             band.whiten(width, row.height);
             row.draw(&mut band);
-            take(&band.pixels)?;
+            hand_on(&band)?;
         }
         Ok(())
     }

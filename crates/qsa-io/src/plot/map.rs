@@ -392,7 +392,7 @@ mod tests {
                     bottom: 300,
                 },
             );
-            canvas.pixels
+            canvas.rows.concat().into_flattened()
         });
         assert!(
             half.iter()
