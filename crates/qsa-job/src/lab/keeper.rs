@@ -233,6 +233,14 @@ impl Observer for StepKeeper<'_> {
         other.map_or(Ok(()), |other| other.beam_particles(beam, particles))
     }
 
+    fn folded_particles(&mut self, beam: usize, pairs: &Particles) -> Result<(), ForeignError> {
+        match &mut self.other {
+            // A thinned dump unfolds only what it picks.
+            Some(other) if self.wish == Wish::default() => other.folded_particles(beam, pairs),
+            _ => self.beam_particles(beam, &pairs.with_images()),
+        }
+    }
+
     fn end(&mut self, summary: &StepSummary) -> Result<(), ForeignError> {
         if self.wish != Wish::default() {
             let (states, snapshot) = &mut *self.keeper.kept.lock().expect("a panic ends the run");
