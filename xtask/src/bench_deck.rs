@@ -1,8 +1,9 @@
 //! The decks in `benches/decks`, and timing a program on them.
 
-use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
+use std::{fs, thread};
 
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
@@ -93,6 +94,32 @@ fn number(value: &Value, pointer: &str) -> Result<f64> {
         .pointer(pointer)
         .and_then(Value::as_f64)
         .with_context(|| format!("no number at {pointer}"))
+}
+
+pub fn native_deck(name: &str) -> PathBuf {
+    root().join(format!("benches/decks/{name}.toml"))
+}
+
+/// From the start of the process to its end, into a new folder.
+pub fn seconds_of_run(qpad: &Path, deck: &Path, threads: usize, more: &[&str]) -> Result<f64> {
+    let (folder, mut command) = (tempfile::tempdir()?, Command::new(qpad));
+    command
+        .args(["run", "--threads", &threads.to_string()])
+        .args(more);
+    let start = Instant::now();
+    output(command.arg(deck).arg("-o").arg(folder.path().join("out")))?;
+    Ok(start.elapsed().as_secs_f64())
+}
+
+/// The slowest of several runs at once, which share nothing but the machine.
+pub fn slowest_of(runs: usize, seconds: impl Fn() -> Result<f64> + Sync) -> Result<f64> {
+    thread::scope(|scope| {
+        let runs: Vec<_> = (0..runs).map(|_| scope.spawn(&seconds)).collect();
+        let mut times = runs
+            .into_iter()
+            .map(|run| run.join().expect("timing does not panic"));
+        times.try_fold(0.0, |slowest, time| Ok(time?.max(slowest)))
+    })
 }
 
 pub fn median_of_three(mut measure: impl FnMut() -> Result<f64>) -> Result<f64> {

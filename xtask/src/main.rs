@@ -8,6 +8,7 @@ mod race;
 mod scaling;
 mod shell;
 mod suite;
+mod turns;
 mod wheel;
 
 use std::process::ExitCode;
@@ -29,6 +30,8 @@ enum Task {
     Growth(growth::Args),
     /// Run the strong and weak scaling tests, and predict the efficiency of up to 1024 ranks
     Scaling(scaling::Args),
+    /// Measure what a second core gains and what the dumps cost, in whole runs that take turns
+    Turns(turns::Args),
     /// Repeat the paper's studies, and rewrite docs/validation.md and its figures
     Validate,
     /// Run ordinary decks as chosen and again much wider and finer, and compare them
@@ -47,6 +50,7 @@ fn main() -> ExitCode {
         Task::Race(args) => race::execute(args),
         Task::Growth(args) => growth::execute(args),
         Task::Scaling(args) => scaling::execute(args),
+        Task::Turns(args) => turns::execute(args),
         Task::Validate => suite::study("validate", &["docs".into()]),
         Task::Survey { arguments } => suite::study("survey", &arguments),
     };

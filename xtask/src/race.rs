@@ -6,12 +6,11 @@
 use std::fs;
 use std::path::{self, Path, PathBuf};
 use std::process::Command;
-use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
-use crate::bench_deck::{BenchDeck, median_of_three};
+use crate::bench_deck::{BenchDeck, median_of_three, native_deck, seconds_of_run};
 use crate::packages::{self, HDF5};
 use crate::shell::{output, release_qpad, root};
 
@@ -124,18 +123,12 @@ fn table_in(page: &str) -> Option<&str> {
 
 /// A whole run of a native deck, or a step of one of QPAD's.
 fn our_seconds(product: &Path, name: &str) -> Result<f64> {
-    let (mut command, native) = (
-        Command::new(product),
-        root().join(format!("benches/decks/{name}.toml")),
-    );
-    command.args(["run", "--threads", "1"]);
-    if !native.exists() {
-        let deck = BenchDeck::load(name)?;
-        return Ok(deck.time(&mut command)?.seconds / deck.steps()? as f64);
+    if native_deck(name).exists() {
+        return seconds_of_run(product, &native_deck(name), 1, &[]);
     }
-    let (folder, start) = (tempfile::tempdir()?, Instant::now());
-    output(command.arg(native).arg("-o").arg(folder.path().join("out")))?;
-    Ok(start.elapsed().as_secs_f64())
+    let deck = BenchDeck::load(name)?;
+    let timed = deck.time(Command::new(product).args(["run", "--threads", "1"]))?;
+    Ok(timed.seconds / deck.steps()? as f64)
 }
 
 fn qpad_step(peer: &Path, deck: &BenchDeck, steps: usize) -> Result<f64> {

@@ -11,7 +11,7 @@ use std::{fs, iter, thread};
 use anyhow::Result;
 use serde_json::json;
 
-use crate::bench_deck::{BenchDeck, Timed, median_of_three};
+use crate::bench_deck::{BenchDeck, Timed, median_of_three, slowest_of};
 use crate::packages::{self, HDF5, LIBCLANG, MPI};
 use crate::shell::release_qpad;
 
@@ -168,18 +168,6 @@ impl Bench {
         median_of_three(|| self.run(deck, layout)?.timing("sweep_seconds"))
     }
 
-    /// The slowest of several one-core runs that share nothing but the machine.
-    fn side_by_side(&self, deck: &BenchDeck, runs: usize) -> Result<f64> {
-        let alone = || self.run(deck, Layout::Threads(1))?.timing("sweep_seconds");
-        thread::scope(|scope| {
-            let runs: Vec<_> = (0..runs).map(|_| scope.spawn(alone)).collect();
-            let mut times = runs
-                .into_iter()
-                .map(|run| run.join().expect("timing does not panic"));
-            times.try_fold(0.0, |slowest, time| Ok(time?.max(slowest)))
-        })
-    }
-
     fn strong(
         &self,
         title: &str,
@@ -198,8 +186,9 @@ impl Bench {
                 alone / seconds
             );
         }
+        let one = || self.run(deck, Layout::Threads(1))?.timing("sweep_seconds");
         for &cores in &self.counts {
-            let seconds = median_of_three(|| self.side_by_side(deck, cores))?;
+            let seconds = median_of_three(|| slowest_of(cores, one))?;
             let limit = cores as f64 * alone / seconds;
             println!(
                 "| the machine's limit: {cores} separate runs at once | {seconds:.3} | {limit:.2}× |"
