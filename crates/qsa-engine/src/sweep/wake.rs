@@ -46,6 +46,8 @@ pub(super) struct Wake {
     slice: Option<usize>,
     stride: usize,
     start: Start,
+    /// Each species' densities where the plasma stands, once a slice within the last stride has asked for them.
+    shown: Vec<Densities>,
 }
 
 /// What the slices within a stride need of the one where it started.
@@ -109,6 +111,7 @@ impl Wake {
                 fields: None,
                 densities: Vec::new(),
             },
+            shown: Vec::new(),
             corrector: Corrector::new(grid, setup.max_mode, setup.wake),
             subslices: Subslices::new(grid, setup.max_mode, setup.xi.spacing()),
             motion: Motion::Moving,
@@ -119,6 +122,7 @@ impl Wake {
     /// Loads the plasma that meets the front of the window at this step.
     pub fn begin(&mut self, setup: &Setup, step: &Step) -> Result<(), Fault> {
         self.plasma.clear();
+        self.shown.clear();
         self.solver.reset();
         self.corrector.reset();
         self.subslices.reset();
@@ -267,15 +271,13 @@ impl Wake {
         if stride > 1 {
             self.start.chi.assign(self.plasma.deposits().chi)?;
             self.start.fields = wants.contains(Wants::FIELDS).then(|| self.fields().clone());
-            let species = 0..if wants.contains(Wants::DENSITIES) {
-                self.species
-            } else {
-                0
-            };
-            self.start.densities = species
-                .map(|index| self.densities(index))
-                .collect::<Result<_, _>>()?;
+            self.start.densities.clear();
+            if wants.contains(Wants::DENSITIES) {
+                self.find_densities()?;
+                std::mem::swap(&mut self.start.densities, &mut self.shown);
+            }
         }
+        self.shown.clear();
         Ok(())
     }
 
@@ -360,13 +362,25 @@ impl Wake {
         Ok(densities)
     }
 
+    fn find_densities(&mut self) -> Result<(), Fault> {
+        for species in self.shown.len()..self.species {
+            let densities = self.densities(species)?;
+            self.shown.push(densities);
+        }
+        Ok(())
+    }
+
     /// One species' densities on a slice of the last stride. Every member of a team must call it.
     pub fn densities_on(&mut self, slice: usize, species: usize) -> Result<Densities, Fault> {
-        let densities = self.densities(species)?;
+        if self.stride == 1 {
+            return self.densities(species);
+        }
+        self.find_densities()?;
+        let now = &self.shown[species];
         Ok(
             match (self.share_back(slice), self.start.densities.get(species)) {
-                (0.0, _) | (_, None) => densities,
-                (share, Some(start)) => densities.towards(start, share)?,
+                (0.0, _) | (_, None) => now.clone(),
+                (share, Some(start)) => now.towards(start, share)?,
             },
         )
     }

@@ -171,8 +171,15 @@ impl Particles {
         &self,
         mut wanted: impl FnMut(u64) -> bool,
     ) -> impl Iterator<Item = Particle> {
-        let is_wanted = move |place: &usize| wanted(self.id[place / 2] + *place as u64 % 2);
-        (0..2 * self.len()).filter(is_wanted).map(|place| {
+        let mut places = Vec::new();
+        for (pair, &id) in self.id.iter().enumerate() {
+            for image in 0..2 {
+                if wanted(id + image as u64) {
+                    places.push(2 * pair + image);
+                }
+            }
+        }
+        places.into_iter().map(|place| {
             let (pair, sign) = (self.get(place / 2), [1.0, -1.0][place % 2]);
             let turned = |[x, y, z]: [f64; 3]| [sign * x, sign * y, z];
             Particle::new(
