@@ -2,12 +2,17 @@
 
 use std::ffi::CString;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 use bytemuck::Pod;
+use hdf5::plist::{DatasetCreate, GroupCreate};
 use hdf5::types::{FixedAscii, TypeDescriptor, VarLenAscii, VarLenUnicode};
-use hdf5::{Dataspace, Datatype, Extents, File, FileBuilder, Group, H5Type, Location, h5check};
+use hdf5::{
+    Dataset, Dataspace, Datatype, Extents, File, FileBuilder, Group, H5Type, Location, h5check,
+};
 use hdf5_metno_sys::h5a::{H5Aclose, H5Acreate2, H5Awrite};
+use hdf5_metno_sys::h5d::H5Dcreate2;
+use hdf5_metno_sys::h5g::H5Gcreate2;
 use hdf5_metno_sys::h5p::H5P_DEFAULT;
 
 use crate::error::{At, Attempt, Fault, Result};
@@ -60,15 +65,53 @@ pub(crate) fn read<T>(path: &Path, reader: impl FnOnce(&File) -> Attempt<T>) -> 
     file.and_then(|file| reader(&file)).reading(path)
 }
 
-/// The group `name` in `parent`, made if need be.
+/// Properties that record no times, for every new group and dataset. They are never closed.
+static UNTIMED: LazyLock<hdf5::Result<(GroupCreate, DatasetCreate)>> = LazyLock::new(|| {
+    Ok((
+        GroupCreate::build().obj_track_times(false).finish()?,
+        DatasetCreate::build().obj_track_times(false).finish()?,
+    ))
+});
+
+fn c_name(name: &str) -> Attempt<CString> {
+    Ok(CString::new(name).map_err(|_| format!("`{name}` cannot be a name in HDF5"))?)
+}
+
+/// A new group. The safe calls for this and for a [`dataset`] spend half their time on lists of properties.
+#[allow(unsafe_code)]
 pub(crate) fn group(parent: &Group, name: &str) -> Attempt<Group> {
-    if parent.link_exists(name) {
-        return Ok(parent.group(name)?);
-    }
-    Ok(parent
-        .create_group_builder()
-        .obj_track_times(false)
-        .create(name)?)
+    let (name, (untimed, _)) = (c_name(name)?, UNTIMED.as_ref().map_err(Clone::clone)?);
+    // SAFETY: the library's lock is held, the handles and the name outlive the call, and the new id gets one owner.
+    Ok(hdf5::sync::sync(|| unsafe {
+        let id = H5Gcreate2(
+            parent.id(),
+            name.as_ptr(),
+            H5P_DEFAULT,
+            untimed.id(),
+            H5P_DEFAULT,
+        );
+        hdf5::from_id(h5check(id)?)
+    })?)
+}
+
+/// A new dataset in one piece.
+#[allow(unsafe_code)]
+pub(crate) fn dataset<T: H5Type>(parent: &Group, name: &str, shape: &[usize]) -> Attempt<Dataset> {
+    let (name, (_, untimed)) = (c_name(name)?, UNTIMED.as_ref().map_err(Clone::clone)?);
+    let (kind, space) = (Datatype::from_type::<T>()?, Dataspace::try_new(shape)?);
+    // SAFETY: as for a group.
+    Ok(hdf5::sync::sync(|| unsafe {
+        let id = H5Dcreate2(
+            parent.id(),
+            name.as_ptr(),
+            kind.id(),
+            space.id(),
+            H5P_DEFAULT,
+            untimed.id(),
+            H5P_DEFAULT,
+        );
+        hdf5::from_id(h5check(id)?)
+    })?)
 }
 
 /// An openPMD record component that has one value, in units of `unit`, for `count` particles.
@@ -115,7 +158,7 @@ fn attach(
         let (_, (kind, space)) = &forms[known.unwrap_or(forms.len() - 1)];
         (kind.id(), space.id())
     };
-    let name = CString::new(name).map_err(|_| format!("`{name}` cannot name an attribute"))?;
+    let name = c_name(name)?;
     // SAFETY: the library's lock is held, the handles and the name outlive the calls, and `bytes` are as many as
     // HDF5 reads. They hold no pointers, since the callers give plain numbers and text of a fixed length.
     Ok(hdf5::sync::sync(|| unsafe {

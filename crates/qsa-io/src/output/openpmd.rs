@@ -272,14 +272,17 @@ fn mesh_dataset<T: H5Type>(
     unit: f64,
 ) -> Attempt<Dataset> {
     let window = &output.window;
-    let builder = parent.new_dataset::<T>().obj_track_times(false);
-    let builder = match window.block_slices() {
-        all if all == window.slices => builder,
-        planes => builder.chunk((1, window.radii(), planes)),
+    let shape = [2 * output.max_mode + 1, window.radii(), window.slices];
+    let dataset = match window.block_slices() {
+        all if all == window.slices => h5::dataset::<T>(parent, name, &shape)?,
+        planes => {
+            let builder = parent.new_dataset::<T>().obj_track_times(false);
+            builder
+                .chunk((1, window.radii(), planes))
+                .shape(shape)
+                .create(name)?
+        }
     };
-    let dataset = builder
-        .shape((2 * output.max_mode + 1, window.radii(), window.slices))
-        .create(name)?;
     dataset.set("unitSI", unit)?;
     dataset.set_list("position", &[0.0, 0.0])?;
     Ok(dataset)

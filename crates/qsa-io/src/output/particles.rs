@@ -4,6 +4,7 @@ use hdf5::{Dataset, Group, H5Type};
 use ndarray::{ArrayView1, azip, s};
 
 use crate::error::Attempt;
+use crate::h5;
 use crate::quantity::Particle;
 
 /// A thinned beam fits in one block, and so needs no chunks.
@@ -85,14 +86,10 @@ impl<T: H5Type> Stream<T> {
         let end = written + self.block.len();
         let dataset = match self.dataset.take() {
             Some(dataset) => dataset.resize(end).map(|()| dataset)?,
+            None if is_last => h5::dataset::<T>(&self.group, self.name, &[end])?,
             None => {
                 let builder = self.group.new_dataset::<T>().obj_track_times(false);
-                let builder = if is_last {
-                    builder.shape(end)
-                } else {
-                    builder.chunk(BLOCK).shape(end..)
-                };
-                builder.create(self.name)?
+                builder.chunk(BLOCK).shape(end..).create(self.name)?
             }
         };
         if end > written {
@@ -190,7 +187,9 @@ impl ParticleWriter {
                 }
             }
             if let Some(ids) = &mut self.ids {
-                ids.block.extend(beam.id.slice(s![done..end]));
+                beam.id
+                    .slice(s![done..end])
+                    .for_each(|id| ids.block.push(*id));
             }
             done = end;
         }

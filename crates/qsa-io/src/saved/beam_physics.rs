@@ -69,26 +69,20 @@ fn fill(
             dataset.set("unitSI", 1.0)?;
             dataset.set_list("unitDimension", &powers)
         };
-    for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-        let vector = |record, powers, value: &dyn Fn(&Particle) -> f64| {
-            column(&h5::group(&group, record)?, name, powers, value)
-        };
-        let place = |p: &Particle| {
-            if axis == 2 {
-                s - p.position[2]
-            } else {
-                p.position[axis]
-            }
-        };
-        vector("position", Dimension::Length.powers(), &|p| {
-            place(p) * metres
-        })?;
-        vector("momentum", MOMENTUM, &|p| {
-            p.momentum[axis] * mass * ELECTRON_MASS * LIGHT_SPEED
-        })?;
-        if beam.has_spin {
-            vector("spin", Dimension::One.powers(), &|p| p.spin[axis])?;
-        }
+    let vector = |record, powers, value: &dyn Fn(&Particle, usize) -> f64| {
+        let record = h5::group(&group, record)?;
+        let mut axes = ["x", "y", "z"].into_iter().enumerate();
+        axes.try_for_each(|(axis, name)| column(&record, name, powers, &|p| value(p, axis)))
+    };
+    vector("position", Dimension::Length.powers(), &|p, axis| {
+        let [x, y, xi] = p.position;
+        [x, y, s - xi][axis] * metres
+    })?;
+    vector("momentum", MOMENTUM, &|p, axis| {
+        p.momentum[axis] * mass * ELECTRON_MASS * LIGHT_SPEED
+    })?;
+    if beam.has_spin {
+        vector("spin", Dimension::One.powers(), &|p, axis| p.spin[axis])?;
     }
     column(&group, "weight", Dimension::Charge.powers(), &|p| {
         p.charge.abs() * coulombs
