@@ -136,20 +136,27 @@ impl Saving {
     }
 }
 
-/// A stream that copies what it receives into a checkpoint, if one is being made.
-pub struct Tee<'a, S>(pub &'a mut S, pub Option<&'a mut Saving>);
+/// A stream that copies what passes through it into the checkpoints that are being made.
+pub struct Tee<'a, S> {
+    pub stream: &'a mut S,
+    pub received: Option<&'a mut Saving>,
+    pub sent: Option<&'a mut Saving>,
+}
 
 impl<S: DriverStream> DriverStream for Tee<'_, S> {
     fn receive(&mut self) -> Result<DriverSlice, ForeignError> {
-        let slice = self.0.receive()?;
-        self.1
-            .iter_mut()
-            .try_for_each(|saving| saving.add(&slice))?;
+        let slice = self.stream.receive()?;
+        if let Some(saving) = &mut self.received {
+            saving.add(&slice)?;
+        }
         Ok(slice)
     }
 
     fn send(&mut self, slice: DriverSlice) -> Result<(), ForeignError> {
-        self.0.send(slice)
+        if let Some(saving) = &mut self.sent {
+            saving.add(&slice)?;
+        }
+        self.stream.send(slice)
     }
 }
 

@@ -212,7 +212,8 @@ impl<'a> Job<'a> {
 /// Makes the steps, and closes the journal however they end.
 fn conduct(world: &World, shared: &Shared, steps: Range<usize>) -> Result<Outcome, Error> {
     let (start, first) = (Instant::now(), steps.start);
-    let pipeline = shared.layout.pipeline(steps, shared.run.xi.slices());
+    let turns = first..steps.end + shared.lead();
+    let pipeline = shared.layout.pipeline(turns, shared.run.xi.slices());
     let result = pipeline.run_in(world, |seat| Recording::new(shared, &seat));
 
     let mut timings = json!({ "layout": shared.layout, "first_step": first, "sweep_seconds": start.elapsed().as_secs_f64() });
@@ -241,7 +242,7 @@ fn conduct(world: &World, shared: &Shared, steps: Range<usize>) -> Result<Outcom
     let finished = result?;
     closed?;
     Ok(Outcome {
-        step: finished.steps.end - 1,
+        step: finished.steps.end - 1 - shared.lead(),
         stop: finished.tally.stop,
         warnings: finished.tally.warnings,
     })

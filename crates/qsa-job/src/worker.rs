@@ -35,6 +35,14 @@ pub struct Shared<'a> {
     pub report: &'a (dyn Fn(Event) + Sync),
 }
 
+impl Shared<'_> {
+    /// The turns of the pipeline before the first step. Where a second thread would wait for the
+    /// drivers to be loaded, that is a turn of its own, which the first step follows as any other.
+    pub fn lead(&self) -> usize {
+        usize::from(self.layout.ranks == 1 && self.layout.stages > 1)
+    }
+}
+
 /// What is known of the run so far, handed from step to step.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Tally {
@@ -58,6 +66,9 @@ pub struct Recording<'a> {
     /// What the last step left to commit.
     saving: Option<Saving>,
     made: Option<(StepSummary, HistoryRow)>,
+    /// The checkpoint that lets a finished run be extended. The step before the last makes it, so that
+    /// it goes to disk while the last is under way.
+    saving_end: Option<Saving>,
 }
 
 impl<'a> Recording<'a> {
@@ -73,6 +84,7 @@ impl<'a> Recording<'a> {
             stop: None,
             saving: None,
             made: None,
+            saving_end: None,
         })
     }
 
@@ -107,6 +119,7 @@ impl<'a> Recording<'a> {
         votes.map(|vote| vote > 0.0)
     }
 
+    /// Whether `step` saves what it receives.
     fn checkpoint_is_due(&self, step: usize) -> bool {
         let Shared {
             run,
@@ -115,11 +128,13 @@ impl<'a> Recording<'a> {
             ..
         } = *self.shared;
         let policy = &run.checkpoint;
-        if !policy.enabled || step == resumed.unwrap_or(0) {
+        if !policy.enabled {
+            return self.stop.is_some();
+        }
+        if step == resumed.unwrap_or(0) || step == run.steps() {
             return false;
         }
-        // The last one lets a finished run be extended.
-        step == run.steps()
+        self.stop.is_some()
             || match (policy.every, &self.cadence) {
                 (Some(every), _) => step.is_multiple_of(every),
                 (None, Some(cadence)) => {
@@ -128,6 +143,20 @@ impl<'a> Recording<'a> {
                 (None, None) => false,
             }
     }
+
+    /// All earlier steps must have their files and rows by now.
+    fn commit_checkpoint(&mut self, saving: Saving, tally: &mut Tally) -> Result<(), Error> {
+        if self.worker.grid().has_axis() {
+            self.shared.journal.sync()?;
+        }
+        let cost = saving.commit()?;
+        if let Some(cadence) = &mut self.cadence {
+            cadence.saved(self.shared.started.elapsed(), cost);
+        }
+        tally.checkpoints += 1;
+        tally.checkpoint_time += cost;
+        Ok(())
+    }
 }
 
 impl Stage for Recording<'_> {
@@ -135,7 +164,7 @@ impl Stage for Recording<'_> {
     type Tally = Tally;
     type Error = Error;
 
-    fn stops_at(&mut self, step: usize) -> bool {
+    fn stops_at(&mut self, turn: usize) -> bool {
         let Shared {
             resumed,
             started,
@@ -144,7 +173,7 @@ impl Stage for Recording<'_> {
             ..
         } = *self.shared;
         // Every start gains a step, however short its time.
-        if step > resumed.unwrap_or(0) {
+        if turn > resumed.unwrap_or(0) + self.shared.lead() {
             // The next chance is up to a sweep away, and stopping then takes up to another.
             let late =
                 wall_time.is_some_and(|limit| started.elapsed() + 2 * self.last_sweep >= limit);
@@ -157,7 +186,14 @@ impl Stage for Recording<'_> {
         self.stop.is_some()
     }
 
-    fn step(&mut self, step: usize, stream: &mut Stream<DriverSlice>) -> Result<(), Error> {
+    fn step(&mut self, turn: usize, stream: &mut Stream<DriverSlice>) -> Result<(), Error> {
+        if stream.is_first() && self.shared.lead() > 0 {
+            let mut flow = Flow::new(stream, || self.first_drivers())?;
+            let pass = |_| flow.receive().and_then(|slice| flow.send(slice));
+            let passed = (0..self.shared.run.xi.slices()).try_for_each(pass);
+            return Ok(passed.map_err(SweepError::Stream)?);
+        }
+        let step = turn - self.shared.lead();
         let Shared {
             run,
             folder,
@@ -166,11 +202,19 @@ impl Stage for Recording<'_> {
             ..
         } = self.shared;
         let start = Instant::now();
-        if self.stop.is_some() || self.checkpoint_is_due(step) {
-            self.saving = Some(Saving::begin(run, folder, step, self.worker.grid())?);
-        }
+        let begin = |step| Saving::begin(run, folder, step, self.worker.grid());
+        let ends = run.checkpoint.enabled && self.stop.is_none() && step + 1 == run.steps();
+        self.saving = self
+            .checkpoint_is_due(step)
+            .then(|| begin(step))
+            .transpose()?;
+        self.saving_end = ends.then(|| begin(step + 1)).transpose()?;
         let mut flow = Flow::new(stream, || self.first_drivers())?;
-        let mut drivers = Tee(&mut flow, self.saving.as_mut());
+        let mut drivers = Tee {
+            stream: &mut flow,
+            received: self.saving.as_mut(),
+            sent: self.saving_end.as_mut(),
+        };
         if self.stop.is_some() {
             let saved = (0..run.xi.slices()).try_for_each(|_| drivers.receive().map(drop));
             return Ok(saved.map_err(SweepError::Stream)?);
@@ -195,27 +239,18 @@ impl Stage for Recording<'_> {
         Ok(())
     }
 
-    /// All earlier steps have their files and rows by now, so a checkpoint may take effect.
-    fn commit(&mut self, step: usize, tally: &mut Tally) -> Result<(), Error> {
+    fn commit(&mut self, _turn: usize, tally: &mut Tally) -> Result<(), Error> {
         let Shared {
             run,
             journal,
             report,
-            started,
             ..
         } = self.shared;
         if let Some(saving) = self.saving.take() {
-            if self.worker.grid().has_axis() {
-                journal.sync()?;
-            }
-            let cost = saving.commit()?;
-            self.cadence
-                .iter_mut()
-                .for_each(|cadence| cadence.saved(started.elapsed(), cost));
-            tally.checkpoints += 1;
-            tally.checkpoint_time += cost;
+            self.commit_checkpoint(saving, tally)?;
         }
         if let Some((summary, row)) = self.made.take() {
+            let step = summary.step;
             journal.push_beams(run, &summary)?;
             journal.push(&row)?;
             for warning in &summary.warnings {
@@ -230,6 +265,9 @@ impl Stage for Recording<'_> {
                 }
             }
             report(Event::Step(&summary));
+        }
+        if let Some(saving) = self.saving_end.take() {
+            self.commit_checkpoint(saving, tally)?;
         }
         (tally.lag, tally.stop) = (tally.lag.max(self.lag), self.stop);
         Ok(())
