@@ -14,6 +14,7 @@ use serde_json::json;
 
 use crate::checkpoint::Header;
 use crate::claim::Claim;
+use crate::closing::Handover;
 use crate::error::Error;
 use crate::event::{Event, Outcome};
 use crate::lab::Keeper;
@@ -214,7 +215,12 @@ fn conduct(world: &World, shared: &Shared, steps: Range<usize>) -> Result<Outcom
     let (start, first) = (Instant::now(), steps.start);
     let turns = first..steps.end + shared.lead();
     let pipeline = shared.layout.pipeline(turns, shared.run.xi.slices());
-    let result = pipeline.run_in(world, |seat| Recording::new(shared, &seat));
+    let handover = Handover::default();
+    let result = pipeline.run_in(world, |seat| {
+        Recording::new(shared, handover.clone(), &seat)
+    });
+    // A step that failed has not closed the one before it.
+    let result = handover.close(shared).and(result.map_err(Error::from));
 
     let mut timings = json!({ "layout": shared.layout, "first_step": first, "sweep_seconds": start.elapsed().as_secs_f64() });
     let status = match &result {

@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod claim;
+mod closing;
 mod error;
 mod event;
 mod job;

@@ -8,10 +8,10 @@ use pipeline_mpi::{Seat, Stage, Stream};
 use qsa_deck::Run;
 use qsa_engine::pipeline::{DriverSlice, DriverStream, FirstDrivers, Flow, Layout, Worker};
 use qsa_engine::{Setup, Step, StepSummary, SweepError, Warning};
-use qsa_io::HistoryRow;
 use serde::{Deserialize, Serialize};
 
 use crate::checkpoint::{self, Cadence, Saving, Tee};
+use crate::closing::{self, Files, Handover};
 use crate::error::Error;
 use crate::event::{Event, Stop};
 use crate::lab::Keeper;
@@ -36,10 +36,15 @@ pub struct Shared<'a> {
 }
 
 impl Shared<'_> {
+    /// Whether the workers are several threads, and no other process has any.
+    fn has_only_threads(&self) -> bool {
+        self.layout.ranks == 1 && self.layout.stages > 1
+    }
+
     /// The turns of the pipeline before the first step. Where a second thread would wait for the
     /// drivers to be loaded, that is a turn of its own, which the first step follows as any other.
     pub fn lead(&self) -> usize {
-        usize::from(self.layout.ranks == 1 && self.layout.stages > 1)
+        usize::from(self.has_only_threads())
     }
 }
 
@@ -58,6 +63,7 @@ pub struct Tally {
 pub struct Recording<'a> {
     shared: &'a Shared<'a>,
     worker: Worker<'a>,
+    handover: Handover<'a>,
     /// Only the first worker saves by the clock, so that no others need agree with it.
     cadence: Option<Cadence>,
     last_sweep: Duration,
@@ -65,19 +71,20 @@ pub struct Recording<'a> {
     stop: Option<Stop>,
     /// What the last step left to commit.
     saving: Option<Saving>,
-    made: Option<(StepSummary, HistoryRow)>,
+    made: Option<(StepSummary, Files<'a>)>,
     /// The checkpoint that lets a finished run be extended. The step before the last makes it, so that
     /// it goes to disk while the last is under way.
     saving_end: Option<Saving>,
 }
 
 impl<'a> Recording<'a> {
-    pub fn new(shared: &'a Shared<'a>, seat: &Seat) -> Result<Self, Error> {
+    pub fn new(shared: &'a Shared<'a>, handover: Handover<'a>, seat: &Seat) -> Result<Self, Error> {
         let worker = Worker::new(shared.setup, &shared.layout, seat)?;
         let cadence = (seat.worker == 0).then(Cadence::default);
         Ok(Self {
             shared,
             worker,
+            handover,
             cadence,
             last_sweep: Duration::ZERO,
             lag: 0,
@@ -142,6 +149,18 @@ impl<'a> Recording<'a> {
                 }
                 (None, None) => false,
             }
+    }
+
+    fn warn_once(&self, summary: &StepSummary, tally: &mut Tally) -> Result<(), Error> {
+        let step = summary.step;
+        for warning in &summary.warnings {
+            if !(tally.warnings.iter()).any(|(_, earlier)| warning.repeats(earlier)) {
+                self.shared.journal.doubt(step, warning)?;
+                (self.shared.report)(Event::Warning { step, warning });
+                tally.warnings.push((step, warning.clone()));
+            }
+        }
+        Ok(())
     }
 
     /// All earlier steps must have their files and rows by now.
@@ -233,38 +252,29 @@ impl Stage for Recording<'_> {
             }
             None => self.worker.sweep(&sweep, &mut drivers, &mut observer)?,
         };
-        let row = observer.finish(&summary)?;
-        self.made = leads.then_some((summary, row));
+        // The last checkpoint waits for the files of the step before the last.
+        let hands_over = self.shared.has_only_threads() && step + 1 < run.steps();
+        let files = if hands_over && observer.has_dumps() {
+            Files::Open(observer.into())
+        } else {
+            Files::Closed(observer.finish(&summary)?)
+        };
+        self.made = leads.then_some((summary, files));
         (self.lag, self.last_sweep) = (flow.lag(), start.elapsed());
         Ok(())
     }
 
     fn commit(&mut self, _turn: usize, tally: &mut Tally) -> Result<(), Error> {
-        let Shared {
-            run,
-            journal,
-            report,
-            ..
-        } = self.shared;
+        self.handover.close(self.shared)?;
         if let Some(saving) = self.saving.take() {
             self.commit_checkpoint(saving, tally)?;
         }
-        if let Some((summary, row)) = self.made.take() {
-            let step = summary.step;
-            journal.push_beams(run, &summary)?;
-            journal.push(&row)?;
-            for warning in &summary.warnings {
-                if !tally
-                    .warnings
-                    .iter()
-                    .any(|(_, earlier)| warning.repeats(earlier))
-                {
-                    journal.doubt(step, warning)?;
-                    report(Event::Warning { step, warning });
-                    tally.warnings.push((step, warning.clone()));
-                }
+        if let Some((summary, files)) = self.made.take() {
+            self.warn_once(&summary, tally)?;
+            match files {
+                Files::Closed(row) => closing::publish(self.shared, &summary, &row)?,
+                Files::Open(files) => self.handover.leave(summary, *files),
             }
-            report(Event::Step(&summary));
         }
         if let Some(saving) = self.saving_end.take() {
             self.commit_checkpoint(saving, tally)?;

@@ -115,6 +115,28 @@ fn a_longer_length_extends_a_finished_run_and_other_changes_are_refused() {
 }
 
 #[test]
+fn the_steps_before_one_that_fails_are_written_and_the_run_goes_on_from_them() {
+    let desk = desk();
+    let desk = desk.path();
+    let run = "run deck.toml --set output.every=1 --set checkpoint.every=3";
+    qpad(desk, &format!("{run} -o whole")).expect(0, &[]);
+    for (threads, failing, saved) in [(1, 5, 3), (2, 5, 3), (3, 12, 12)] {
+        let name = format!("on-{threads}");
+        let (folder, line) = (desk.join(&name), format!("{run} -o {name} --resume"));
+        let dump = |step: usize| folder.join(format!("openpmd/data_{step:08}.h5"));
+        fs::create_dir_all(folder.join("openpmd")).unwrap();
+        fs::write(dump(failing), "the user's own").unwrap();
+        qpad(desk, &format!("{line} --threads {threads}")).expect(1, &["move it away"]);
+        assert_eq!(rows(&folder), failing);
+        assert!(dump(failing - 1).exists());
+
+        fs::remove_file(dump(failing)).unwrap();
+        qpad(desk, &line).expect(0, &[&format!("resuming from step {saved}")]);
+        assert_same_bits(desk, &name, "whole");
+    }
+}
+
+#[test]
 fn a_drawn_seed_is_kept() {
     let desk = desk();
     let desk = desk.path();

@@ -238,9 +238,8 @@ impl Dump<'_> {
                     mesh.seen
                 )));
             }
-            if let Sink::Qpad(files, _) = mesh.sink {
-                drafts.extend(files.into_iter().map(|file| file.draft));
-            }
+            let files = mesh.finish().writing(&self.iteration_path)?;
+            drafts.extend(files.into_iter().map(|file| file.draft));
         }
         for (writer, home) in self.particles {
             match home {

@@ -80,23 +80,34 @@ impl<T: H5Type + Copy + Default> Mesh<T> {
                 window.resample(row, line, |held, value| put(held, number, factor * value));
             }
         }
-        if plane == 0 {
-            if planes == window.slices {
-                self.dataset.write_raw(&self.values)?;
-            } else {
-                let block = ArrayView3::from_shape((rows, radii, planes), &self.values)
-                    .expect("it has the block's values");
-                self.dataset.write_slice(block, s![.., .., z..z + planes])?;
-            }
-            self.values.clear();
+        if plane == 0 && z > 0 {
+            self.write(z)?;
         }
+        Ok(())
+    }
+
+    /// Writes the block, which starts at the plane `z`.
+    fn write(&mut self, z: usize) -> Attempt<()> {
+        if self.values.is_empty() {
+            return Ok(());
+        }
+        let shape = self.dataset.shape();
+        let planes = self.values.len() / (shape[0] * shape[1]);
+        if planes == shape[2] {
+            self.dataset.write_raw(&self.values)?;
+        } else {
+            let block = ArrayView3::from_shape((shape[0], shape[1], planes), &self.values)
+                .expect("it has the block's values");
+            self.dataset.write_slice(block, s![.., .., z..z + planes])?;
+        }
+        self.values.clear();
         Ok(())
     }
 }
 
 #[derive(Debug)]
 pub(super) struct MeshWriter {
-    pub sink: Sink,
+    sink: Sink,
     pub is_envelope: bool,
     /// The slices in QPAD's block, and those that have been taken in all.
     held: usize,
@@ -114,6 +125,16 @@ impl MeshWriter {
             taken: 0,
             seen: 0,
         }
+    }
+
+    /// Writes an openPMD mesh's last block, which is most often its only one. Gives QPAD's files.
+    pub fn finish(self) -> Attempt<Vec<GridFile>> {
+        match self.sink {
+            Sink::Qpad(files, _) => return Ok(files),
+            Sink::Real(mut mesh) => mesh.write(0)?,
+            Sink::Envelope(mut mesh, _) => mesh.write(0)?,
+        }
+        Ok(Vec::new())
     }
 
     /// Takes the next slice: a real field, or the two parts of an envelope. `shared` names the openPMD

@@ -60,6 +60,10 @@ impl<'a> StepRecorder<'a> {
         }
     }
 
+    pub fn has_dumps(&self) -> bool {
+        !self.dumps.is_empty()
+    }
+
     fn feeds(&self) -> impl Iterator<Item = &Feed> {
         self.dumps.iter().flat_map(|(_, feeds)| feeds)
     }
