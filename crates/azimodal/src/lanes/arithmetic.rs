@@ -172,6 +172,15 @@ impl<S: Isa> Lanes<S> {
         series.mul_add(error * rough, rough)
     }
 
+    /// √self likewise, in the quicker way.
+    #[inline(always)]
+    pub fn quick_sqrt(self) -> Self {
+        match self.isa.rough_rsqrt(self.registers) {
+            Some(_) => self * self.rsqrt(),
+            None => self.sqrt(),
+        }
+    }
+
     #[inline(always)]
     pub fn max(mut self, other: impl Operand<S>) -> Self {
         let other = other.widen(self.isa);

@@ -142,7 +142,7 @@ fn boris<S: Isa>(
     let (twist_squared, along) = (dot(twist, twist), dot(before, twist));
     let sigma = (dot(before, before) + mass_squared - twist_squared) * 0.5;
     let root_squared = sigma.mul_add(sigma, along.mul_add(along, mass_squared * twist_squared));
-    let gamma_squared = root_squared.mul_add(root_squared.rsqrt(), sigma);
+    let gamma_squared = root_squared.quick_sqrt() + sigma;
     let across = cross(before, twist);
     let rotation = add_scaled(cross(across, twist), gamma_squared.sqrt(), across);
     let half_change = add_scaled(push, (gamma_squared + twist_squared).recip(), rotation);
