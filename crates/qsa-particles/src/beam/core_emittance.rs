@@ -91,11 +91,10 @@ impl CoreMeter {
             }
         } else {
             let is_kept = |index: &usize| even_point(particles.id[*index] / 2)[0] < share;
-            for index in (0..particles.len()).filter(is_kept) {
-                let factors = [1.0, 1.0, 1.0, 1.0, share.recip()];
-                for ((kept, column), factor) in self.kept.iter_mut().zip(columns).zip(factors) {
-                    kept.push(factor * column[index]);
-                }
+            let picked: Vec<usize> = (0..particles.len()).filter(is_kept).collect();
+            let factors = [1.0, 1.0, 1.0, 1.0, share.recip()];
+            for ((kept, column), factor) in self.kept.iter_mut().zip(columns).zip(factors) {
+                kept.extend(picked.iter().map(|index| factor * column[*index]));
             }
         }
     }

@@ -97,6 +97,16 @@ impl Profile {
         self.at_own(self.own_coordinates(x, y, xi))
     }
 
+    /// The factors that the coordinates `axes` give a separable profile at a Cartesian point.
+    pub(super) fn factor(&self, axes: std::ops::Range<usize>, [x, y, xi]: [f64; 3]) -> Option<f64> {
+        let (shapes, point) = (self.shapes()?, self.own_coordinates(x, y, xi));
+        let is_outside = |k: usize| point[k] < self.ranges[k][0] || point[k] > self.ranges[k][1];
+        Some(match axes.clone().any(is_outside) {
+            true => 0.0,
+            false => axes.map(|k| shapes[k].at(point[k])).product(),
+        })
+    }
+
     /// The coordinates that the profile is given in.
     pub fn geometry(&self) -> Geometry {
         self.geometry

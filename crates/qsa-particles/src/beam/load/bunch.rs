@@ -5,7 +5,7 @@ use pulp::Arch;
 use rand::Rng;
 
 use super::quantile::Quantiles;
-use super::thermal::generator;
+use super::thermal::generators;
 use super::{BATCH, Batches};
 use crate::beam::distribution::forward_momentum;
 use crate::beam::{BeamError, Bunch, Particle};
@@ -15,7 +15,7 @@ const PAIRS: usize = BATCH / 2;
 pub(super) fn particles(bunch: &Bunch, seed: u64) -> Result<Batches, BeamError> {
     let (shape, range) = bunch.current.shape();
     let along = Quantiles::new(range, |x| shape.at(x))?;
-    let shifts: [f64; 6] = generator(seed, 0).random();
+    let shifts: [f64; 6] = generators(seed)(0).random();
     let pairs = if bunch.charge == 0.0 {
         0
     } else {

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use qsa_grid::{RadialGrid, XiGrid};
 
-use super::Stream;
-use super::thermal::{dress, generator};
+use super::thermal::{Thermal, generators};
+use super::{BATCH, Batches};
 use crate::beam::{BeamError, Distribution};
 
 /// The cells that a profile's support touches, and how they are divided.
@@ -74,46 +74,54 @@ impl Lattice {
     }
 
     /// `peak` is the density where the profile is 1, and `least` the lowest that gets a particle.
-    pub fn particles(self, [least, peak]: [f64; 2], seed: u64) -> Stream {
+    pub fn particles(self, [least, peak]: [f64; 2], seed: u64) -> Batches {
         let sites = if self.slices.is_empty() {
             Vec::new()
         } else {
             self.sites()
         };
-        let (beam, window, per_slice) = (self.beam, self.window, self.per_cell[2]);
+        let (thermal, window, per_slice) = (Thermal::of(self.beam), self.window, self.per_cell[2]);
         let thickness = window.spacing() / per_slice as f64;
         let layers = self.slices.start.saturating_mul(per_slice)..self.slices.end * per_slice;
-        let count = sites.len();
-        let points = layers.flat_map(move |layer| (0..count).map(move |site| (layer, site)));
-        Box::new(points.flat_map(move |(layer, site)| {
-            let (([x, y], area), xi) = (
-                sites[site],
+        let across =
+            |([x, y], _): &([f64; 2], f64)| thermal.beam.profile.factor(0..2, [*x, *y, 0.0]);
+        let across: Option<Vec<f64>> = sites.iter().map(across).collect();
+        let (count, generator) = (sites.len(), generators(seed));
+        let batch = move |(layer, first): (usize, usize)| {
+            let (profile, xi) = (
+                &thermal.beam.profile,
                 window.front() + (layer as f64 + 0.5) * thickness,
             );
-            let (density, number) = (
-                peak * beam.profile.at(x, y, xi),
-                (layer * count + site) as u64,
-            );
-            if !density.is_finite() {
-                let position = beam.profile.own_coordinates(x, y, xi);
-                return [Some(Err(BeamError::Density { position })), None]
-                    .into_iter()
-                    .flatten();
+            let factors = across.as_ref().zip(profile.factor(2..3, [0.0, 0.0, xi]));
+            let mut batch = Vec::with_capacity(BATCH);
+            for site in first..count.min(first + BATCH / 2) {
+                let ([x, y], area) = sites[site];
+                let density = peak
+                    * factors.map_or_else(
+                        || profile.at(x, y, xi),
+                        |(across, along)| across[site] * along,
+                    );
+                if !density.is_finite() {
+                    let position = profile.own_coordinates(x, y, xi);
+                    return Err(BeamError::Density { position });
+                }
+                if density > 0.0 && density >= least {
+                    let (number, charge) =
+                        ((layer * count + site) as u64, density * area * thickness);
+                    batch.extend(thermal.dress(number, [x, y, xi], charge, &mut generator(number)));
+                }
             }
-            let placed = (density > 0.0 && density >= least).then(|| {
-                dress(
-                    &beam,
-                    number,
-                    [x, y, xi],
-                    density * area * thickness,
-                    &mut generator(seed, number),
-                )
-            });
-            placed
-                .unwrap_or_default()
-                .map(|particle| particle.map(Ok))
-                .into_iter()
-                .flatten()
-        }))
+            Ok(batch)
+        };
+        let starts = layers.flat_map(move |layer| {
+            (0..count)
+                .step_by(BATCH / 2)
+                .map(move |first| (layer, first))
+        });
+        Box::new(
+            starts
+                .map(batch)
+                .filter(|batch| !batch.as_ref().is_ok_and(Vec::is_empty)),
+        )
     }
 }

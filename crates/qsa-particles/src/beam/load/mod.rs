@@ -64,7 +64,7 @@ impl Beam {
     /// lies outside the box is counted in [`Losses::outside`], unless it is only past an open wall.
     pub fn load(&self, grid: &RadialGrid, window: XiGrid) -> Result<Loader, BeamError> {
         let batches = match self.source() {
-            Source::Distribution(beam) => batched(match beam.sampling {
+            Source::Distribution(beam) => match beam.sampling {
                 Sampling::Lattice {
                     density,
                     per_cell,
@@ -75,9 +75,9 @@ impl Beam {
                     lattice.particles([min_density, density], self.seed())
                 }
                 Sampling::Random { count, charge } => {
-                    random::particles(beam, count, charge, self.seed())?
+                    batched(random::particles(beam, count, charge, self.seed())?)
                 }
-            }),
+            },
             Source::Bunch(bunch) => bunch::particles(bunch, self.seed())?,
             Source::Particles(particles) => batched(front_to_back(Arc::clone(particles))),
         };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::Rng;
 
 use super::quantile::Quantiles;
-use super::thermal::{dress, generator};
+use super::thermal::{Thermal, generators};
 use super::{Stream, front_to_back};
 use crate::beam::{BeamError, Distribution, Geometry, Particles, Profile, Shape};
 
@@ -44,24 +44,17 @@ fn by_inversion(
     let first = Quantiles::new(support[0], |x| shapes[0].at(x) * volume(geometry, x))?;
     let second = Quantiles::new(support[1], |x| shapes[1].at(x))?;
     let third = Quantiles::new(support[2], |x| shapes[2].at(x))?;
+    let (thermal, generator) = (Thermal::of(beam), generators(seed));
     Ok(Box::new((0..count as u64).flat_map(move |number| {
-        let mut random = generator(seed, number);
+        let mut random = generator(number);
         let [a, b, c]: [f64; 3] = random.random();
         let point = [
             first.at(a),
             second.at(b),
             third.at((number as f64 + c) / count as f64),
         ];
-        dress(
-            &beam,
-            number,
-            beam.profile.cartesian(point),
-            each,
-            &mut random,
-        )
-        .into_iter()
-        .flatten()
-        .map(Ok)
+        let position = thermal.beam.profile.cartesian(point);
+        thermal.dress(number, position, each, &mut random).map(Ok)
     })))
 }
 
@@ -71,7 +64,8 @@ fn by_rejection(
     each: f64,
     seed: u64,
 ) -> Result<Particles, BeamError> {
-    let mut scout = generator(seed, u64::MAX);
+    let (thermal, generator) = (Thermal::of(beam.clone()), generators(seed));
+    let mut scout = generator(u64::MAX);
     let (mut peak, mut mean) = (0.0_f64, 0.0);
     for _ in 0..SCOUTS {
         let (_, density) = trial(&beam.profile, &mut scout)?;
@@ -83,7 +77,7 @@ fn by_rejection(
         let ceiling = 1.25 * peak;
         let mut particles = Particles::default();
         for number in 0..count as u64 {
-            let mut random = generator(seed, number);
+            let mut random = generator(number);
             let point = loop {
                 let (point, density) = trial(&beam.profile, &mut random)?;
                 if density > ceiling {
@@ -94,17 +88,8 @@ fn by_rejection(
                     break point;
                 }
             };
-            particles.extend(
-                dress(
-                    beam,
-                    number,
-                    beam.profile.cartesian(point),
-                    each,
-                    &mut random,
-                )
-                .into_iter()
-                .flatten(),
-            );
+            let position = beam.profile.cartesian(point);
+            particles.extend(thermal.dress(number, position, each, &mut random));
         }
         return Ok(particles);
     }
