@@ -3,7 +3,7 @@
 use bytemuck::Pod;
 use pulp::{Arch, Scalar, Simd};
 
-use super::LANES;
+use super::{LANES, Line};
 
 /// An instruction set, with as many of its registers as hold eight numbers.
 pub trait Isa: Simd {
@@ -24,6 +24,10 @@ pub trait Isa: Simd {
     fn rough_rsqrt(self, _: Self::Registers) -> Option<Self::Registers> {
         None
     }
+
+    /// Starts to bring a line into the cache, where there is an instruction for it.
+    #[inline(always)]
+    fn prefetch(self, _: &Line) {}
 
     /// Rows become columns.
     fn transpose(self, rows: [Self::Registers; LANES]) -> [Self::Registers; LANES];
@@ -85,13 +89,13 @@ impl Isa for Scalar {
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use std::arch::x86_64::{__m256d, __m512d};
+    use std::arch::x86_64::{__m256d, __m512d, _MM_HINT_T0};
 
     use bytemuck::cast;
     use pulp::x86::{V3, V4};
     use pulp::{b8, f64x4, f64x8, m64x4};
 
-    use super::{Isa, LANES};
+    use super::{Isa, LANES, Line};
 
     impl Isa for V3 {
         type Registers = [f64x4; 2];
@@ -111,6 +115,12 @@ mod x86 {
                 self.cmp_eq_u64x4(cast(avx._mm256_and_si256(all, low)), cast(low)),
                 self.cmp_eq_u64x4(cast(avx._mm256_and_si256(all, high)), cast(high)),
             ]
+        }
+
+        #[inline(always)]
+        fn prefetch(self, line: &Line) {
+            self.sse
+                ._mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(line).cast());
         }
 
         #[inline(always)]
@@ -156,6 +166,12 @@ mod x86 {
         #[inline(always)]
         fn rough_rsqrt(self, [register]: Self::Registers) -> Option<Self::Registers> {
             Some(cast(self.avx512f._mm512_rsqrt14_pd(cast(register))))
+        }
+
+        #[inline(always)]
+        fn prefetch(self, line: &Line) {
+            self.sse
+                ._mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(line).cast());
         }
 
         #[inline(always)]

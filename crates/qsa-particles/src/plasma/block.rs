@@ -44,6 +44,33 @@ impl Block {
             Lanes::load(isa, &self.y.0),
         )
     }
+
+    /// Asks for the lines that a deposit reads. A slice's blocks outgrow the nearer caches, and the
+    /// processor cannot foresee passes that each take a few lines of every block.
+    #[inline(always)]
+    pub fn prefetch_slice<S: Isa, const PLANAR: bool>(&self, isa: S) {
+        for line in [&self.x, &self.flux, &self.intensity] {
+            isa.prefetch(line);
+        }
+        prefetch_momentum::<S, PLANAR>(isa, &self.predicted);
+        if !PLANAR {
+            isa.prefetch(&self.y);
+        }
+    }
+
+    /// Likewise for what else a push reads.
+    #[inline(always)]
+    pub fn prefetch_past<S: Isa, const PLANAR: bool>(&self, isa: S) {
+        prefetch_momentum::<S, PLANAR>(isa, &self.behind);
+        prefetch_momentum::<S, PLANAR>(isa, &self.rates);
+    }
+}
+
+#[inline(always)]
+fn prefetch_momentum<S: Isa, const PLANAR: bool>(isa: S, lines: &[Line; 3]) {
+    for line in &lines[..if PLANAR { 2 } else { 3 }] {
+        isa.prefetch(line);
+    }
 }
 
 impl Particle {

@@ -39,7 +39,9 @@ impl<const PLANAR: bool> Kernel for Deposit<'_, PLANAR> {
         let (mut first, mut end) = (usize::MAX, 0);
         let locator = Locator::new(grid);
         let mut places = [Place::new::<PLANAR>(&locator, zero, zero); TILE];
-        for tile in blocks.chunks_mut(TILE) {
+        for start in (0..blocks.len()).step_by(TILE) {
+            let count = TILE.min(blocks.len() - start);
+            let (tile, later) = blocks[start..].split_at_mut(count);
             for index in 0..tile.len() {
                 places[index] = tile[index].place::<S, PLANAR>(isa, &locator);
             }
@@ -55,6 +57,9 @@ impl<const PLANAR: bool> Kernel for Deposit<'_, PLANAR> {
                 };
             }
             for index in 0..tile.len() {
+                if let Some(block) = later.get(index) {
+                    block.prefetch_slice::<S, PLANAR>(isa);
+                }
                 let (block, place) = (&tile[index], &places[index]);
                 let phases = if PLANAR { &[] } else { phases.at(place) };
                 (first, end) = (first.min(place.first), end.max(place.first + place.span));

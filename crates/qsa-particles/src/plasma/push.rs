@@ -65,11 +65,14 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
         let locator = Locator::new(grid);
         let mut places = [Place::new::<PLANAR>(&locator, whole, whole); TILE];
         let mut gathered = [forces.gather::<S, PLANAR>(&places[0], &[]); TILE];
-        for (number, tile) in blocks.chunks_mut(TILE).enumerate() {
+        for start in (0..blocks.len()).step_by(TILE) {
+            let count = TILE.min(blocks.len() - start);
+            let (tile, later) = blocks[start..].split_at_mut(count);
             for index in 0..tile.len() {
                 places[index] = tile[index].place::<S, PLANAR>(isa, &locator);
             }
             for index in 0..tile.len() {
+                tile[index].prefetch_past::<S, PLANAR>(isa);
                 let phases = if PLANAR {
                     &[]
                 } else {
@@ -80,8 +83,10 @@ impl<const PLANAR: bool> Kernel for Push<'_, PLANAR> {
                     .store::<PLANAR>(&mut gathered[index]);
             }
             for index in 0..tile.len() {
-                let (block, forces, index) =
-                    (&mut tile[index], gathered[index], number * TILE + index);
+                if let Some(block) = later.get(index) {
+                    block.prefetch_slice::<S, PLANAR>(isa);
+                }
+                let (block, forces, index) = (&mut tile[index], gathered[index], start + index);
                 let mut x = Lanes::load(isa, &block.x.0);
                 let mut y = if PLANAR {
                     x
