@@ -181,6 +181,17 @@ impl<S: Isa> Lanes<S> {
         }
     }
 
+    /// √self and its inverse, which at zero is large but finite.
+    #[inline(always)]
+    pub fn root_and_inverse(self) -> [Self; 2] {
+        if self.isa.rough_rsqrt(self.registers).is_some() {
+            let inverse = self.max(f64::MIN_POSITIVE).min(f64::MAX).rsqrt();
+            return [self * inverse, inverse];
+        }
+        let root = self.sqrt();
+        [root, root.max(f64::MIN_POSITIVE).recip()]
+    }
+
     #[inline(always)]
     pub fn max(mut self, other: impl Operand<S>) -> Self {
         let other = other.widen(self.isa);

@@ -7,9 +7,9 @@ use pulp::Arch;
 use qsa_grid::{RadialGrid, XiGrid};
 
 use super::bin::Bin;
-use super::columns::{depth, read, read3};
+use super::columns::{depth, read};
 use super::error::BeamError;
-use crate::mesh::{Cells, Locator, NodeTable, Phases, TILE};
+use crate::mesh::{Cells, Locator, NodeTable, Phases, Polar, TILE};
 use azimodal::lanes::{Isa, Kernel, LANES, Lanes, Line, dispatch};
 
 /// A cell's line holds two parts of the density, each at its four corners.
@@ -157,15 +157,19 @@ impl Scatter<'_> {
         let parts = if ROUND { 1 } else { field.shape().0 };
         let (locator, zero) = (Locator::new(grid), Lanes::splat(isa, 0.0));
         let (mut sums, mut widest) = ([zero; 2], zero);
-        let mut all_cells = [Cells::new(&locator, [zero; 2], zero, zero); TILE];
+        let mut polars = [Polar::new::<false>(zero, zero); TILE];
+        let mut all_cells = [Cells::new(&locator, polars[0], zero, zero); TILE];
+        let [x, y, xi] = &particles.position;
         for first in (0..particles.len()).step_by(TILE * LANES) {
             let starts = (first..particles.len()).step_by(LANES);
-            for (cells, start) in all_cells.iter_mut().zip(starts.clone()) {
-                let [x, y, xi] = read3(isa, &particles.position, start);
-                let charge = read(isa, &particles.charge, start);
+            for (polar, start) in polars.iter_mut().zip(starts.clone()) {
+                *polar = Polar::new::<false>(read(isa, x, start), read(isa, y, start));
+            }
+            for ((cells, polar), start) in all_cells.iter_mut().zip(&polars).zip(starts.clone()) {
+                let (xi, charge) = (read(isa, xi, start), read(isa, &particles.charge, start));
                 *cells = Cells::new(
                     &locator,
-                    [x, y],
+                    *polar,
                     depth(xi, self.front, inverse_spacing),
                     charge,
                 );

@@ -9,6 +9,6 @@ mod tests;
 
 pub(crate) use forces::{ForceTable, LocalForces, ScalarTable};
 pub use forces::{Forces, Ponderomotive};
-pub(crate) use place::{Cells, Locator, Phases, Place, TILE};
+pub(crate) use place::{Cells, Locator, Phases, Place, Polar, TILE};
 pub(crate) use round::RoundTable;
 pub(crate) use table::NodeTable;

@@ -75,6 +75,35 @@ fn floor<S: Isa>(position: Lanes<S>, [low, high]: [f64; 2]) -> Lanes<S> {
     (position - 0.5 + ROUNDER - ROUNDER).max(low).min(high)
 }
 
+/// The radii and angles of eight particles. One that is exactly on the axis is at φ = 0.
+#[derive(Clone, Copy)]
+pub(crate) struct Polar<S: Isa> {
+    radius: Lanes<S>,
+    cos: Lanes<S>,
+    sin: Lanes<S>,
+}
+
+impl<S: Isa> Polar<S> {
+    /// With `PLANAR`, y is taken as zero.
+    #[inline(always)]
+    pub fn new<const PLANAR: bool>(x: Lanes<S>, y: Lanes<S>) -> Self {
+        if PLANAR {
+            return Self {
+                radius: x.abs(),
+                cos: x.lt(0.0).select(-1.0, 1.0),
+                sin: Lanes::splat(x.isa(), 0.0),
+            };
+        }
+        let squared = x.mul_add(x, y * y);
+        let ([radius, inverse], off_axis) = (squared.root_and_inverse(), squared.gt(0.0));
+        Self {
+            radius,
+            cos: off_axis.select(x * inverse, 1.0),
+            sin: off_axis.select(y * inverse, 0.0),
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Place<S: Isa> {
     pub radius: Lanes<S>,
@@ -88,29 +117,8 @@ pub(crate) struct Place<S: Isa> {
 }
 
 impl<S: Isa> Place<S> {
-    /// With `PLANAR`, y is taken as zero. A particle exactly on the axis is at φ = 0.
     #[inline(always)]
-    pub(super) fn anywhere<const PLANAR: bool>(
-        locator: &Locator,
-        x: Lanes<S>,
-        y: Lanes<S>,
-    ) -> Self {
-        let (radius, cos, sin);
-        if PLANAR {
-            radius = x.abs();
-            (cos, sin) = (x.lt(0.0).select(-1.0, 1.0), Lanes::splat(x.isa(), 0.0));
-        } else {
-            let squared = x.mul_add(x, y * y);
-            let (off_axis, inverse) = (
-                squared.gt(0.0),
-                squared.max(f64::MIN_POSITIVE).min(f64::MAX).rsqrt(),
-            );
-            radius = squared * inverse;
-            (cos, sin) = (
-                off_axis.select(x * inverse, 1.0),
-                off_axis.select(y * inverse, 0.0),
-            );
-        }
+    fn anywhere(locator: &Locator, Polar { radius, cos, sin }: Polar<S>) -> Self {
         Self {
             radius,
             cos,
@@ -124,7 +132,7 @@ impl<S: Isa> Place<S> {
     /// Particles that are likely to be close together.
     #[inline(always)]
     pub fn new<const PLANAR: bool>(locator: &Locator, x: Lanes<S>, y: Lanes<S>) -> Self {
-        let anywhere = Self::anywhere::<PLANAR>(locator, x, y);
+        let anywhere = Self::anywhere(locator, Polar::new::<PLANAR>(x, y));
         let position = anywhere.beyond;
         let least = floor(position, locator.cells).least();
         let beyond = position - least;
@@ -209,13 +217,8 @@ impl<S: Isa> Cells<S> {
     /// For particles `depth` of the way to the rear slice, whose corners add up to `weight`, or to
     /// zero past the wall.
     #[inline(always)]
-    pub fn new(
-        locator: &Locator,
-        [x, y]: [Lanes<S>; 2],
-        depth: Lanes<S>,
-        weight: Lanes<S>,
-    ) -> Self {
-        let place = Place::anywhere::<false>(locator, x, y);
+    pub fn new(locator: &Locator, polar: Polar<S>, depth: Lanes<S>, weight: Lanes<S>) -> Self {
+        let place = Place::anywhere(locator, polar);
         let (nodes, fractions) = place.cells();
         let weight = place.radius.lt(locator.grid.radius()).select(weight, 0.0);
         let rear = weight * depth;

@@ -6,7 +6,9 @@ use qsa_grid::RadialGrid;
 
 use crate::beam::BeamError;
 use crate::beam::columns::{Column, depth, get3};
-use crate::mesh::{Cells, ForceTable, Forces, Locator, Phases, RoundTable, ScalarTable, TILE};
+use crate::mesh::{
+    Cells, ForceTable, Forces, Locator, Phases, Polar, RoundTable, ScalarTable, TILE,
+};
 use azimodal::lanes::{Isa, Kernel, Lanes, Line};
 
 /// The fields on the two slices that enclose a bin. One of these serves every beam.
@@ -202,13 +204,18 @@ impl Gather<'_> {
         let mut phases = Phases::new(fields.max_mode);
         let locator = Locator::new(&fields.grid);
         let (zero, one) = (Lanes::splat(isa, 0.0), Lanes::splat(isa, 1.0));
-        let mut all_cells = [Cells::new(&locator, [zero; 2], zero, one); TILE];
+        let mut polars = [Polar::new::<false>(zero, zero); TILE];
+        let mut all_cells = [Cells::new(&locator, polars[0], zero, one); TILE];
         for tile in self.runs.chunks(TILE) {
-            for (cells, run) in all_cells.iter_mut().zip(tile) {
-                let [x, y, xi] = get3(isa, position, *run);
+            for (polar, run) in polars.iter_mut().zip(tile) {
+                let [x, y, _] = get3(isa, position, *run);
+                *polar = Polar::new::<false>(x, y);
+            }
+            for ((cells, polar), run) in all_cells.iter_mut().zip(&polars).zip(tile) {
+                let xi = Lanes::load(isa, &position[2][*run]);
                 *cells = Cells::new(
                     &locator,
-                    [x, y],
+                    *polar,
                     depth(xi, self.front, inverse_spacing),
                     one,
                 );
