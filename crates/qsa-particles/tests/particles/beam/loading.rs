@@ -87,6 +87,24 @@ fn a_lattice_holds_the_charge_of_its_profile_on_any_grid() {
 }
 
 #[test]
+fn a_lattice_takes_a_cut_profile_by_its_factors_as_it_would_point_by_point() {
+    let ranges = [[0.13, 0.9], [-0.4, 0.71], [3.33, 4.52]];
+    for geometry in [Geometry::Cartesian, Geometry::Cylindrical] {
+        let shapes = [gaussian(0.2, 0.3), gaussian(-0.1, 0.25), gaussian(4.0, 0.5)];
+        let factors = shapes.clone();
+        let product = move |a, b, c| factors[0].at(a) * factors[1].at(b) * factors[2].at(c);
+        let [separable, formula] = [
+            Profile::separable(geometry, shapes, ranges),
+            Profile::formula(geometry, product, ranges),
+        ]
+        .map(|profile| survey(Distribution::new(profile.unwrap(), lattice(3.0), 1000.0)));
+        assert_eq!(separable.count(), formula.count());
+        assert_relative_eq!(separable.charge(), formula.charge(), max_relative = 1e-12);
+        assert_near(separable.centroid(), formula.centroid(), 1e-12);
+    }
+}
+
+#[test]
 fn every_shape_has_its_textbook_mean_and_rms() {
     let ramp = Shape::PiecewiseLinear {
         positions: vec![1.0, 4.0],
