@@ -165,19 +165,20 @@ impl Bin {
 
     /// Makes room for about `count` particles, and for some to slip in.
     pub(super) fn reserve(&mut self, count: usize) {
-        let (
-            Particles {
-                id,
-                position,
-                momentum,
-                charge,
-                ..
-            },
-            room,
-        ) = (
-            &mut self.particles,
-            count + count / 8 + if count > 0 { LANES } else { 0 },
-        );
+        if count > 0 {
+            self.grow(count + count / 32 + LANES);
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, room: usize) {
+        let Particles {
+            id,
+            position,
+            momentum,
+            charge,
+            ..
+        } = &mut self.particles;
         id.reserve_exact(room);
         position
             .iter_mut()
@@ -188,6 +189,11 @@ impl Bin {
 
     #[inline]
     pub(super) fn push(&mut self, particle: Particle, owed: f64) {
+        // Bins are most of a run's memory, so one that is full must not double.
+        let ids = &self.particles.id;
+        if ids.len() == ids.capacity() {
+            self.grow(ids.len() / 8 + 2 * LANES);
+        }
         self.particles.push(particle);
         self.owed.push(owed);
     }
