@@ -14,7 +14,7 @@ const CUT: f64 = 5.0;
 const SETTLED: f64 = 3e-3;
 const MOST_CUTS: usize = 40;
 /// A beam of fewer particles has no bulk, and of one with more, only so many would be kept.
-const COUNTS: [f64; 2] = [2e4, 5e5];
+const COUNTS: [f64; 2] = [2e4, 1e5];
 /// The bulk starts behind this share of the particles. Its bins have at least this share of the
 /// fullest so far, and enough particles for one that is far out to show.
 const HEAD: f64 = 0.08;
@@ -268,4 +268,39 @@ impl Kernel for Cut<'_> {
         }
         totals
     }
+}
+
+#[test]
+fn a_sample_of_a_large_beam_finds_its_core_and_its_halo() {
+    use rand::{Rng, SeedableRng};
+
+    let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+    let (mut meter, mut whole, mut core) =
+        (CoreMeter::default(), Moments::default(), Moments::default());
+    meter.begin(4e5);
+    for bin in 0..40 {
+        // The rear quarter is wider, and one in 25 of its particles is far out.
+        let is_halo = |id: u64| bin >= 30 && id.is_multiple_of(25);
+        let mut draw = |id| {
+            let width = if bin < 30 { 1.0 } else { 1.3 };
+            let [x, y, ux, uy] =
+                [(); 4].map(|()| width * random.sample::<f64, _>(rand_distr::StandardNormal));
+            let shift = if is_halo(id) { 50.0 } else { 0.0 };
+            super::Particle::new(id, [x + shift, y, 0.0], [ux, uy, 50.0], -1.0)
+        };
+        let particles: Particles = (10_000 * bin..10_000 * (bin + 1)).map(&mut draw).collect();
+        let moments = Moments::of(&particles);
+        meter.add(&particles, &moments);
+        whole.merge(&moments);
+        core.merge(&Moments::of(
+            &particles.iter().filter(|one| !is_halo(one.id)).collect(),
+        ));
+    }
+    let found = meter.measure(&whole, false, |_| {});
+    assert!(meter.kept[0].len() < 50_000 && whole.emittance()[0] > 4.0 * core.emittance()[0]);
+    assert!(
+        (found.emittance[0] / core.emittance()[0] - 1.0).abs() < 0.005,
+        "{found:?}"
+    );
+    assert!((found.halo / 0.01 - 1.0).abs() < 0.1, "{found:?}");
 }
