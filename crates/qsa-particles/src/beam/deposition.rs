@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use arrayvec::ArrayVec;
 use azimodal::RealField;
 use pulp::Arch;
 use qsa_grid::{RadialGrid, XiGrid};
@@ -157,17 +158,20 @@ impl Scatter<'_> {
         let parts = if ROUND { 1 } else { field.shape().0 };
         let (locator, zero) = (Locator::new(grid), Lanes::splat(isa, 0.0));
         let (mut sums, mut widest) = ([zero; 2], zero);
-        let mut polars = [Polar::new::<false>(zero, zero); TILE];
-        let mut all_cells = [Cells::new(&locator, polars[0], zero, zero); TILE];
+        let mut polars = ArrayVec::<_, TILE>::new();
+        let mut all_cells = ArrayVec::<_, TILE>::new();
         let [x, y, xi] = &particles.position;
         for first in (0..particles.len()).step_by(TILE * LANES) {
             let starts = (first..particles.len()).step_by(LANES);
-            for (polar, start) in polars.iter_mut().zip(starts.clone()) {
-                *polar = Polar::new::<false>(read(isa, x, start), read(isa, y, start));
+            polars.clear();
+            for start in starts.clone().take(TILE) {
+                let polar = Polar::new::<false>(read(isa, x, start), read(isa, y, start));
+                polars.push(if ROUND { polar.without_angle() } else { polar });
             }
-            for ((cells, polar), start) in all_cells.iter_mut().zip(&polars).zip(starts.clone()) {
+            all_cells.clear();
+            for (polar, start) in polars.iter().zip(starts) {
                 let (xi, charge) = (read(isa, xi, start), read(isa, &particles.charge, start));
-                *cells = Cells::new(
+                let cells = Cells::new(
                     &locator,
                     *polar,
                     depth(xi, self.front, inverse_spacing),
@@ -178,8 +182,9 @@ impl Scatter<'_> {
                     [sums[0] + ahead, sums[1] + behind],
                     cells.place.radius.max(widest),
                 );
+                all_cells.push(cells);
             }
-            for cells in &all_cells[..starts.len().min(TILE)] {
+            for cells in &all_cells {
                 let phases = if ROUND { &[] } else { phases.at(&cells.place) };
                 let corners = cells.corners();
                 for column in 0..parts.div_ceil(PARTS_A_LINE) {

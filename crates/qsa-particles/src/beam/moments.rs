@@ -250,12 +250,12 @@ impl Kernel for Measure<'_> {
             for (product, &(a, b)) in products.iter_mut().zip(&PAIRS) {
                 *product = weighted[a].mul_add(values[b], *product);
             }
-            if particles.has_spin() {
-                for (sum, column) in spin.iter_mut().zip(&particles.spin) {
-                    *sum = read(isa, column, start).mul_add(weight, *sum);
-                }
-            }
             charge = charge + weight;
+        }
+        for (sum, column) in spin.iter_mut().zip(&particles.spin) {
+            for start in (0..column.len()).step_by(LANES) {
+                *sum = read(isa, column, start).mul_add(read(isa, &particles.charge, start), *sum);
+            }
         }
         let (count, charge) = (particles.len() as u64, charge.sum());
         if charge == 0.0 {

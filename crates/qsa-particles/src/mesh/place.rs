@@ -102,6 +102,12 @@ impl<S: Isa> Polar<S> {
             sin: off_axis.select(y * inverse, 0.0),
         }
     }
+
+    /// The same radii at φ = 0, which spares a division where no angle is needed.
+    #[inline(always)]
+    pub fn without_angle(self) -> Self {
+        Self::new::<true>(self.radius, self.radius)
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -1,5 +1,6 @@
 //! The fields on the two slices around a bin, and at its particles.
 
+use arrayvec::ArrayVec;
 use azimodal::ComplexField;
 use pulp::Arch;
 use qsa_grid::RadialGrid;
@@ -204,21 +205,19 @@ impl Gather<'_> {
         let mut phases = Phases::new(fields.max_mode);
         let locator = Locator::new(&fields.grid);
         let (zero, one) = (Lanes::splat(isa, 0.0), Lanes::splat(isa, 1.0));
-        let mut polars = [Polar::new::<false>(zero, zero); TILE];
-        let mut all_cells = [Cells::new(&locator, polars[0], zero, one); TILE];
+        let mut polars = ArrayVec::<_, TILE>::new();
+        let mut all_cells = ArrayVec::<_, TILE>::new();
         for tile in self.runs.chunks(TILE) {
-            for (polar, run) in polars.iter_mut().zip(tile) {
+            polars.clear();
+            for run in tile {
                 let [x, y, _] = get3(isa, position, *run);
-                *polar = Polar::new::<false>(x, y);
+                polars.push(Polar::new::<false>(x, y));
             }
-            for ((cells, polar), run) in all_cells.iter_mut().zip(&polars).zip(tile) {
+            all_cells.clear();
+            for (polar, run) in polars.iter().zip(tile) {
                 let xi = Lanes::load(isa, &position[2][*run]);
-                *cells = Cells::new(
-                    &locator,
-                    *polar,
-                    depth(xi, self.front, inverse_spacing),
-                    one,
-                );
+                let depth = depth(xi, self.front, inverse_spacing);
+                all_cells.push(Cells::new(&locator, *polar, depth, one));
             }
             for (cells, &run) in all_cells.iter().zip(tile) {
                 let phases = if ROUND { &[] } else { phases.at(&cells.place) };

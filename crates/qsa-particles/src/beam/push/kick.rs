@@ -50,6 +50,11 @@ impl Motion {
             load(isa, &gathered.wake[run]),
             load(isa, &gathered.magnetic[run]),
         ];
+        // Clear of the branches for lasers and spins, the usual kick stays in registers.
+        if self.pusher == Pusher::Boris && gathered.laser.is_empty() && spins[0].is_empty() {
+            let half = length * (0.5 * self.kappa);
+            return boris(u, fields, half, Lanes::splat(isa, 1.0));
+        }
         self.kick_in(fields, spins, gathered, run, u, length)
     }
 
@@ -82,12 +87,7 @@ impl Motion {
             }
         }
         let kicked = match self.pusher {
-            Pusher::Boris => boris(
-                u,
-                scaled(electric(force, magnetic), half),
-                scaled(magnetic, half),
-                mass_squared,
-            ),
+            Pusher::Boris => boris(u, [force, magnetic], half, mass_squared),
             Pusher::Reduced | Pusher::Frozen => add_scaled(u, whole, force),
         };
         if !spins[0].is_empty() {
@@ -127,17 +127,21 @@ fn electric<S: Isa>(wake: Vector<S>, magnetic: Vector<S>) -> Vector<S> {
     [wake[0] + magnetic[1], wake[1] - magnetic[0], wake[2]]
 }
 
-/// Half an electric kick, a rotation, and the other half. `push` and `twist` are κE and κB times half the length.
+/// Half an electric kick, a rotation, and the other half. `half` is κ times half the length.
 ///
 /// The Lorentz factor of the rotation is that of the mean momentum (Higuera and Cary). The usual
 /// one, after the first half kick, is too large inside a dense beam, where E⊥ and v×B nearly cancel.
 #[inline(always)]
 fn boris<S: Isa>(
     u: Vector<S>,
-    push: Vector<S>,
-    twist: Vector<S>,
+    [wake, magnetic]: [Vector<S>; 2],
+    half: Lanes<S>,
     mass_squared: Lanes<S>,
 ) -> Vector<S> {
+    let (push, twist) = (
+        scaled(electric(wake, magnetic), half),
+        scaled(magnetic, half),
+    );
     let before = [u[0] + push[0], u[1] + push[1], u[2] + push[2]];
     let (twist_squared, along) = (dot(twist, twist), dot(before, twist));
     let sigma = (dot(before, before) + mass_squared - twist_squared) * 0.5;

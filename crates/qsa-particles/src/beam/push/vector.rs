@@ -21,9 +21,9 @@ pub(super) fn dot<S: Isa>(a: Vector<S>, b: Vector<S>) -> Lanes<S> {
 #[inline(always)]
 pub(super) fn cross<S: Isa>(a: Vector<S>, b: Vector<S>) -> Vector<S> {
     [
-        a[1] * b[2] - a[2] * b[1],
-        a[2] * b[0] - a[0] * b[2],
-        a[0] * b[1] - a[1] * b[0],
+        a[2].negated_mul_add(b[1], a[1] * b[2]),
+        a[0].negated_mul_add(b[2], a[2] * b[0]),
+        a[1].negated_mul_add(b[0], a[0] * b[1]),
     ]
 }
 
